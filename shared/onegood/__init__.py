@@ -1,0 +1,23 @@
+"""Weighted fair allocation of indivisible goods, kept exactly optimal while goods arrive.
+
+The names below are the library's public surface. Modules that begin with `_` are private.
+"""
+
+from onegood._errors import InvalidInput
+from onegood._instance import Instance, solve
+from onegood._model.problem import Problem
+from onegood._model.results import AgentResult, Change, Entry, Move, Result
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "AgentResult",
+    "Change",
+    "Entry",
+    "Instance",
+    "InvalidInput",
+    "Move",
+    "Problem",
+    "Result",
+    "solve",
+]

@@ -1,0 +1,42 @@
+"""The library's one exception, and the wording that its messages share."""
+
+import difflib
+from collections.abc import Iterable, Sequence
+from itertools import islice
+
+_LONGEST_QUOTE = 80
+_MOST_COMPARED = 5000
+
+
+class InvalidInput(ValueError):
+    """A problem or an update that onegood refuses. The message names the place and the cause."""
+
+
+def printable(text: str) -> str:
+    """`text` with line breaks, terminal escapes and other invisible characters spelled out."""
+    if text.isprintable():
+        return text
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def quote(text: str) -> str:
+    """A user's name for something, safe to put in a one-line message."""
+    if len(text) > _LONGEST_QUOTE:
+        text = text[:_LONGEST_QUOTE] + "..."
+    return f'"{printable(text)}"'
+
+
+def listing(names: Sequence[str], most: int = 3, conjunction: str = "and") -> str:
+    """`"a", "b" and 7 more`."""
+    words = [quote(name) for name in names[:most]]
+    if len(names) > most:
+        words.append(f"{len(names) - most} more")
+    *others, last = words
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A bracketed guess at what a misspelt `name` meant, or nothing."""
+    candidates = (text for text in islice(known, _MOST_COMPARED) if len(text) <= _LONGEST_QUOTE)
+    close = difflib.get_close_matches(name[:_LONGEST_QUOTE], list(candidates), n=1, cutoff=0.7)
+    return f" (did you mean {quote(close[0])}?)" if close else ""

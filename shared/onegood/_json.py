@@ -1,0 +1,79 @@
+"""JSON as onegood reads it from users, and as it writes it."""
+
+import json
+from decimal import Decimal, InvalidOperation
+from typing import Any, NoReturn
+
+from onegood._errors import InvalidInput, quote
+from onegood._gc import collector_paused
+from onegood._model.messages import Step, at
+
+Json = dict[str, Any]
+
+# ASCII only, so that no id can look like a line break to a reader of streams or logs.
+dumps = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+canonical = json.JSONEncoder(separators=(",", ":"), check_circular=False, sort_keys=True).encode
+
+
+class _WithRepeatedKey(dict[str, Any]):
+    key: str
+
+
+def loads(raw: bytes | str) -> Any:
+    """Parses users' JSON. Decimals stay exact, and a repeated key is refused."""
+    text = raw if isinstance(raw, str) else _decode(raw)
+    if not text or text.isspace():
+        raise InvalidInput("expected JSON, but there is nothing to read")
+    repeats: list[_WithRepeatedKey] = []
+
+    def build_object(pairs: list[tuple[str, Any]]) -> Json:
+        built = dict(pairs)
+        if len(built) < len(pairs):
+            built = _WithRepeatedKey(built)
+            built.key = _first_repeat([key for key, _ in pairs])
+            repeats.append(built)
+        return built
+
+    try:
+        with collector_paused():
+            data = json.loads(
+                text, object_pairs_hook=build_object, parse_float=Decimal, parse_constant=Decimal
+            )
+    except json.JSONDecodeError as error:
+        cause = error.msg.removesuffix(" at")
+        raise InvalidInput(
+            f"line {error.lineno}, column {error.colno}: not valid JSON: {cause}"
+        ) from None
+    except RecursionError:
+        raise InvalidInput("the JSON is nested too deeply") from None
+    except (ValueError, InvalidOperation):
+        raise InvalidInput("the JSON holds a number with too many digits") from None
+    if repeats:
+        _refuse_repeat(data)
+    return data
+
+
+def _decode(raw: bytes) -> str:
+    encoding = json.detect_encoding(raw)
+    try:
+        return raw.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        name = encoding.removesuffix("-sig").upper()
+        raise InvalidInput(f"line {line}: not valid {name} text. Save it as UTF-8.") from None
+
+
+def _first_repeat(keys: list[str]) -> str:
+    first_place: dict[str, int] = {}
+    return next(key for place, key in enumerate(keys) if first_place.setdefault(key, place) < place)
+
+
+def _refuse_repeat(data: Any) -> NoReturn:
+    pending: list[tuple[tuple[Step, ...], Any]] = [((), data)]
+    while True:
+        path, value = pending.pop()
+        if isinstance(value, _WithRepeatedKey):
+            raise InvalidInput(at(data, path, f"the key {quote(value.key)} appears twice"))
+        if isinstance(value, dict | list):
+            items = value.items() if isinstance(value, dict) else enumerate(value)
+            pending.extend(((*path, step), child) for step, child in items)

@@ -1,0 +1,76 @@
+"""What every model of users' input is built from."""
+
+from collections.abc import Callable, Mapping
+from functools import reduce
+from operator import or_
+from typing import Annotated, Any, TypeVar
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Discriminator,
+    Field,
+    StringConstraints,
+    Tag,
+    ValidationError,
+)
+
+from onegood._errors import InvalidInput
+from onegood._gc import collector_paused
+from onegood._model.messages import branch, explain
+
+T = TypeVar("T")
+
+# Every count stays exact in a client that reads JSON numbers as doubles.
+LARGEST_COUNT = 2**53 - 1
+
+Id = Annotated[str, StringConstraints(strict=True, min_length=1)]
+Text = Annotated[str, StringConstraints(strict=True, min_length=0)]
+Count = Annotated[int, Field(strict=True, ge=0, le=LARGEST_COUNT)]
+
+
+class Model(BaseModel):
+    """Unknown fields are refused, since a typo must not change who gets what."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    def as_given(self) -> Any:
+        """As JSON data, with only the fields that its author wrote."""
+        return self.model_dump(mode="json", exclude_unset=True)
+
+
+def is_none(value: object) -> bool:
+    return value is None
+
+
+def is_empty(value: object) -> bool:
+    return not value
+
+
+def field_of(value: object, name: str, default: object = None) -> object:
+    """A field of an input that may be plain data or already a model."""
+    if isinstance(value, Mapping):
+        return value.get(name, default)
+    return getattr(value, name, default)
+
+
+def one_of(members: Mapping[str, Any], choose: Callable[[Any], object], otherwise: str) -> Any:
+    """A union that checks only the member `choose` names, so that a fault is reported once."""
+
+    def label(value: Any) -> str | None:
+        name = choose(value)
+        return branch(name) if isinstance(name, str) and name in members else None
+
+    union = reduce(or_, (Annotated[member, Tag(branch(name))] for name, member in members.items()))
+    return Annotated[
+        union, Discriminator(label, custom_error_type="one_of", custom_error_message=otherwise)
+    ]
+
+
+def validated(validate: Callable[[Any], T], data: Any, within: str = "") -> T:
+    """Runs a pydantic validator, and reports what it refuses as `InvalidInput`."""
+    try:
+        with collector_paused():
+            return validate(data)
+    except ValidationError as error:
+        raise InvalidInput(explain(error, data, within)) from None

@@ -1,0 +1,82 @@
+"""Exact numbers: `0.1` is one tenth and `"1/3"` one third, in and out."""
+
+import re
+from decimal import Decimal
+from fractions import Fraction
+from typing import Annotated
+
+from pydantic import PlainSerializer, PlainValidator, WithJsonSchema
+
+from onegood._model.messages import describe
+
+MOST_DIGITS = 100
+
+_TOO_LARGE = 10**MOST_DIGITS
+_TOO_LONG = f"must have at most {MOST_DIGITS} digits before and after the point"
+_DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,9})?"
+_NUMBER = re.compile(rf"\s*([+-]?{_DECIMAL})\s*(?:/\s*({_DECIMAL})\s*)?")
+
+
+def exact(value: object) -> Fraction:
+    """The number that the user wrote. A float stands for its shortest decimal spelling."""
+    match value:
+        case bool():
+            pass
+        case int() | Fraction():
+            return _bounded(Fraction(value))
+        case float():
+            return _from_decimal(Decimal(float.__repr__(value)))
+        case Decimal():
+            return _from_decimal(value)
+        case str() if len(value) > 5 * MOST_DIGITS:
+            raise ValueError(_TOO_LONG)
+        case str() if parts := _NUMBER.fullmatch(value):
+            above, below = (_from_decimal(Decimal(part or 1)) for part in parts.groups())
+            if below:
+                return _bounded(above / below)
+    raise ValueError(f'must be a number or a fraction such as "1/3", not {describe(value)}')
+
+
+def spell(number: Fraction) -> int | float | str:
+    """The plainest JSON value that reads back as exactly `number`."""
+    if number.denominator == 1:
+        return number.numerator
+    nearest = float(number)
+    return nearest if Fraction(repr(nearest)) == number else str(number)
+
+
+def _from_decimal(value: Decimal) -> Fraction:
+    if not value.is_finite():
+        raise ValueError(f"must be a finite number, not {value}")
+    # Checked before converting: 1e999999999 as a fraction would fill the memory.
+    if abs(value.adjusted()) > MOST_DIGITS or len(value.as_tuple().digits) > 3 * MOST_DIGITS:
+        raise ValueError(_TOO_LONG)
+    return _bounded(Fraction(value))
+
+
+def _bounded(number: Fraction) -> Fraction:
+    above, below = number.as_integer_ratio()
+    if below > _TOO_LARGE or abs(above) >= _TOO_LARGE * below:
+        raise ValueError(_TOO_LONG)
+    return number
+
+
+def _positive(value: object) -> Fraction:
+    number = exact(value)
+    if number.numerator <= 0:
+        raise ValueError(f"must be more than 0, not {spell(number)}")
+    return number
+
+
+def _proportion(value: object) -> Fraction:
+    number = exact(value)
+    if not 0 <= number <= 1:
+        raise ValueError(f"must be from 0 to 1, not {spell(number)}")
+    return number
+
+
+_SPELLED = PlainSerializer(spell, when_used="json")
+_SCHEMA = WithJsonSchema({"type": ["number", "string"], "examples": [0.5, "1/3"]})
+
+Positive = Annotated[Fraction, PlainValidator(_positive), _SPELLED, _SCHEMA]
+Proportion = Annotated[Fraction, PlainValidator(_proportion), _SPELLED, _SCHEMA]

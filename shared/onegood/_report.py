@@ -1,0 +1,52 @@
+"""Writes bundles up as a result."""
+
+from collections.abc import Iterator, Mapping
+
+from onegood._errors import listing, quote
+from onegood._json import Json
+from onegood._model.problem import Problem
+
+
+def result_of(problem: Problem, bundles: Mapping[str, Mapping[str, int]]) -> Json:
+    """The JSON form of a `Result`, with goods and agents in the problem's order."""
+    left = {good.id: good.copies for good in problem.goods}
+    place = {good: place for place, good in enumerate(left)}
+    agents = []
+    for agent in problem.agents:
+        held = bundles.get(agent.id, {})
+        bundle = {good: held[good] for good in sorted(held, key=place.__getitem__)}
+        for good, copies in bundle.items():
+            left[good] -= copies
+        agents.append({"id": agent.id, "utility": sum(bundle.values()), "bundle": bundle})
+    return {
+        "agents": agents,
+        "unallocated": {good: copies for good, copies in left.items() if copies},
+        "warnings": list(_warnings(problem)),
+    }
+
+
+def _warnings(problem: Problem) -> Iterator[str]:
+    """One for each id or tag that valuations name and no good has: a typo, or a good to come."""
+    ids = {good.id for good in problem.goods}
+    values: dict[str, set[str]] = {}
+    for good in problem.goods:
+        for tag, value in good.tags.items():
+            values.setdefault(tag, set()).add(value)
+    naming: dict[str, dict[str, None]] = {}
+    for agent in problem.agents:
+        missing = []
+        for named, pattern in agent.valuation.selections():
+            if not ids.issuperset(named):
+                missing += [f"there is no good {quote(name)}" for name in named if name not in ids]
+            for tag, accepted in pattern or ():
+                missing += [
+                    f"no good has the tag {quote(tag)} with the value {quote(value)}"
+                    for value in sorted(accepted.difference(values.get(tag, ())))
+                ]
+        for tag in agent.valuation.grouping_tags():
+            if tag not in values:
+                missing.append(f"no good has the tag {quote(tag)}")
+        for what in missing:
+            naming.setdefault(what, {})[agent.id] = None
+    for what, agents in naming.items():
+        yield f"{what} (named by {listing(list(agents))})"

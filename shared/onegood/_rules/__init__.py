@@ -1,0 +1,46 @@
+"""The rules. To add one, write a `Rule` and list it in `RULES`."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+from pydantic import BeforeValidator
+
+from onegood._errors import listing, quote
+from onegood._model.base import field_of, one_of
+from onegood._model.messages import describe
+from onegood._rules.base import Rule
+from onegood._rules.harmonic import Harmonic, NamedHarmonic
+from onegood._rules.nash import Nash
+
+RULES: dict[str, type[Rule]] = {
+    "nash": Nash,
+    "harmonic": Harmonic,
+    "dhondt": NamedHarmonic,
+    "sainte-lague": NamedHarmonic,
+    "adams": NamedHarmonic,
+}
+
+DEFAULT_RULE = Nash.model_construct(name="nash")
+
+_CHOICES = listing(list(RULES), most=len(RULES), conjunction="or")
+
+
+def _spelled_out(value: Any) -> Any:
+    """Expands `"nash"` and `"harmonic:0.5"` to objects."""
+    if not isinstance(value, str):
+        return value
+    name, colon, parameter = value.partition(":")
+    if name not in RULES:
+        raise ValueError(f"must be {_CHOICES}, not {describe(value)}")
+    if not colon:
+        return {"name": name}
+    fields = [field for field in RULES[name].model_fields if field != "name"]
+    if not fields:
+        raise ValueError(f"{quote(name)} takes no parameter")
+    return {"name": name, fields[0]: parameter}
+
+
+if TYPE_CHECKING:
+    AnyRule = Rule
+else:
+    _Named = one_of(RULES, lambda rule: field_of(rule, "name"), f"its name must be {_CHOICES}")
+    AnyRule = Annotated[_Named, BeforeValidator(_spelled_out, json_schema_input_type=str | _Named)]

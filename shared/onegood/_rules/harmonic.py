@@ -1,0 +1,53 @@
+"""Maximum weighted harmonic welfare, and the divisor methods that are cases of it."""
+
+import math
+from abc import abstractmethod
+from fractions import Fraction
+from typing import Literal
+
+from pydantic import Field
+
+from onegood._model.base import is_empty
+from onegood._model.numbers import Proportion
+from onegood._rules.base import Rule, Strength, sign
+
+_NAMED_OFFSETS = {"dhondt": Fraction(0), "sainte-lague": Fraction(1, 2), "adams": Fraction(1)}
+
+
+class _Divisor(Rule):
+    """Claims are w / (k + 1 - x), infinite where that divides by zero."""
+
+    @abstractmethod
+    def offset(self) -> Fraction: ...
+
+    def log_gain(self, held: int) -> float:
+        above, below = self.offset().as_integer_ratio()
+        divisor = (held + 1) * below - above
+        return math.log(below) - math.log(divisor) if divisor else math.inf
+
+    def compare(self, first: Strength, second: Strength) -> int:
+        above, below = self.offset().as_integer_ratio()
+        a, b = first.weight.as_integer_ratio(), second.weight.as_integer_ratio()
+        return sign(
+            a[0] * b[1] * ((second.held + 1) * below - above)
+            - b[0] * a[1] * ((first.held + 1) * below - above)
+        )
+
+
+class Harmonic(_Divisor):
+    """Claims are w / (k + 1 - x). A larger x favours agents of small weight."""
+
+    name: Literal["harmonic"]
+    x: Proportion = Field(default=Fraction(0), exclude_if=is_empty)
+
+    def offset(self) -> Fraction:
+        return self.x
+
+
+class NamedHarmonic(_Divisor):
+    """The harmonic rule with x = 0, 1/2 or 1, under its name in apportionment."""
+
+    name: Literal["dhondt", "sainte-lague", "adams"]
+
+    def offset(self) -> Fraction:
+        return _NAMED_OFFSETS[self.name]

@@ -1,0 +1,1 @@
+"""The one engine behind `solve` and `Instance`. `network` and `prices` state its invariants."""

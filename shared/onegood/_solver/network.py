@@ -1,0 +1,148 @@
+"""The exchange graph of an allocation, in compressed form.
+
+Nodes are ints. A node is a good, or a *taker* that belongs to one agent: the agent's own node, or a
+circuit (goods it holds, any of which it could give up to make room for others). Arcs alternate:
+
+    taker -> good    the agent could use one more copy of the good
+    good -> taker    the agent holds a copy, and could give it up for any good that the taker takes
+
+So a path from an agent's own node to a free copy is a chain of swaps that gains that agent 1, and
+its length counts the copies moved. Swapping along a *shortest* path keeps every bundle independent
+(Lemma 2.3 of the paper). Copies are never nodes.
+
+Agents' nodes and goods are numbered in order of arrival, so their numbers are the tie order.
+"""
+
+from collections.abc import Iterable, Set
+
+_NOTHING: frozenset[int] = frozenset()
+
+
+class Shelf:
+    """Arcs from each of `takers` to each of `goods`, stored as a sum and not as a product."""
+
+    __slots__ = ("goods", "takers")
+
+    def __init__(self) -> None:
+        self.goods: set[int] = set()
+        self.takers: set[int] = set()
+
+
+# For each shelf that a traversal has met, the far ends that it has yet to reach.
+Unreached = dict[Shelf, set[int]]
+
+
+class Arcs:
+    """The graph, seen in one direction."""
+
+    __slots__ = ("barred", "direct", "shelves")
+
+    def __init__(self) -> None:
+        self.direct: list[set[int]] = []
+        self.shelves: dict[int, dict[Shelf, set[int]]] = {}  # node -> shelf -> its far ends
+        self.barred: dict[int, set[int]] = {}  # node -> far ends that its shelves do not lead to
+
+    def expand(self, nodes: set[int], unreached: Unreached) -> set[int]:
+        """The nodes one arc on. A traversal passes one `unreached`, to pay for each shelf once."""
+        reached: set[int] = set().union(*map(self.direct.__getitem__, nodes))
+        for node in self._shelved(nodes):
+            barred = self.barred.get(node, _NOTHING)
+            for shelf, ends in self.shelves[node].items():
+                if left := unreached.get(shelf, ends):
+                    reached |= left - barred
+                    unreached[shelf] = left & barred
+        return reached
+
+    def among(self, nodes: Set[int], candidates: set[int]) -> set[int]:
+        """The `candidates` that are one arc on from `nodes`."""
+        found: set[int] = set()
+        for node in nodes:
+            found |= self.direct[node] & candidates
+        for node in self._shelved(nodes):
+            barred = self.barred.get(node, _NOTHING)
+            for ends in self.shelves[node].values():
+                found |= (ends & candidates) - barred
+        return found
+
+    def cost(self, nodes: set[int]) -> int:
+        """About how many arcs `expand` would follow."""
+        shelves = {
+            shelf: len(ends)
+            for node in self._shelved(nodes)
+            for shelf, ends in self.shelves[node].items()
+        }
+        return sum(map(len, map(self.direct.__getitem__, nodes))) + sum(shelves.values())
+
+    def _shelved(self, nodes: Set[int]) -> Iterable[int]:
+        return filter(self.shelves.__contains__, nodes) if self.shelves else ()
+
+
+class Network:
+    """The nodes, and their arcs both ways."""
+
+    def __init__(self) -> None:
+        self.forward = Arcs()
+        self.backward = Arcs()
+        self.owner: list[int] = []  # a taker's agent; a good's is itself
+        self.opened: list[int] = []  # new circuits, until a price or a label is given to them
+        self._closed: list[int] = []
+
+    def __len__(self) -> int:
+        return len(self.owner)
+
+    def add_node(self) -> int:
+        node = len(self.owner)
+        self.owner.append(node)
+        self.forward.direct.append(set())
+        self.backward.direct.append(set())
+        return node
+
+    def open_circuit(self, agent: int, held: Iterable[int]) -> int:
+        circuit = self._closed.pop() if self._closed else self.add_node()
+        self.owner[circuit] = agent
+        self.opened.append(circuit)
+        for good in held:
+            self.link(good, circuit)
+        return circuit
+
+    def close_circuit(self, circuit: int) -> None:
+        """Frees a circuit that takes nothing any more."""
+        for good in list(self.backward.direct[circuit]):
+            self.unlink(good, circuit)
+        self._closed.append(circuit)
+
+    def link(self, tail: int, head: int) -> None:
+        self.forward.direct[tail].add(head)
+        self.backward.direct[head].add(tail)
+
+    def link_all(self, tail: int, heads: set[int]) -> None:
+        self.forward.direct[tail] |= heads
+        tails_of = self.backward.direct
+        for head in heads:
+            tails_of[head].add(tail)
+
+    def unlink(self, tail: int, head: int) -> None:
+        self.forward.direct[tail].remove(head)
+        self.backward.direct[head].remove(tail)
+
+    def stock(self, shelf: Shelf, good: int) -> None:
+        shelf.goods.add(good)
+        self.backward.shelves.setdefault(good, {})[shelf] = shelf.takers
+
+    def link_shelf(self, taker: int, shelf: Shelf, but: Iterable[int]) -> None:
+        shelf.takers.add(taker)
+        self.forward.shelves.setdefault(taker, {})[shelf] = shelf.goods
+        for good in but:
+            self.bar(taker, good)
+
+    def unlink_shelf(self, taker: int, shelf: Shelf, but: Iterable[int]) -> None:
+        shelf.takers.remove(taker)
+        del self.forward.shelves[taker][shelf]
+        for good in but:
+            self.forward.barred[taker].remove(good)
+            self.backward.barred[good].remove(taker)
+
+    def bar(self, taker: int, good: int) -> None:
+        """Takes the arc from `taker` to `good` out of the shelf that they share."""
+        self.forward.barred.setdefault(taker, set()).add(good)
+        self.backward.barred.setdefault(good, set()).add(taker)

@@ -1,0 +1,88 @@
+"""Quotas, and the groups of goods that they limit."""
+
+from collections.abc import Iterable
+from typing import NamedTuple, Self
+
+from pydantic import Field, model_validator
+
+from onegood._model.base import Count, Id, Model, is_none
+from onegood._model.goods import Good, Pattern, Selection, Selector
+from onegood._solver.catalogue import Catalogue
+
+
+class Quota(Model):
+    """At most `limit` copies for `each` value of a tag, or of the selected `goods`."""
+
+    each: Id | None = Field(default=None, exclude_if=is_none)
+    goods: Selector | None = Field(default=None, exclude_if=is_none)
+    limit: Count
+
+    @model_validator(mode="after")
+    def _has_one_scope(self) -> Self:
+        if (self.each is None) == (self.goods is None):
+            raise ValueError('needs either "each" (a tag) or "goods" (a selector), and not both')
+        return self
+
+
+class Group(NamedTuple):
+    """Goods under one limit: those of a `goods` quota, or those with one value of an `each` tag."""
+
+    limit: int
+    quota: int  # its place in the valuation
+    tag: str  # empty for a `goods` quota
+    value: str
+
+
+# A good's groups, tightest first.
+Groups = tuple[Group, ...]
+
+
+class _Scope(NamedTuple):
+    limit: int
+    tag: str | None
+    pattern: Pattern | None
+
+
+class Quotas:
+    """A list of quotas applied to the catalogue. Agents with equal lists share one."""
+
+    def __init__(
+        self, catalogue: Catalogue, scopes: tuple[_Scope, ...], ids: tuple[frozenset[str], ...]
+    ) -> None:
+        self.scopes = scopes  # the quotas, less the ids that they name
+        self.named = frozenset[str]().union(*ids)
+        self.may_cross = len(scopes) > 1
+        self.may_forbid = any(scope.limit == 0 for scope in scopes)
+        self.groups_of: dict[int, Groups] = {}  # for the goods passed to `index`
+        self.goods_in: dict[Group, set[int]] = {}  # likewise
+        self._ids = ids
+        self._catalogue = catalogue
+
+    @classmethod
+    def shared(cls, catalogue: Catalogue, quotas: Iterable[Quota]) -> "Quotas":
+        scopes, ids = [], []
+        for quota in quotas:
+            named, pattern = Selection.of(quota.goods or ())
+            scopes.append(_Scope(quota.limit, quota.each, pattern))
+            ids.append(frozenset(named))
+        key = (tuple(scopes), tuple(ids))
+        return catalogue.shared((cls, key), lambda: cls(catalogue, *key))
+
+    def index(self, goods: set[int]) -> None:
+        for good in goods.difference(self.groups_of):
+            groups = self.groups_of[good] = self.groups(self._catalogue.goods[good])
+            for group in groups:
+                self.goods_in.setdefault(group, set()).add(good)
+
+    def groups(self, good: Good, by_id: bool = True) -> Groups:
+        """The groups that `good` is in. Without `by_id`, those it is in for its tags alone."""
+        groups = []
+        for place, (limit, tag, pattern) in enumerate(self.scopes):
+            if tag is not None:
+                if tag in good.tags:
+                    groups.append(Group(limit, place, tag, good.tags[tag]))
+            elif (by_id and good.id in self._ids[place]) or (
+                pattern is not None and good.matches(pattern)
+            ):
+                groups.append(Group(limit, place, "", ""))
+        return tuple(sorted(groups))

@@ -1,0 +1,211 @@
+"""The arcs of an agent with an approval valuation.
+
+Each wanted good with room under `per_good` is taken by one node: the circuit of its tightest full
+group, or the agent's own node if none of its groups is full. A circuit holds the agent's goods in
+its group, and the agent's node holds them all.
+"""
+
+from collections.abc import Mapping
+
+from onegood._model.goods import Good, Selection
+from onegood._solver.catalogue import Catalogue
+from onegood._solver.network import Shelf
+from onegood._solver.wiring import Wiring
+from onegood._valuations.approval.nesting import NO_SLACK, Slack, find_slack
+from onegood._valuations.approval.quotas import Group, Groups, Quotas
+from onegood._valuations.approval.shelving import Shelving
+
+
+class ApprovalWiring(Wiring):
+    __slots__ = (
+        "_awaited",
+        "_catalogue",
+        "_circuits",
+        "_filled",
+        "_network",
+        "_per_good",
+        "_quotas",
+        "_shelf_takers",
+        "_shelving",
+        "_slack",
+        "_takers",
+    )
+
+    def __init__(
+        self,
+        catalogue: Catalogue,
+        wants: Selection,
+        quotas: Quotas,
+        limit: int | None,
+        per_good: int | None,
+    ) -> None:
+        self._catalogue = catalogue
+        self._network = catalogue.network
+        self.node = self._network.add_node()
+        self.bundle = {}
+        self.limit = 0 if per_good == 0 else limit
+        self._per_good = per_good
+        self._quotas = quotas
+        self._slack = NO_SLACK
+        self._filled: dict[Group, int] = {}  # copies held
+        self._circuits: dict[Group, int] = {}  # of the full groups that take something
+        # The goods handled one by one, each with the node that takes it, if any does.
+        self._takers: dict[int, int | None] = {}
+        # Where a shelf is taken, if not by the agent's node, and its goods handled one by one.
+        self._shelf_takers: dict[Shelf, tuple[int | None, list[int]]] = {}
+        self._shelving: Shelving | None = None
+
+        named = catalogue.find(wants.ids, self)
+        all_here = len(named) == len(wants.ids)
+        self._awaited = None if all_here else set(wants.ids).difference(catalogue.node)
+        if wants.pattern is not None:
+            self._shelving = Shelving.shared(catalogue, wants.pattern, quotas)
+            self._shelving.users.append(self)
+            for shelf, groups in self._shelving.groups_of.items():
+                self.place_shelf(shelf, groups)
+            named.update(filter(self._is_shelved, catalogue.find(quotas.named, self)))
+        self._single_out(named)
+        if quotas.may_cross:
+            self._set_slack(self._find_slack(None))
+
+    def exchange(self, copies: Mapping[int, int]) -> None:
+        if self._shelving:
+            self._single_out(set(copies).difference(self._takers))
+        bundle, filled, network = self.bundle, self._filled, self._network
+        turned: list[Group] = []  # groups that became full, or ceased to be
+        for good, change in copies.items():
+            before = bundle.pop(good, 0)
+            if after := before + change:
+                bundle[good] = after
+            groups = self._quotas.groups_of[good]
+            if not (before and after):
+                hold = network.link if after else network.unlink
+                hold(good, self.node)
+                for group in groups:
+                    if group in self._circuits:
+                        hold(good, self._circuits[group])
+            for group in groups:
+                count = filled.get(group, 0)
+                filled[group] = count + change
+                if group.limit in (count, count + change):
+                    turned.append(group)
+        for good in copies:
+            self._place(good)
+        if turned:
+            self._redraw(turned)
+
+    def check(self, good: Good, named: bool) -> None:
+        if self._quotas.may_cross and (named or self._wants(good)):
+            self._find_slack(good)
+
+    def admit(self, good: int, named: bool) -> bool:
+        arrived = self._catalogue.goods[good]
+        if not (named or self._wants(arrived)):
+            return False
+        redrawn = self._quotas.may_cross and self._set_slack(self._find_slack(arrived))
+        if good not in self._takers and (
+            arrived.id in self._quotas.named or not self._is_shelved(good)
+        ):
+            self._single_out({good})
+        return redrawn
+
+    def place_shelf(self, shelf: Shelf, groups: Groups) -> None:
+        """Links a shelf to the node that takes it now."""
+        old, apart = self._shelf_takers.pop(shelf, (self.node, []))
+        if old is not None and old in shelf.takers:
+            self._network.unlink_shelf(old, shelf, apart)
+        new = self._taker(groups)
+        if new is not None:
+            self._network.link_shelf(new, shelf, apart)
+        if new != self.node or apart:
+            self._shelf_takers[shelf] = (new, apart)
+
+    def _single_out(self, goods: set[int]) -> None:
+        """Gives wanted goods arcs of their own, in place of any that a shelf gave them."""
+        self._quotas.index(goods)
+        if not (self._shelving or self.bundle or self._quotas.may_forbid):
+            self._takers.update(dict.fromkeys(goods, self.node))
+            self._network.link_all(self.node, goods)
+            return
+        for good in goods:
+            if self._shelving and (shelf := self._shelving.shelf_of.get(good)):
+                taker, apart = self._shelf_takers.setdefault(shelf, (self.node, []))
+                apart.append(good)
+                if taker is not None:
+                    self._network.bar(taker, good)
+            self._takers[good] = None
+            self._place(good)
+
+    def _place(self, good: int) -> None:
+        has_room = self.bundle.get(good, 0) != self._per_good
+        new = self._taker(self._quotas.groups_of[good]) if has_room else None
+        old = self._takers[good]
+        if new != old:
+            self._takers[good] = new
+            if old is not None:
+                self._network.unlink(old, good)
+            if new is not None:
+                self._network.link(new, good)
+
+    def _taker(self, groups: Groups) -> int | None:
+        for group in groups:
+            if group.limit == 0:
+                return None
+            if self._is_full(group):
+                if group not in self._circuits:
+                    held = self.bundle.keys() & self._quotas.goods_in[group]
+                    self._circuits[group] = self._network.open_circuit(self.node, held)
+                return self._circuits[group]
+        return self.node
+
+    def _is_full(self, group: Group) -> bool:
+        return self._filled.get(group) == group.limit and group not in self._slack.groups
+
+    def _redraw(self, groups: list[Group]) -> None:
+        """Moves the goods of groups that filled up or opened again to their new takers."""
+        for group in groups:
+            for good in self._takers.keys() & self._quotas.goods_in[group]:
+                self._place(good)
+            if self._shelving:
+                for shelf in self._shelving.shelves_in.get(group, ()):
+                    self.place_shelf(shelf, self._shelving.groups_of[shelf])
+        for group in groups:
+            if group in self._circuits and not self._is_full(group):
+                self._network.close_circuit(self._circuits.pop(group))
+
+    def _is_shelved(self, good: int) -> bool:
+        return self._shelving is not None and good in self._shelving.shelf_of
+
+    def _wants(self, good: Good) -> bool:
+        return (
+            self._catalogue.node.get(good.id) in self._takers
+            or (self._awaited is not None and good.id in self._awaited)
+            or (self._shelving is not None and good.matches(self._shelving.pattern))
+        )
+
+    def _find_slack(self, arriving: Good | None) -> Slack:
+        """Over the wanted goods, with `arriving` added or put in place of its old self."""
+        catalogue = self._catalogue
+        unshelved = frozenset(good for good in self._takers if not self._is_shelved(good))
+        question = (self._shelving, unshelved, self._quotas, self.limit, self._per_good)
+        if question not in catalogue.scratch:
+            nodes = sorted([*unshelved, *(self._shelving.shelf_of if self._shelving else ())])
+            wanted = {catalogue.goods[node].id: catalogue.goods[node] for node in nodes}
+            if arriving:
+                wanted[arriving.id] = arriving
+            catalogue.scratch[question] = find_slack(
+                wanted.values(), self._quotas, self.limit, self._per_good
+            )
+        slack: Slack = catalogue.scratch[question]
+        return slack
+
+    def _set_slack(self, slack: Slack) -> bool:
+        """True if a group at its limit was set aside or taken up again, which redraws arcs."""
+        changed = slack.groups ^ self._slack.groups
+        turned = sorted(group for group in changed if self._filled.get(group) == group.limit)
+        self._slack = slack
+        self._catalogue.counting.pop(self, None)
+        if slack.needs_few_copies:
+            self._catalogue.counting[self] = None
+        self._redraw(turned)
+        return bool(turned)

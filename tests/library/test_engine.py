@@ -1,0 +1,187 @@
+"""The engine on problems too large to enumerate: its invariants, and the work that it does."""
+
+import json
+import os
+import random
+import subprocess
+import sys
+from itertools import pairwise
+
+import pytest
+
+import onegood
+from onegood._ledger import Ledger
+from onegood._live import LiveSolver
+from onegood._solver import engine as engine_module
+from onegood._solver.engine import unwatched
+from onegood._solver.network import Arcs
+from tests.support import data
+from tests.support.checks import (
+    assert_feasible,
+    assert_one_gains_or_nobody,
+    dump,
+    holdings,
+    replayed,
+    utilities,
+)
+from tests.support.problems import ROUNDS, add_copies, agent, random_arrival, random_problem
+
+
+def engine_of(live):
+    return live._solver.engine(unwatched)
+
+
+def assert_prices_hold(engine):
+    prices, network, allocation = engine.prices(), engine._network, engine._allocation
+    assert all(dear.price < cheap.price for dear, cheap in pairwise(prices._blocks))
+    rank = {block: place for place, block in enumerate([*prices._blocks, prices._floor])}
+    for node in range(len(network)):
+        block = prices._block_of[node]
+        assert node in block.nodes
+        for head in network.forward.expand({node}, {}):
+            assert rank[prices._block_of[head]] <= rank[block], "a price falls along an arc"
+            assert network.backward.among({head}, {node})
+    assert all(prices._block_of[good] is prices._floor for good in allocation.free)
+    for node, claimant in allocation.agents.items():
+        block = prices._block_of[node]
+        if claimant.claim:
+            assert not claimant.claim < block.price
+        if claimant.utility and block is not prices._floor:
+            served = (allocation._strength(claimant.weight, claimant.utility - 1), node)
+            assert not block.price < served
+
+
+def arrivals(seed, may_cross=False):
+    """Yields an instance after each of a run of random arrivals."""
+    rng = random.Random(seed)
+    while True:
+        agents = rng.randint(2, 5) if may_cross else rng.randint(5, 40)
+        problem = random_problem(rng, agents, rng.randint(0, 12), 2, 6, may_cross)
+        try:
+            live = onegood.Instance(problem)
+            break
+        except onegood.InvalidInput:
+            assert may_cross
+    for _ in range(25):
+        try:
+            live.apply(random_arrival(rng, dump(live.problem()), most_copies=3))
+        except onegood.InvalidInput:
+            assert may_cross
+        yield live
+
+
+@pytest.mark.parametrize("may_cross", [False, True])
+def test_every_arrival_keeps_the_prices_and_the_utilities_of_a_fresh_solve(may_cross):
+    for seed in range(60 * ROUNDS):
+        for live in arrivals(seed, may_cross):
+            assert_prices_hold(engine_of(live))
+            fresh = dump(onegood.solve(live.problem()))
+            assert utilities(dump(live.result())) == utilities(fresh), seed
+        assert_feasible(dump(live.problem()), fresh)
+        assert_feasible(dump(live.problem()), dump(live.result()))
+        assert replayed(map(dump, live.entries())) == holdings(dump(live.result()))
+
+
+def test_resource_monotonicity():
+    for seed in range(20 * ROUNDS):
+        results = [utilities(dump(onegood.solve(live.problem()))) for live in arrivals(seed)]
+        for before, after in pairwise(results):
+            assert all(old <= new for old, new in zip(before, after, strict=True)), seed
+
+
+@pytest.mark.parametrize("may_cross", [False, True])
+def test_a_solver_rebuilt_at_any_version_makes_the_same_moves(may_cross):
+    for seed in range(30 * ROUNDS):
+        *_, live = arrivals(seed, may_cross)
+        first, *later = map(dump, live.entries())
+        for version in range(0, len(later), 4):
+            ledger = Ledger.opened_by(first)
+            ledger.read(later[:version])
+            LiveSolver(ledger).follow(later[version:], unwatched)
+            assert ledger.result() == dump(live.result())
+
+
+def test_every_process_finds_the_same_bundles():
+    problems = [random_problem(random.Random(seed), 60, 15, 6) for seed in range(20)]
+    script = (
+        "import json, sys, onegood\n"
+        "for problem in json.load(sys.stdin): print(onegood.solve(problem).model_dump_json())"
+    )
+    outputs = {
+        subprocess.run(
+            [sys.executable, "-c", script],
+            input=json.dumps(problems),
+            env={**os.environ, "PYTHONHASHSEED": seed},
+            capture_output=True,
+            text=True,
+            check=True,
+        ).stdout
+        for seed in ("1", "2", "3")
+    }
+    assert outputs == {"".join(onegood.solve(p).model_dump_json() + "\n" for p in problems)}
+
+
+@pytest.mark.parametrize("rule", data.COURSE_RULES)
+def test_courses_seat_by_seat_never_solve_again(rule, monkeypatch):
+    empty, seats = data.seat_by_seat(data.problem("courses"), seed=7)
+    live = onegood.Instance({**empty, "rule": data.COURSE_RULES[rule]})
+    for whole_instance_work in ("serve_claims", "Prices", "Network"):
+        monkeypatch.delattr(engine_module, whole_instance_work)
+    for seat in seats:
+        assert_one_gains_or_nobody(dump(live.apply(seat)))
+    assert utilities(dump(live.result())) == data.expected("courses", rule)
+
+
+def test_reviewers_get_their_expected_utilities():
+    result = dump(onegood.solve(data.problem("reviewers")))
+    assert utilities(result) == data.expected("reviewers", "nash")
+
+
+def test_an_arrival_visits_a_small_part_of_the_network(monkeypatch):
+    rng = random.Random(1)
+    goods = [{"id": f"g{j}", "copies": 10} for j in range(1000)]
+    ids = [good["id"] for good in goods]
+    agents = [
+        agent(f"a{i}", rng.sample(ids, 6), rng.randint(1, 4), limit=4, per_good=1)
+        for i in range(4000)
+    ]
+    live = onegood.Instance({"goods": goods, "agents": agents})
+    visited = []
+    expand = Arcs.expand
+
+    def counting(arcs, nodes, unreached):
+        visited.append(len(nodes))
+        return expand(arcs, nodes, unreached)
+
+    monkeypatch.setattr(Arcs, "expand", counting)
+    for _ in range(200):
+        assert live.apply(add_copies(rng.choice(ids))).changes
+    assert 0 < sum(visited) / 200 < (len(goods) + len(agents)) / 50
+
+
+@pytest.mark.parametrize("limits", [{}, {"per_good": 1, "quotas": [{"each": "day", "limit": 1}]}])
+def test_a_shared_selector_costs_agents_plus_goods(limits):
+    goods = [{"id": f"g{j}", "copies": 2, "tags": {"day": str(j % 5)}} for j in range(1000)]
+    agents = [agent(f"a{i}", "all", **limits) for i in range(1000)]
+    live = onegood.Instance({"goods": goods, "agents": agents})
+    forward = engine_of(live)._network.forward
+    parts = [*forward.direct, *forward.shelves.values(), *forward.barred.values()]
+    assert utilities(dump(live.result())) == [2] * 1000
+    assert sum(map(len, parts)) < 20 * (len(goods) + len(agents))
+
+
+def test_a_swap_chain_may_be_longer_than_the_stack():
+    length = 3 * sys.getrecursionlimit()
+    goods = [{"id": f"g{j}", "copies": int(j < length)} for j in range(length + 1)]
+    agents = [agent(f"a{i}", [f"g{i}", f"g{i + 1}"], limit=1) for i in range(length)]
+    live = onegood.Instance({"goods": goods, "agents": [*agents, agent("last", ["g0"])]})
+    entry = live.apply(add_copies(f"g{length}"))
+    assert len(entry.moves) == length + 1
+    assert utilities(dump(onegood.solve(live.problem()))) == [1] * (length + 1)
+
+
+def test_copies_that_nobody_can_use_cost_nothing():
+    live = onegood.Instance({"goods": [{"id": "g"}], "agents": [agent("ana", "all", limit=3)]})
+    live.apply(add_copies("g", 10**15))
+    assert live.result().unallocated == {"g": 10**15 - 2}
+    assert onegood.solve(live.problem()).unallocated == {"g": 10**15 - 2}

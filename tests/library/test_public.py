@@ -1,0 +1,133 @@
+"""The library as the documentation describes it."""
+
+import subprocess
+import sys
+
+import pytest
+
+import onegood
+from onegood._solver.allocation import Allocation
+from tests.support.checks import dump
+from tests.support.problems import add_copies, agent, seminar
+
+
+def test_a_result():
+    problem = seminar()
+    problem["goods"][1]["copies"] = 30
+    assert dump(onegood.solve(problem)) == {
+        "agents": [
+            {"id": "ana", "utility": 1, "bundle": {"algo": 1}},
+            {"id": "ben", "utility": 1, "bundle": {"logic": 1}},
+        ],
+        "unallocated": {"algo": 29},
+        "warnings": [],
+    }
+
+
+def test_either_list_may_be_empty():
+    assert onegood.solve({**seminar(), "agents": []}).unallocated == {"logic": 1}
+    assert [a.bundle for a in onegood.solve({**seminar(), "goods": []}).agents] == [{}, {}]
+
+
+def test_entries():
+    live = onegood.Instance(seminar())
+    second = live.apply(add_copies("algo"))
+    first = dump(live.entries()[0])
+    assert first["update"] == {"type": "create", "problem": seminar()}
+    assert first["changes"] == [{"agent": "ana", "before": 0, "after": 1}]
+    assert dump(second) == {
+        "seq": 2,
+        "time": second.time,
+        "status": "applied",
+        "update": {"type": "add_copies", "good": "algo", "copies": 1},
+        "changes": [{"agent": "ben", "before": 0, "after": 1}],
+        "moves": [
+            {"good": "algo", "from": None, "to": "ana", "copies": 1},
+            {"good": "logic", "from": "ana", "to": "ben", "copies": 1},
+        ],
+        "hash": second.hash,
+    }
+    assert live.entries(after=1) == [second]
+    assert live.version == live.result().version == 2
+
+
+@pytest.mark.parametrize(
+    ("wants", "afterwards"),
+    [
+        (["logic"], ["logic", "art"]),
+        (["art"], ["art"]),
+        ("all", "all"),
+        ({"tags": {"day": "mon"}}, {"tags": {"day": ["mon"]}, "ids": ["art"]}),
+    ],
+)
+def test_wanted_by_adds_to_an_agents_wants(wants, afterwards):
+    live = onegood.Instance({"goods": [], "agents": [agent("ana", wants)]})
+    live.apply({"type": "add_good", "good": {"id": "art"}, "wanted_by": ["ana"]})
+    assert live.result().agents[0].bundle == {"art": 1}
+    assert dump(live.problem()) == {
+        "rule": "nash",
+        "goods": [{"id": "art", "copies": 1}],
+        "agents": [
+            {"id": "ana", "weight": 1, "valuation": {"kind": "approval", "wants": afterwards}}
+        ],
+    }
+
+
+def test_what_matches_no_good_is_a_warning_until_it_arrives():
+    agents = [
+        agent("ana", ["art"], quotas=[{"each": "slot", "limit": 1}]),
+        agent("ben", {"tags": {"slot": ["Mon"]}, "ids": ["art"]}),
+    ]
+    live = onegood.Instance({"goods": [{"id": "logic"}], "agents": agents})
+    assert live.result().warnings == [
+        'there is no good "art" (named by "ana" and "ben")',
+        'no good has the tag "slot" (named by "ana")',
+        'no good has the tag "slot" with the value "Mon" (named by "ben")',
+    ]
+    live.apply({"type": "add_good", "good": {"id": "art", "copies": 2, "tags": {"slot": "Mon"}}})
+    assert live.result().warnings == []
+    assert [share.bundle for share in live.result().agents] == [{"art": 1}] * 2
+
+
+def test_an_instance_shares_nothing_with_its_caller():
+    problem = onegood.Problem(goods=[{"id": "a", "tags": {"day": "mon"}}], agents=[])
+    live = onegood.Instance(problem)
+    problem.goods[0].tags["day"] = "tue"
+    live.problem().goods[0].tags["day"] = "wed"
+    assert live.problem().goods[0].tags == {"day": "mon"}
+
+
+def test_an_interrupted_update_is_not_applied_at_all(monkeypatch):
+    live = onegood.Instance(seminar())
+    swap_along = Allocation.swap_along
+
+    def interrupted(allocation, path):
+        swap_along(allocation, path)
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Allocation, "swap_along", interrupted)
+        live.apply(add_copies("algo"))
+    assert live.result() == onegood.Instance(seminar()).result()
+    assert len(live.apply(add_copies("algo")).moves) == 2
+
+
+def test_progress_rises_to_one_and_can_stop_the_solve():
+    problem = {"goods": [{"id": "seat", "copies": 2000}], "agents": [agent("ana", "all")]}
+    reports = []
+    onegood.solve(problem, progress=reports.append)
+    assert reports == sorted(reports)
+    assert len(set(reports)) > 3
+    assert (reports[0], reports[-1]) == (0, 1)
+
+    def stop_halfway(done):
+        if done > 0.5:
+            raise TimeoutError(done)
+
+    with pytest.raises(TimeoutError, match=r"^0\.5"):
+        onegood.solve(problem, progress=stop_halfway)
+
+
+def test_importing_the_library_loads_none_of_the_service():
+    script = "import sys, onegood; print(*{'celery', 'redis', 'fastapi'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "\n"

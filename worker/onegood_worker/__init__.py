@@ -1,0 +1,3 @@
+"""The Celery workers that run the solver. Private to the service."""
+
+__all__: list[str] = []
