@@ -1,0 +1,66 @@
+"""What routes depend on: the service's parts, and the parameters that several of them take."""
+
+from typing import Annotated
+from urllib.parse import unquote_to_bytes
+
+from fastapi import Depends, Header, Path, Query, Request
+
+from onegood import InvalidInput
+from onegood_api.ledgers import Ledgers
+from onegood_api.watcher import Watcher
+from onegood_store.keys import Kind, Subject
+from onegood_store.settings import Settings
+from onegood_store.store import Store
+
+LAST_SEQ = 2**53
+
+_LONGEST_NAME = 200
+
+
+class Service:
+    def __init__(self, settings: Settings, store: Store) -> None:
+        self.settings = settings
+        self.intake = store.intake
+        self.history = store.history
+        self.dispatch = store.dispatch
+        self.ledgers = Ledgers(store.history)
+        self.watcher = Watcher(settings.redis_url, store.history)
+
+
+# Dependencies are coroutines, since FastAPI would give each plain function a thread.
+async def _service(request: Request) -> Service:
+    service: Service = request.app.state.service
+    return service
+
+
+async def _job(id: Annotated[str, Path()]) -> Subject:
+    return _subject("job", id)
+
+
+async def _instance(
+    name: Annotated[str, Path(description="Any text, percent-encoded.")],
+) -> Subject:
+    return _subject("instance", name)
+
+
+def _subject(kind: Kind, encoded: str) -> Subject:
+    try:
+        name = unquote_to_bytes(encoded.encode("latin-1")).decode()
+    except UnicodeError:
+        raise InvalidInput(f"the {kind}'s name in the URL is not valid UTF-8") from None
+    if len(name) > _LONGEST_NAME:
+        raise InvalidInput(f"the {kind}'s name is longer than {_LONGEST_NAME} characters")
+    return Subject(kind, name)
+
+
+TheService = Annotated[Service, Depends(_service)]
+Job = Annotated[Subject, Depends(_job)]
+Instance = Annotated[Subject, Depends(_instance)]
+Wait = Annotated[
+    float, Query(ge=0, le=60, description="Seconds to hold the answer until the work is done.")
+]
+IdempotencyKey = Annotated[
+    str | None, Header(description="A repeat with this key gets the same ids and does nothing.")
+]
+Cursor = Annotated[int | None, Query(ge=0, le=LAST_SEQ, description="The last page's `next`.")]
+PageSize = Annotated[int, Query(ge=1, le=1000)]

@@ -1,0 +1,71 @@
+"""Every error as RFC 9457 `application/problem+json`."""
+
+from collections.abc import Mapping
+from http import HTTPStatus
+from typing import Any
+
+import structlog
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from onegood import InvalidInput
+from onegood._errors import quote
+from onegood_store.connection import Unavailable
+from onegood_store.errors import Conflict, NotFound
+
+_MEDIA_TYPE = "application/problem+json"
+_STATUSES = {InvalidInput: 422, NotFound: 404, Conflict: 409}
+
+log = structlog.get_logger()
+
+
+class ProblemDetails(BaseModel):
+    """An error. `detail` names the place and the cause."""
+
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str
+
+
+ERROR_RESPONSES: dict[int | str, dict[str, Any]] = {
+    statuses: {
+        "description": description,
+        "content": {_MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/ProblemDetails"}}},
+    }
+    for statuses, description in {"4XX": "Refused", "5XX": "Try again later"}.items()
+}
+
+
+def problem(status: int, detail: str, headers: Mapping[str, str] | None = None) -> Response:
+    body = ProblemDetails(title=HTTPStatus(status).phrase, status=status, detail=detail)
+    return Response(body.model_dump_json(), status, headers, _MEDIA_TYPE)
+
+
+def handle_errors(app: FastAPI) -> None:
+    foreseen = (*_STATUSES, HTTPException, RequestValidationError, ClientDisconnect, Unavailable)
+    for kind in (*foreseen, Exception):
+        app.add_exception_handler(kind, _answer)
+
+
+async def _answer(request: Request, error: Exception) -> Response:
+    match error:
+        case InvalidInput() | NotFound() | Conflict():
+            return problem(_STATUSES[type(error)], str(error))
+        case HTTPException(status_code=404 | 405):
+            detail = f"there is no route {request.method} {quote(request.scope['path'])}"
+            return problem(error.status_code, detail, error.headers)
+        case HTTPException():
+            return problem(error.status_code, error.detail, error.headers)
+        case RequestValidationError():
+            faults = [f"{f['loc'][-1]}: {f['msg'].removeprefix('Input ')}" for f in error.errors()]
+            return problem(422, "\n".join(faults))
+        case ClientDisconnect():
+            return problem(400, "the body was cut short")
+        case Unavailable():
+            log.warning("redis_unavailable", error=str(error))
+            return problem(503, "Redis is unavailable; try again shortly", {"Retry-After": "1"})
+    return problem(500, "onegood failed unexpectedly; the server's log has details")

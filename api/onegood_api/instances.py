@@ -1,0 +1,129 @@
+"""Routes for live instances: allocations that stay optimal under updates."""
+
+from contextlib import suppress
+from typing import Annotated, Any
+from urllib.parse import quote
+
+import structlog
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+
+from onegood import Problem, Result
+from onegood._json import dumps
+from onegood._ledger import Ledger
+from onegood._updates import Update, parse_update
+from onegood_api.context import Cursor, IdempotencyKey, Instance, PageSize, TheService, Wait
+from onegood_api.openapi import PROBLEM_BODY, UPDATES_BODY
+from onegood_api.requests import read_body, request_id
+from onegood_api.views import (
+    AppliedReceipt,
+    InstanceList,
+    InstanceStatus,
+    Receipt,
+    json_list,
+    json_response,
+)
+from onegood_store.connection import Unavailable
+
+router = APIRouter(prefix="/v1/instances", tags=["instances"])
+
+Version = Annotated[int | None, Query(ge=1, description="A past version; by default the latest.")]
+
+log = structlog.get_logger()
+
+
+@router.put(
+    "/{name}",
+    status_code=202,
+    responses={200: {"model": InstanceStatus, "description": "A repeat, or done within `wait`"}},
+    openapi_extra=PROBLEM_BODY,
+)
+async def open_instance(
+    request: Request, response: Response, service: TheService, instance: Instance, wait: Wait = 0
+) -> InstanceStatus:
+    """409 if the name is in use for another problem."""
+    problem = await read_body(request, service.settings.max_body_bytes, Problem.model_validate)
+    record, is_new = await run_in_threadpool(
+        service.intake.open_instance, instance, problem, request_id()
+    )
+    log.info("instance_accepted", instance=instance.name, new=is_new)
+    record = await service.watcher.settled(record, wait)
+    response.headers["Location"] = f"{router.prefix}/{quote(instance.name, safe='')}"
+    response.status_code = 200 if record.is_settled or not is_new else 202
+    return InstanceStatus.of(record)
+
+
+@router.get("")
+def list_instances(
+    service: TheService, cursor: Cursor = None, limit: PageSize = 100
+) -> InstanceList:
+    """Newest first."""
+    records, following = service.history.records("instance", cursor, limit)
+    return InstanceList(instances=list(map(InstanceStatus.of, records)), next=following)
+
+
+@router.get("/{name}")
+async def get_instance(service: TheService, instance: Instance, wait: Wait = 0) -> InstanceStatus:
+    """With `wait`, answers once all that was accepted before this request has its entry."""
+    return InstanceStatus.of(await service.watcher.status(instance, wait))
+
+
+@router.post(
+    "/{name}/updates",
+    status_code=202,
+    response_model=Receipt,
+    responses={200: {"model": AppliedReceipt, "description": "Done within `wait`"}},
+    openapi_extra=UPDATES_BODY,
+)
+async def send_updates(
+    request: Request,
+    service: TheService,
+    instance: Instance,
+    wait: Wait = 0,
+    idempotency_key: IdempotencyKey = None,
+) -> Response:
+    """A list is accepted whole or not at all. Each update is then applied or rejected alone."""
+    updates = await read_body(request, service.settings.max_body_bytes, _parse_updates)
+    record, seqs = await run_in_threadpool(
+        service.intake.append, instance, updates, idempotency_key, request_id()
+    )
+    log.info("updates_accepted", instance=instance.name, first_seq=seqs.start, count=len(seqs))
+    receipt = f'"seqs":{dumps(list(seqs))}'
+    if wait:
+        record = await service.watcher.reached(record, seqs.stop - 1, wait)
+        if record.head.version >= seqs.stop - 1:
+            with suppress(Unavailable):  # the updates are stored, so this is no failure
+                page = await run_in_threadpool(
+                    service.history.page, instance, seqs.start - 1, len(seqs) or 1, record.uid
+                )
+                entries = json_list(page.entries[: len(seqs)])
+                return json_response(f'{{{receipt},"entries":{entries}}}')
+    return json_response(f"{{{receipt}}}", 202)
+
+
+@router.get("/{name}/allocation", response_model=Result)
+def get_allocation(service: TheService, instance: Instance, version: Version = None) -> Response:
+    return json_response(service.ledgers.read(instance, version, Ledger.result))
+
+
+@router.get("/{name}/problem", response_model=Problem)
+def get_problem(service: TheService, instance: Instance, version: Version = None) -> Response:
+    """The first problem, with every applied update written into it."""
+    return json_response(service.ledgers.read(instance, version, _problem_of))
+
+
+@router.delete("/{name}", status_code=204)
+def delete_instance(service: TheService, instance: Instance) -> None:
+    """Removes the instance, with its log and any pending updates."""
+    service.intake.delete(instance)
+    log.info("instance_deleted", instance=instance.name)
+
+
+def _parse_updates(data: Any) -> list[Update]:
+    if isinstance(data, list):
+        return [parse_update(update, f"updates[{place}]") for place, update in enumerate(data)]
+    return [parse_update(data)]
+
+
+def _problem_of(ledger: Ledger) -> object:
+    return ledger.draft.problem().model_dump(mode="json")

@@ -1,0 +1,80 @@
+"""Routes for jobs: problems that are solved once."""
+
+from typing import Annotated
+
+import structlog
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+
+from onegood import Problem, Result
+from onegood_api.context import Cursor, IdempotencyKey, Job, PageSize, TheService, Wait
+from onegood_api.openapi import PROBLEM_BODY
+from onegood_api.requests import read_body, request_id
+from onegood_api.views import JobList, JobStatus, json_response
+from onegood_store.errors import Conflict
+
+router = APIRouter(prefix="/v1/jobs", tags=["jobs"])
+
+log = structlog.get_logger()
+
+
+@router.post(
+    "",
+    status_code=202,
+    responses={200: {"model": JobStatus, "description": "Finished within `wait`"}},
+    openapi_extra=PROBLEM_BODY,
+)
+async def submit_job(
+    request: Request,
+    response: Response,
+    service: TheService,
+    trace: Annotated[bool, Query(description="Add the goods one by one, an entry each.")] = False,
+    wait: Wait = 0,
+    idempotency_key: IdempotencyKey = None,
+) -> JobStatus:
+    problem = await read_body(request, service.settings.max_body_bytes, Problem.model_validate)
+    record = await run_in_threadpool(
+        service.intake.submit_job, problem, trace, idempotency_key, request_id()
+    )
+    log.info("job_accepted", job=record.subject.name)
+    record = await service.watcher.settled(record, wait)
+    response.headers["Location"] = f"{router.prefix}/{record.subject.name}"
+    response.status_code = 200 if wait and record.is_settled else 202
+    return JobStatus.of(record)
+
+
+@router.get("")
+def list_jobs(service: TheService, cursor: Cursor = None, limit: PageSize = 100) -> JobList:
+    """Newest first."""
+    records, following = service.history.records("job", cursor, limit)
+    return JobList(jobs=[JobStatus.of(record) for record in records], next=following)
+
+
+@router.get("/{id}")
+async def get_job(service: TheService, job: Job, wait: Wait = 0) -> JobStatus:
+    return JobStatus.of(await service.watcher.status(job, wait))
+
+
+@router.get("/{id}/result", response_model=Result)
+async def get_job_result(service: TheService, job: Job, wait: Wait = 0) -> Response:
+    """409 unless the job succeeded."""
+    await service.watcher.status(job, wait)
+    return json_response(await run_in_threadpool(service.history.job_result, job))
+
+
+@router.post("/{id}/cancel")
+def cancel_job(service: TheService, job: Job) -> JobStatus:
+    """Stops a running solve too. 409 if the job has succeeded or failed."""
+    service.intake.cancel(job)
+    record = service.history.record(job)
+    if record.status != "cancelled":
+        raise Conflict(f"{job} has already {record.status}")
+    log.info("job_cancelled", job=job.name)
+    return JobStatus.of(record)
+
+
+@router.delete("/{id}", status_code=204)
+def delete_job(service: TheService, job: Job) -> None:
+    """Removes the job, with its result and its log."""
+    service.intake.delete(job)
+    log.info("job_deleted", job=job.name)

@@ -1,0 +1,74 @@
+"""What happens around every request: its id, its log line, and the reading of its body."""
+
+import re
+import time
+import uuid
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import structlog
+from fastapi import HTTPException, Request
+from fastapi.concurrency import run_in_threadpool
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from onegood import _json
+
+T = TypeVar("T")
+
+_USABLE_ID = re.compile(r"[A-Za-z0-9._:=/+-]{1,128}")
+_PROBES = ("/healthz", "/readyz")
+_QUICK_BYTES = 4096  # parsed sooner than a thread could be woken
+
+log = structlog.get_logger()
+
+
+class RequestScope:
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+        # Routes match the path as sent, so that an encoded slash stays part of a name.
+        scope["path"] = scope["raw_path"].decode("latin-1")
+        offered = Headers(scope=scope).get("x-request-id", "")
+        request_id = offered if _USABLE_ID.fullmatch(offered) else uuid.uuid4().hex
+        structlog.contextvars.clear_contextvars()
+        structlog.contextvars.bind_contextvars(request_id=request_id)
+        started = time.monotonic()
+
+        async def send_with_id(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message)["x-request-id"] = request_id
+                (log.debug if scope["path"] in _PROBES else log.info)(
+                    "request_answered",
+                    method=scope["method"],
+                    path=scope["path"],
+                    status=message["status"],
+                    ms=round(1000 * (time.monotonic() - started), 1),
+                )
+            await send(message)
+
+        return await self._app(scope, receive, send_with_id)
+
+
+def request_id() -> str:
+    return str(structlog.contextvars.get_contextvars()["request_id"])
+
+
+async def read_body(request: Request, most_bytes: int, parse: Callable[[Any], T]) -> T:
+    """Reads JSON whatever the Content-Type says, since `curl -d` says that it is a form."""
+    too_large = HTTPException(413, f"the body is over {most_bytes} bytes (ONEGOOD_MAX_BODY_BYTES)")
+    if int(request.headers.get("content-length", 0)) > most_bytes:
+        raise too_large
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > most_bytes:
+            raise too_large
+
+    def parsed() -> T:
+        return parse(_json.loads(bytes(body)))
+
+    return parsed() if len(body) <= _QUICK_BYTES else await run_in_threadpool(parsed)

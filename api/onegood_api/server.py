@@ -1,0 +1,80 @@
+"""Runs the API on a socket, in a thread of its own."""
+
+import errno
+import socket
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import uvicorn
+
+from onegood import InvalidInput
+from onegood._errors import printable
+from onegood_api.access import has_keys, is_loopback
+from onegood_api.app import create_app
+from onegood_api.context import Service
+from onegood_store.errors import CannotStart
+from onegood_store.settings import Settings
+from onegood_store.store import Store
+
+_SHUTDOWN_SECONDS = 5
+
+
+def listen(settings: Settings) -> socket.socket:
+    """Takes the port. This comes first, so that nothing is started in vain."""
+    host, port = settings.host, settings.port
+    if not is_loopback(host) and not has_keys(settings):
+        raise InvalidInput(
+            f"--host: on {printable(host)} other machines could connect, "
+            "so set ONEGOOD_API_KEYS first."
+        )
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server((host, port), family=family, backlog=2048)
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise CannotStart(f"Port {port} is already in use; pick another with --port.") from None
+        cause = str(error.strerror).partition(" (")[0]
+        raise CannotStart(f"Cannot listen on {printable(host)}:{port} ({cause}).") from None
+
+
+def address_of(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, service: Service) -> None:
+        config = uvicorn.Config(
+            create_app(service),
+            log_config=None,
+            access_log=False,
+            server_header=False,
+            ws="none",
+            timeout_keep_alive=75,  # above clients' own, so that they close first
+            timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
+        )
+        super().__init__(config)
+        self._service = service
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self._service.watcher.close()
+        await super().shutdown(sockets)
+
+
+@contextmanager
+def serving(settings: Settings, store: Store, listener: socket.socket) -> Iterator[None]:
+    """Answers requests for as long as the context lasts."""
+    server = _Server(Service(settings, store))
+    thread = threading.Thread(target=server.run, args=[[listener]], name="api", daemon=True)
+    thread.start()
+    try:
+        while not server.started:
+            if not thread.is_alive():
+                raise CannotStart("The API did not start; the log above says why.")
+            time.sleep(0.01)
+        yield
+    finally:
+        server.should_exit = True
+        thread.join()

@@ -1,0 +1,72 @@
+"""The shapes of the API's answers."""
+
+from collections.abc import Mapping
+from typing import Self
+
+from fastapi import Response
+from pydantic import BaseModel, Field
+
+from onegood import Entry
+from onegood_store.records import Record, Status
+
+
+class _StatusView(BaseModel):
+    status: Status
+    progress: float = Field(description="Of the first solve, from 0 to 1.")
+    error: str | None
+    version: int = Field(description="The `seq` of the last entry.")
+    created: str
+
+
+class JobStatus(_StatusView):
+    id: str
+    trace: bool
+    finished: str | None
+
+    @classmethod
+    def of(cls, record: Record) -> Self:
+        return cls(id=record.subject.name, version=record.head.version, **vars(record))
+
+
+class InstanceStatus(_StatusView):
+    name: str
+    pending: int = Field(description="Accepted updates that have no entry yet.")
+
+    @classmethod
+    def of(cls, record: Record) -> Self:
+        version = record.head.version
+        pending = record.accepted - version
+        return cls(name=record.subject.name, version=version, pending=pending, **vars(record))
+
+
+class JobList(BaseModel):
+    jobs: list[JobStatus]
+    next: int | None = Field(description="The `cursor` of the next page.")
+
+
+class InstanceList(BaseModel):
+    instances: list[InstanceStatus]
+    next: int | None = Field(description="The `cursor` of the next page.")
+
+
+class Receipt(BaseModel):
+    seqs: list[int]
+
+
+class Entries(BaseModel):
+    entries: list[Entry]
+
+
+class AppliedReceipt(Entries, Receipt):
+    pass
+
+
+def json_response(
+    text: str, status: int = 200, headers: Mapping[str, str] | None = None
+) -> Response:
+    """For JSON that is text already. Entries go out byte for byte as they were stored."""
+    return Response(text, status, headers, "application/json")
+
+
+def json_list(texts: list[str]) -> str:
+    return f"[{','.join(texts)}]"

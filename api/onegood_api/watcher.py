@@ -1,0 +1,131 @@
+"""Wakes the requests that wait on a job or an instance, from one subscription for all of them."""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager, suppress
+from weakref import WeakValueDictionary
+
+from fastapi.concurrency import run_in_threadpool
+
+from onegood_store.changes import changes
+from onegood_store.connection import Unavailable
+from onegood_store.history import History, Page
+from onegood_store.keys import Subject
+from onegood_store.records import Record
+
+_LOOK_AGAIN_SECONDS = 2.0  # notices are not stored, so one can be lost
+_RECONNECT_SECONDS = 0.5
+_ENTRIES_PER_CHUNK = 500
+
+
+class _Lull:
+    """The time until a subject next changes. Take it before reading, and no change is missed."""
+
+    def __init__(self) -> None:
+        self.over = asyncio.Event()
+        self.reads: dict[tuple[str, int], asyncio.Future[Page]] = {}  # under way
+
+
+class Watcher:
+    def __init__(self, redis_url: str, history: History) -> None:
+        self._redis_url = redis_url
+        self._history = history
+        self._lulls: WeakValueDictionary[Subject, _Lull] = WeakValueDictionary()
+        self._closed = False
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        async with asyncio.TaskGroup() as group:
+            tasks = [group.create_task(self._listen()), group.create_task(self._tick())]
+            yield
+            for task in tasks:
+                task.cancel()
+
+    def close(self) -> None:
+        """Ends all waits and streams, which would otherwise hold up the server's shutdown."""
+        self._closed = True
+        self._wake(None)
+
+    async def status(self, subject: Subject, seconds: float) -> Record:
+        """The subject's record, once the work that it has now is done or the time is up."""
+        record = await run_in_threadpool(self._history.record, subject)
+        if subject.kind == "job":
+            return await self.settled(record, seconds)
+        return await self.reached(record, record.accepted, seconds)
+
+    async def settled(self, record: Record, seconds: float) -> Record:
+        return await self._wait(record, lambda later: later.is_settled, seconds)
+
+    async def reached(self, record: Record, version: int, seconds: float) -> Record:
+        return await self._wait(record, lambda later: later.head.version >= version, seconds)
+
+    async def follow(self, record: Record, after: int) -> AsyncIterator[list[str]]:
+        """Each entry above `after`, once and in order, in chunks. An empty chunk marks a pause.
+
+        Ends when a job does, and raises `NotFound` when the subject is deleted.
+        """
+        while not self._closed:
+            lull = self._lull(record.subject)
+            entries: list[str] = []
+            with suppress(Unavailable):
+                record, entries = await self._read(lull, record, after)
+            after += len(entries)
+            yield entries
+            if record.finished and after >= record.head.version:
+                return
+            if len(entries) < _ENTRIES_PER_CHUNK:
+                await lull.over.wait()
+
+    async def _wait(
+        self, record: Record, is_done: Callable[[Record], bool], seconds: float
+    ) -> Record:
+        """The record once it `is_done`, or as it is when the time is up."""
+        deadline = time.monotonic() + seconds
+        while not (is_done(record) or self._closed) and time.monotonic() < deadline:
+            lull = self._lull(record.subject)
+            record = await self._refreshed(record)
+            if not is_done(record):
+                try:
+                    await asyncio.wait_for(lull.over.wait(), deadline - time.monotonic())
+                except TimeoutError:
+                    return await self._refreshed(record)
+        return record
+
+    async def _refreshed(self, record: Record) -> Record:
+        try:
+            return await run_in_threadpool(self._history.record, record.subject, record.uid)
+        except Unavailable:  # the work is stored, and goes on when Redis is back
+            return record
+
+    async def _read(self, lull: _Lull, record: Record, after: int) -> Page:
+        """Listeners that are at the same place share one read."""
+        key = (record.uid, after)
+        if key not in lull.reads:
+            lull.reads[key] = asyncio.ensure_future(
+                run_in_threadpool(
+                    self._history.page, record.subject, after, _ENTRIES_PER_CHUNK, record.uid
+                )
+            )
+            lull.reads[key].add_done_callback(lambda _: lull.reads.pop(key))
+        return await asyncio.shield(lull.reads[key])
+
+    def _lull(self, subject: Subject) -> _Lull:
+        return self._lulls.setdefault(subject, _Lull())
+
+    def _wake(self, changed: Subject | None) -> None:
+        for subject in [changed] if changed else list(self._lulls):
+            if lull := self._lulls.pop(subject, None):
+                lull.over.set()
+
+    async def _listen(self) -> None:
+        while True:
+            with suppress(Unavailable, OSError):
+                async for subject in changes(self._redis_url):
+                    self._wake(subject)
+            await asyncio.sleep(_RECONNECT_SECONDS)
+
+    async def _tick(self) -> None:
+        while True:
+            await asyncio.sleep(_LOOK_AGAIN_SECONDS)
+            self._wake(None)

@@ -1,0 +1,3 @@
+from onegood_cli.main import main
+
+main()

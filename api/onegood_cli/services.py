@@ -1,0 +1,103 @@
+"""`onegood serve`, `api` and `worker`: the service, whole or in parts."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
+from functools import partial
+from typing import Any, NamedTuple
+
+import typer
+
+from onegood import InvalidInput
+from onegood._errors import printable
+from onegood_cli.embedded import embedded_valkey
+from onegood_cli.supervisor import Child, Supervisor, stopped_by_signal, wait_for_signal
+from onegood_store.connection import prepare
+from onegood_store.keys import QUEUES, Queue
+from onegood_store.logs import configure_logging
+from onegood_store.settings import Settings
+from onegood_store.store import Store
+
+
+class Running(NamedTuple):
+    address: str
+    watch: Callable[[], None]  # keeps it running until a signal comes
+
+
+def configure(**options: Any) -> Settings:
+    settings = Settings.load(**options)
+    configure_logging(settings)
+    return settings
+
+
+def serve(settings: Settings) -> None:
+    with stopped_by_signal(), whole_service(settings) as service:
+        _announce(service.address)
+        if not settings.redis_url:
+            typer.echo(f"Its data is in {printable(str(settings.data_dir))}", err=True)
+        service.watch()
+
+
+def serve_api(settings: Settings) -> None:
+    from onegood_api.server import address_of, listen, serving
+
+    with stopped_by_signal(), listen(settings) as listener:
+        _prepare_redis(settings)
+        with closing(Store(settings)) as store, serving(settings, store, listener):
+            _announce(address_of(listener))
+            wait_for_signal()
+
+
+def serve_workers(settings: Settings) -> int:
+    """Returns the exit status."""
+    _prepare_redis(settings)
+    if settings.queue != "both":
+        from onegood_worker.app import run_worker
+
+        return run_worker(settings, settings.queue)
+    with stopped_by_signal(), closing(Supervisor()) as supervisor, _workers(supervisor, settings):
+        supervisor.watch()
+    return 0
+
+
+@contextmanager
+def whole_service(settings: Settings) -> Iterator[Running]:
+    """Starts the store, the workers and the API, and stops them in the opposite order."""
+    from onegood_api.server import address_of, listen, serving
+
+    with ExitStack() as stack:
+        listener = stack.enter_context(listen(settings))
+        supervisor = stack.enter_context(closing(Supervisor()))
+        url = settings.redis_url or stack.enter_context(
+            embedded_valkey(supervisor, settings.data_dir)
+        )
+        settings = settings.model_copy(update={"redis_url": url, "concurrency": settings.workers})
+        prepare(url)
+        store = stack.enter_context(closing(Store(settings)))
+        stack.enter_context(_workers(supervisor, settings))
+        stack.enter_context(serving(settings, store, listener))
+        supervisor.wait_until(
+            lambda: all(store.dispatch.live_workers().values()), "the log above says why"
+        )
+        yield Running(address_of(listener), supervisor.watch)
+
+
+def _workers(supervisor: Supervisor, settings: Settings) -> AbstractContextManager[None]:
+    """A pool for each queue, since Celery cannot reserve part of one pool for updates."""
+
+    def start(queue: Queue) -> Child:
+        command = [sys.executable, "-P", "-m", "onegood_cli", "worker", "--queue", queue]
+        return Child(f"{queue} worker", command, env=os.environ | settings.environment())
+
+    return supervisor.running(*(partial(start, queue) for queue in QUEUES))
+
+
+def _prepare_redis(settings: Settings) -> None:
+    if not settings.redis_url:
+        raise InvalidInput("--redis-url (or ONEGOOD_REDIS_URL) is required; only serve has a store")
+    prepare(settings.redis_url)
+
+
+def _announce(address: str) -> None:
+    typer.echo(f"onegood is ready at {address} (Ctrl-C stops it)", err=True)

@@ -1,0 +1,128 @@
+"""Starts child processes, starts them again if they die, and leaves none behind."""
+
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import structlog
+
+from onegood_cli import reaper
+from onegood_store.errors import CannotStart
+
+_POLL_SECONDS = 0.05
+_RESTART_SECONDS = 1.0
+_STOP_SECONDS = 10.0
+
+log = structlog.get_logger()
+
+
+class Stop(BaseException):
+    """Ctrl-C, or another signal to stop."""
+
+
+@contextmanager
+def stopped_by_signal() -> Iterator[None]:
+    """The first signal unwinds the block. Later ones are ignored, so that it unwinds fully."""
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as under nohup
+        numbers.append(signal.SIGHUP)
+
+    def stop(*_: object) -> None:
+        for number in numbers:
+            signal.signal(number, signal.SIG_IGN)
+        raise Stop
+
+    for number in numbers:
+        signal.signal(number, stop)
+    with suppress(Stop):
+        yield
+
+
+def wait_for_signal() -> None:
+    while True:
+        time.sleep(5 * _POLL_SECONDS)  # briefly: another thread may be the one that is signalled
+
+
+class Child:
+    """A process in a session of its own, so that Ctrl-C reaches only the supervisor."""
+
+    def __init__(self, name: str, command: Sequence[str], **options: Any) -> None:
+        self.name = name
+        self._command = command
+        self._options = options
+        self.start()
+
+    def start(self) -> None:
+        self.process = subprocess.Popen(
+            self._command, stdin=subprocess.DEVNULL, start_new_session=True, **self._options
+        )
+        self.started = time.monotonic()
+
+
+class Supervisor:
+    def __init__(self) -> None:
+        self._children: list[Child] = []
+        self._reaper = subprocess.Popen(
+            [sys.executable, "-I", reaper.__file__],
+            stdin=subprocess.PIPE,
+            bufsize=0,
+            start_new_session=True,
+        )
+
+    @contextmanager
+    def running(self, *specs: Callable[[], Child]) -> Iterator[None]:
+        """Runs these children for as long as the context lasts."""
+        first = len(self._children)
+        try:
+            for start in specs:
+                self._children.append(start())
+                self._tell_reaper()
+            yield
+        finally:
+            _stop(self._children[first:])
+            del self._children[first:]
+            self._tell_reaper()
+
+    def wait_until(self, is_ready: Callable[[], bool], advice: str) -> None:
+        """Waits for children to start up. One that ends meanwhile is not tried again."""
+        while not is_ready():
+            for child in self._children:
+                if child.process.poll() is not None:
+                    raise CannotStart(f"The {child.name} stopped while starting; {advice}.")
+            time.sleep(_POLL_SECONDS)
+
+    def watch(self) -> None:
+        """Keeps the children running, until a signal ends it."""
+        while True:
+            time.sleep(5 * _POLL_SECONDS)
+            for child in self._children:
+                status = child.process.poll()
+                if status is not None and time.monotonic() > child.started + _RESTART_SECONDS:
+                    log.warning("process_restarted", process=child.name, exit_status=status)
+                    reaper.signal_group(child.process.pid, signal.SIGKILL)
+                    child.start()
+                    self._tell_reaper()
+
+    def close(self) -> None:
+        self._reaper.communicate()
+
+    def _tell_reaper(self) -> None:
+        groups = " ".join(str(child.process.pid) for child in self._children)
+        if self._reaper.stdin:
+            with suppress(BrokenPipeError):
+                self._reaper.stdin.write(f"{groups}\n".encode())
+
+
+def _stop(children: list[Child]) -> None:
+    for child in children:
+        child.process.terminate()
+    deadline = time.monotonic() + _STOP_SECONDS
+    for child in children:
+        with suppress(subprocess.TimeoutExpired):
+            child.process.wait(deadline - time.monotonic())
+        reaper.signal_group(child.process.pid, signal.SIGKILL)
+        child.process.wait()

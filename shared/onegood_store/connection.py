@@ -1,0 +1,93 @@
+"""Connections to Redis, and the checks made before the service trusts one."""
+
+from importlib.resources import files
+from typing import Any
+from urllib.parse import urlsplit
+
+import redis
+import redis.asyncio
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+from onegood import InvalidInput
+from onegood._json import dumps
+from onegood_store import keys
+from onegood_store.errors import CannotStart
+
+FORMAT_VERSION = 1
+
+# Redis is away, still loading, or refusing writes.
+Unavailable = redis.RedisError
+
+_OLDEST_SERVER = (6, 2)
+_OPTIONS: dict[str, Any] = {
+    "decode_responses": True,
+    "socket_connect_timeout": 3,
+    "socket_timeout": 30,
+}
+
+
+def connect(url: str) -> redis.Redis:
+    """A client that never repeats a command by itself: the first try may have been carried out."""
+    try:
+        return redis.Redis.from_url(url, retry=Retry(NoBackoff(), 0), **_OPTIONS)
+    except ValueError:
+        raise InvalidInput(
+            "--redis-url: must look like redis://HOST:PORT/DB, rediss://... or unix:///PATH"
+        ) from None
+
+
+def connect_async(url: str) -> redis.asyncio.Redis:
+    return redis.asyncio.Redis.from_url(url, **_OPTIONS)
+
+
+def answers(url: str) -> bool:
+    """Whether Redis is up and has loaded its data."""
+    try:
+        with connect(url) as client:
+            client.exists(keys.FORMAT)
+    except Unavailable:
+        return False
+    return True
+
+
+def prepare(url: str) -> None:
+    """Marks an empty store with our format, or raises `CannotStart`."""
+    with connect(url) as client:
+        parts = urlsplit(url)
+        where = parts.path if parts.scheme == "unix" else f"{parts.hostname}:{parts.port or 6379}"
+        try:
+            version = str(client.info("server")["redis_version"])
+            stored = client.get(keys.FORMAT)
+            if stored is None:
+                client.set(keys.FORMAT, FORMAT_VERSION, nx=True)
+        except redis.AuthenticationError:
+            raise CannotStart(f"Redis at {where} wants another password in --redis-url.") from None
+        except (redis.ConnectionError, redis.TimeoutError) as error:
+            cause = getattr(error.__context__, "strerror", None) or str(error).rstrip(".")
+            raise CannotStart(f"Cannot reach Redis at {where} ({cause}).") from None
+        except redis.RedisError as error:
+            raise CannotStart(f"Cannot use Redis at {where} ({error}).") from None
+    if tuple(map(int, version.split(".")[:2])) < _OLDEST_SERVER:
+        raise CannotStart(f"Redis at {where} is version {version}, and onegood needs 6.2 or later.")
+    if stored not in (None, str(FORMAT_VERSION)):
+        raise CannotStart(
+            f"Redis at {where} holds data in format {stored!s}, which needs a newer onegood."
+        )
+
+
+class Script:
+    """A file in `lua/`. Each of its functions runs atomically, and is called here by name."""
+
+    def __init__(self, client: redis.Redis, name: str) -> None:
+        folder = files(__package__) / "lua"
+        source = "\n".join(
+            (folder / f"{part}.lua").read_text(encoding="utf-8") for part in ("common", name)
+        )
+        self._run = client.register_script(
+            source + "\nreturn commands[ARGV[1]](cjson.decode(ARGV[2]))"
+        )
+
+    def __call__(self, command: str, /, *texts: str, **arguments: object) -> Any:
+        """Users' JSON goes in `texts`, which Lua stores unread: its parser would round numbers."""
+        return self._run(args=[command, dumps(arguments), *texts])

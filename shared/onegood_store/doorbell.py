@@ -1,0 +1,77 @@
+"""The Celery side of the queue. A task carries no data: it says only that there is work."""
+
+import ssl
+from typing import Any
+from urllib.parse import quote
+
+import structlog
+from celery import Celery
+from kombu.exceptions import KombuError
+from redis.connection import parse_url
+
+from onegood_store.connection import Unavailable
+from onegood_store.keys import CELERY_PREFIX, Queue, Subject
+
+WORK_TASK = "onegood.work"
+SNAPSHOT_TASK = "onegood.snapshot"
+
+log = structlog.get_logger()
+
+
+def celery_app(redis_url: str) -> Celery:
+    app = Celery("onegood", set_as_current=False)
+    broker_url, tls = _broker(redis_url)
+    app.conf.update(
+        # Unlike `broker_url`, these two are not overridden by another app's CELERY_BROKER_URL.
+        broker_read_url=broker_url,
+        broker_write_url=broker_url,
+        broker_use_ssl=tls,
+        broker_transport_options={"global_keyprefix": CELERY_PREFIX, "socket_connect_timeout": 3},
+        broker_connection_max_retries=None,
+        broker_connection_retry_on_startup=True,
+        accept_content=["json"],
+        task_serializer="json",
+        task_ignore_result=True,
+        task_publish_retry=False,
+        # A busy worker holds back no doorbell that an idle one could answer.
+        task_acks_late=True,
+        worker_prefetch_multiplier=1,
+        worker_cancel_long_running_tasks_on_connection_loss=False,
+        worker_enable_remote_control=False,
+    )
+    return app
+
+
+def _broker(redis_url: str) -> tuple[str, dict[str, Any] | None]:
+    """The URL and TLS options by which kombu reaches the database that redis-py does."""
+    parts: dict[str, Any] = parse_url(redis_url)  # type: ignore[no-untyped-call]
+    user, password = (quote(parts.get(part, ""), safe="") for part in ("username", "password"))
+    login, database = f"{user}:{password}@" if user or password else "", parts.get("db", 0)
+    if "path" in parts:
+        return f"redis+socket://{login}{quote(parts['path'])}?virtual_host={database}", None
+    host = parts.get("host", "localhost")
+    place = f"{login}{f'[{host}]' if ':' in host else host}:{parts.get('port', 6379)}/{database}"
+    if not redis_url.startswith("rediss:"):
+        return f"redis://{place}", None
+    tls = {option: value for option, value in parts.items() if option.startswith("ssl_")}
+    return f"redis://{place}", {"ssl_cert_reqs": ssl.CERT_REQUIRED, **tls}
+
+
+class Doorbell:
+    """A ring may fail or come twice. The work is stored already, and the sweeper rings again."""
+
+    def __init__(self, app: Celery) -> None:
+        self.app = app
+
+    def ring(self, queue: Queue | None) -> None:
+        if queue:
+            self._send(WORK_TASK, queue, queue)
+
+    def ask_for_snapshot(self, subject: Subject) -> None:
+        self._send(SNAPSHOT_TASK, "solve", subject.tag)
+
+    def _send(self, task: str, queue: Queue, argument: str) -> None:
+        try:
+            self.app.send_task(task, [argument], queue=queue, ignore_result=True)
+        except (KombuError, Unavailable, OSError) as error:
+            log.warning("ring_failed", queue=queue, error=str(error))

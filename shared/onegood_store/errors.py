@@ -1,0 +1,13 @@
+"""What the store refuses. Each message is one sentence for the user."""
+
+
+class NotFound(Exception):
+    """There is no such job or instance."""
+
+
+class Conflict(Exception):
+    """The job or instance is not in a state that allows this."""
+
+
+class CannotStart(Exception):
+    """Something that the service needs is missing, taken or out of reach."""

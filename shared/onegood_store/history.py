@@ -1,0 +1,120 @@
+"""Reads what is stored: statuses, logs, and the states that logs add up to."""
+
+import json
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import redis
+
+from onegood import Problem
+from onegood._entries import Head
+from onegood._gc import collector_paused
+from onegood._json import Json, dumps
+from onegood._ledger import BrokenChain, Ledger
+from onegood_store import keys
+from onegood_store.connection import Script
+from onegood_store.errors import Conflict, NotFound
+from onegood_store.keys import Kind, Subject
+from onegood_store.records import Record
+
+_ENTRIES_PER_READ = 2000
+
+
+class Page(NamedTuple):
+    """Consecutive entries as JSON texts, with the status that held when they were read."""
+
+    record: Record
+    entries: list[str]
+
+
+class History:
+    def __init__(self, client: redis.Redis) -> None:
+        self._client: Any = client  # redis-py types each reply as a union of every protocol's
+        self._script = Script(client, "work")
+
+    def record(self, subject: Subject, uid: str | None = None) -> Record:
+        return Record.of(subject, self._client.hgetall(subject.key("meta")), uid)
+
+    def records(
+        self, kind: Kind, before: int | None, limit: int
+    ) -> tuple[list[Record], int | None]:
+        """A page of them, newest first, and the `before` of the next page if there is one."""
+        newest = "+inf" if before is None else f"({before}"
+        found = self._client.zrevrangebyscore(
+            keys.index(kind), newest, "-inf", 0, limit + 1, withscores=True
+        )
+        subjects = [Subject.from_tag(tag) for tag, _ in found[:limit]]
+        reads = self._client.pipeline(transaction=False)
+        for subject in subjects:
+            reads.hgetall(subject.key("meta"))
+        metas = zip(subjects, reads.execute(), strict=True)
+        records = [Record.of(subject, meta) for subject, meta in metas if meta]
+        return records, int(found[limit - 1][1]) if len(found) > limit else None
+
+    def page(self, subject: Subject, after: int, limit: int, uid: str | None = None) -> Page:
+        reads = self._client.pipeline().hgetall(subject.key("meta"))
+        meta, items = reads.xrange(subject.key("log"), f"{after + 1}-0", count=limit).execute()
+        return Page(Record.of(subject, meta, uid), [fields["entry"] for _, fields in items])
+
+    def entries(self, record: Record, after: int, version: int) -> Iterator[Json]:
+        """The entries above `after`, up to `version`."""
+        while after < version:
+            limit = min(version - after, _ENTRIES_PER_READ)
+            texts = self.page(record.subject, after, limit, record.uid).entries
+            if not texts:
+                raise BrokenChain(f"the log of {record.subject} lacks entry {after + 1}")
+            yield from map(json.loads, texts)
+            after += len(texts)
+
+    def job_result(self, job: Subject) -> str:
+        meta, result = (
+            self._client.pipeline().hgetall(job.key("meta")).get(job.key("result")).execute()
+        )
+        record = Record.of(job, meta)
+        if result is None:
+            raise _unsolved(record, "result")
+        return str(result)
+
+    def ledger(self, record: Record, version: int | None = None) -> Ledger:
+        """The state at `version`, or else the record's: a snapshot and the entries since."""
+        if record.head.version == 0 or record.status == "failed":
+            raise _unsolved(record, "allocation")
+        if version is None:
+            version = record.head.version
+        elif version > record.head.version:
+            raise NotFound(
+                f"{record.subject} has no version {version}; its last is {record.head.version}"
+            )
+        with collector_paused():
+            ledger = self._snapshot(record, version)
+            ledger = ledger or Ledger.opened_by(next(self.entries(record, 0, 1)))
+            ledger.read(self.entries(record, ledger.head.version, version))
+        return ledger
+
+    def save_snapshot(self, record: Record) -> None:
+        """Shortens later reads. A snapshot is only a cache: the log alone holds everything."""
+        ledger = self.ledger(record)
+        self._script(
+            "save_snapshot",
+            dumps({"problem": ledger.draft.problem().as_given(), "bundles": ledger.bundles}),
+            tag=record.subject.tag,
+            uid=record.uid,
+            version=ledger.head.version,
+            hash=ledger.head.hash,
+        )
+
+    def _snapshot(self, record: Record, latest: int) -> Ledger | None:
+        subject = record.subject
+        reads = self._client.pipeline().hgetall(subject.key("meta"))
+        meta, snapshot = reads.hgetall(subject.key("snapshot")).execute()
+        Record.of(subject, meta, record.uid)
+        if not snapshot or int(snapshot["version"]) > latest:
+            return None
+        state = json.loads(snapshot["state"])
+        head = Head(int(snapshot["version"]), snapshot["hash"])
+        return Ledger(Problem.model_validate(state["problem"]), state["bundles"], head)
+
+
+def _unsolved(record: Record, what: str) -> Conflict:
+    why = f"it failed: {record.error}" if record.error else f"its status is {record.status}"
+    return Conflict(f"{record.subject} has no {what}; {why}")

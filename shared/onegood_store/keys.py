@@ -1,0 +1,47 @@
+"""The names of things in Redis. `lua/common.lua` builds the same names inside scripts."""
+
+from typing import Literal, NamedTuple, cast
+from urllib.parse import quote, unquote
+
+from onegood import _errors
+
+Kind = Literal["job", "instance"]
+
+# Updates and small first solves go to `live`, so that no long solve stands in their way.
+Queue = Literal["live", "solve"]
+QUEUES: tuple[Queue, ...] = ("live", "solve")
+
+FORMAT = "onegood:format"
+CHANGES_CHANNEL = "onegood:changed"
+CELERY_PREFIX = "onegood:celery:"
+
+
+class Subject(NamedTuple):
+    """A job or an instance. A job is an instance that takes no updates, and expires."""
+
+    kind: Kind
+    name: str
+
+    @classmethod
+    def from_tag(cls, tag: str) -> "Subject":
+        kind, _, name = tag.partition(":")
+        return cls(cast(Kind, kind), unquote(name))
+
+    @property
+    def tag(self) -> str:
+        """The hash tag that its keys share. Percent-encoding keeps any name mere text."""
+        return f"{self.kind}:{quote(self.name, safe='')}"
+
+    def key(self, part: Literal["meta", "inbox", "log", "snapshot", "result"]) -> str:
+        return f"onegood:{{{self.tag}}}:{part}"
+
+    def __str__(self) -> str:
+        return f"{self.kind} {_errors.quote(self.name)}"
+
+
+def index(kind: Kind) -> str:
+    return f"onegood:index:{kind}"
+
+
+def bell(queue: Queue) -> str:
+    return f"onegood:bell:{queue}"

@@ -1,0 +1,58 @@
+-- Goes before each script. docs/architecture.md describes the keys.
+
+local commands = {}
+
+local FIRST_TEXT = 3 -- ARGV holds the command, its arguments, and then the texts
+local EXPIRY = 'onegood:expiry'
+
+local function key(tag, part) return 'onegood:{' .. tag .. '}:' .. part end
+local function kind_of(tag) return string.match(tag, '^%a+') end
+local function index_of(tag) return 'onegood:index:' .. kind_of(tag) end
+local function bell(queue) return 'onegood:bell:' .. queue end
+
+-- All that has work to do, scored by when a worker may take it: at once, or when its lease ends.
+local function due(queue) return 'onegood:due:' .. queue end
+
+local function now_ms()
+  local time = redis.call('TIME')
+  return time[1] * 1000 + time[2] / 1000
+end
+
+local function meta_of(tag)
+  local flat, meta = redis.call('HGETALL', key(tag, 'meta')), {}
+  for i = 1, #flat, 2 do meta[flat[i]] = flat[i + 1] end
+  return #flat > 0 and meta
+end
+
+local function announce(tag) redis.call('PUBLISH', 'onegood:changed', tag) end
+
+local function waiting(queue) return redis.call('ZCOUNT', due(queue), '-inf', now_ms()) end
+
+-- The queue's name if more work waits than doorbells are on their way, else false.
+local function to_ring(queue)
+  return redis.call('LLEN', 'onegood:celery:' .. queue) < waiting(queue) and queue
+end
+
+local function enqueue(tag, queue)
+  if redis.call('ZADD', due(queue), 'NX', now_ms(), tag) == 0 then return false end
+  redis.call('XADD', bell(queue), 'MAXLEN', 1, '*', 'tag', tag) -- wakes lingering workers
+  return to_ring(queue)
+end
+
+local function finish_job(tag, meta, status, time)
+  redis.call('HDEL', key(tag, 'meta'), 'owner')
+  redis.call('HSET', key(tag, 'meta'), 'status', status, 'finished', time)
+  redis.call('DEL', key(tag, 'inbox'))
+  redis.call('ZREM', due(meta.queue), tag)
+  redis.call('ZADD', EXPIRY, now_ms() + meta.ttl * 1000, tag)
+end
+
+local function remove(tag, meta)
+  for _, part in ipairs({'meta', 'inbox', 'log', 'snapshot', 'result', 'receipts'}) do
+    redis.call('UNLINK', key(tag, part))
+  end
+  redis.call('ZREM', due(meta.queue), tag)
+  redis.call('ZREM', index_of(tag), tag)
+  redis.call('ZREM', EXPIRY, tag)
+  announce(tag)
+end

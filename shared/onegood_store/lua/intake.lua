@@ -1,0 +1,58 @@
+-- What clients do. Each command checks before it writes, since a script is not rolled back.
+
+local function post(tag, seq, update, request_id)
+  redis.call('XADD', key(tag, 'inbox'), seq .. '-0', 'update', update, 'request_id', request_id)
+end
+
+local function answer(tag, outcome, queue_to_ring, first_seq)
+  return {outcome, redis.call('HGETALL', key(tag, 'meta')), queue_to_ring or false, first_seq or 0}
+end
+
+function commands.create(a)
+  local meta = meta_of(a.tag)
+  if meta and meta.fingerprint == a.fingerprint then return answer(a.tag, 'same') end
+  if meta and (meta.status ~= 'failed' or kind_of(a.tag) == 'job') then
+    return answer(a.tag, 'other')
+  end
+  -- A full Redis refuses only a script's first write, so that must come before any removal.
+  local place = redis.call('INCR', 'onegood:created')
+  if meta then remove(a.tag, meta) end
+  redis.call('HSET', key(a.tag, 'meta'), 'uid', a.uid, 'fingerprint', a.fingerprint,
+    'status', 'queued', 'created', a.time, 'queue', a.queue, 'trace', a.trace, 'ttl', a.ttl,
+    'accepted', 1, 'version', 0, 'hash', '')
+  redis.call('ZADD', index_of(a.tag), place, a.tag)
+  post(a.tag, 1, ARGV[FIRST_TEXT], a.request_id)
+  return answer(a.tag, 'created', enqueue(a.tag, a.queue))
+end
+
+function commands.append(a)
+  local meta = meta_of(a.tag)
+  if not meta then return answer(a.tag, 'missing') end
+  local receipt = a.receipt ~= '' and redis.call('HGET', key(a.tag, 'receipts'), a.receipt)
+  if receipt then
+    local first, fingerprint = string.match(receipt, '^(%d+) (.*)$')
+    return answer(a.tag, fingerprint == a.fingerprint and 'same' or 'other', false, tonumber(first))
+  end
+  if meta.status == 'failed' then return answer(a.tag, 'failed') end
+  local first, count = meta.accepted + 1, #ARGV - FIRST_TEXT + 1
+  for i = 0, count - 1 do post(a.tag, first + i, ARGV[FIRST_TEXT + i], a.request_id) end
+  redis.call('HINCRBY', key(a.tag, 'meta'), 'accepted', count)
+  if a.receipt ~= '' then
+    redis.call('HSET', key(a.tag, 'receipts'), a.receipt, first .. ' ' .. a.fingerprint)
+  end
+  return answer(a.tag, 'created', count > 0 and enqueue(a.tag, meta.queue), first)
+end
+
+function commands.cancel(a)
+  local meta = meta_of(a.tag)
+  if meta and not meta.finished then
+    finish_job(a.tag, meta, 'cancelled', a.time)
+    announce(a.tag)
+  end
+end
+
+function commands.delete(a)
+  local meta = meta_of(a.tag)
+  if meta then remove(a.tag, meta) end
+  return meta and 1
+end

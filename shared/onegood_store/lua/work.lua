@@ -1,0 +1,114 @@
+-- What workers do. Only the owner of a lease can write, and only on top of the stored head.
+
+local function owned(a)
+  local meta = meta_of(a.tag)
+  return meta and meta.owner == a.token and meta
+end
+
+local function last_bell(queue)
+  local last = redis.call('XREVRANGE', bell(queue), '+', '-', 'COUNT', 1)[1]
+  return last and last[1] or '0-0'
+end
+
+function commands.claim(a)
+  local tag = redis.call('ZRANGEBYSCORE', due(a.queue), '-inf', now_ms(), 'LIMIT', 0, 1)[1]
+  if not tag then return false end
+  local meta = meta_of(tag)
+  if not meta then -- removed behind our back; it must not block the queue
+    redis.call('ZREM', due(a.queue), tag)
+    return commands.claim(a)
+  end
+  redis.call('ZADD', due(a.queue), now_ms() + a.lease_ms, tag)
+  if meta.owner then redis.call('HINCRBY', key(tag, 'meta'), 'deaths', 1) end
+  redis.call('HSET', key(tag, 'meta'), 'owner', a.token)
+  if meta.status == 'queued' then redis.call('HSET', key(tag, 'meta'), 'status', 'running') end
+  return {tag, last_bell(a.queue), waiting(a.queue), redis.call('HGETALL', key(tag, 'meta'))}
+end
+
+function commands.renew(a)
+  local meta = owned(a)
+  if not meta then return false end
+  redis.call('ZADD', due(meta.queue), now_ms() + a.lease_ms, a.tag)
+  if meta.status == 'running' and a.progress > tonumber(meta.progress or 0) then
+    redis.call('HSET', key(a.tag, 'meta'), 'progress', a.progress)
+  end
+  return 1
+end
+
+-- The texts are the entries, and then a job's result (or an empty text).
+function commands.commit(a)
+  local meta = owned(a)
+  if not meta or tonumber(meta.version) ~= a.base_version or meta.hash ~= a.base_hash then
+    return false
+  end
+  local meta_key, version, bytes = key(a.tag, 'meta'), a.base_version, 0
+  for i = FIRST_TEXT, #ARGV - 1 do
+    version, bytes = version + 1, bytes + #ARGV[i]
+    redis.call('XADD', key(a.tag, 'log'), version .. '-0', 'entry', ARGV[i])
+  end
+  redis.call('HSET', meta_key, 'version', version, 'hash', a.hash, 'deaths', 0)
+  if a.error ~= '' then redis.call('HSET', meta_key, 'error', a.error) end
+  if ARGV[#ARGV] ~= '' then redis.call('SET', key(a.tag, 'result'), ARGV[#ARGV]) end
+
+  local wants_snapshot = 0
+  if kind_of(a.tag) == 'job' then
+    if a.status ~= '' then finish_job(a.tag, meta, a.status, a.time) end
+  else
+    if a.status ~= '' then redis.call('HSET', meta_key, 'status', a.status) end
+    redis.call('XTRIM', key(a.tag, 'inbox'), 'MINID', (version + 1) .. '-0')
+    -- A snapshot is due once the entries since the last outweigh it: constant work an entry.
+    if a.base_version == 0 then
+      redis.call('HSET', meta_key, 'base_bytes', bytes)
+    elseif redis.call('HINCRBY', meta_key, 'tail_bytes', bytes)
+        > math.max(tonumber(meta.base_bytes), a.least_tail_bytes) then
+      redis.call('HSET', meta_key, 'tail_bytes', 0)
+      wants_snapshot = 1
+    end
+  end
+  announce(a.tag)
+  return {last_bell(meta.queue), waiting(meta.queue), wants_snapshot}
+end
+
+function commands.release(a)
+  local meta = owned(a)
+  if not meta then return false end
+  redis.call('HDEL', key(a.tag, 'meta'), 'owner')
+  redis.call('ZREM', due(meta.queue), a.tag)
+  local is_job = kind_of(a.tag) == 'job'
+  if not is_job and meta.version ~= '0' and meta.queue ~= 'live' then
+    -- Solved on the slow queue: have a live worker load it before the first update comes.
+    redis.call('HSET', key(a.tag, 'meta'), 'queue', 'live')
+    return enqueue(a.tag, 'live')
+  end
+  if meta.status == 'running' then redis.call('HSET', key(a.tag, 'meta'), 'status', 'queued') end
+  return (is_job or meta.accepted ~= meta.version) and enqueue(a.tag, meta.queue)
+end
+
+function commands.save_snapshot(a)
+  local meta, snapshot = meta_of(a.tag), key(a.tag, 'snapshot')
+  local newest = tonumber(redis.call('HGET', snapshot, 'version') or 0)
+  if meta and meta.uid == a.uid and newest < a.version and a.version <= tonumber(meta.version) then
+    redis.call('HSET', snapshot, 'version', a.version, 'hash', a.hash, 'state', ARGV[FIRST_TEXT])
+    redis.call('HSET', key(a.tag, 'meta'), 'base_bytes', #ARGV[FIRST_TEXT])
+  end
+end
+
+function commands.to_ring(a) return to_ring(a.queue) end
+
+local function workers(queue) return 'onegood:workers:' .. queue end
+
+function commands.sweep(a)
+  for _, tag in ipairs(redis.call('ZRANGEBYSCORE', EXPIRY, '-inf', now_ms(), 'LIMIT', 0, 500)) do
+    local meta = meta_of(tag)
+    if meta then remove(tag, meta) else redis.call('ZREM', EXPIRY, tag) end
+  end
+  redis.call('ZREMRANGEBYSCORE', workers(a.queue), '-inf', now_ms())
+  redis.call('ZADD', workers(a.queue), now_ms() + a.alive_ms, a.worker)
+  return to_ring(a.queue)
+end
+
+function commands.sign_off(a) redis.call('ZREM', workers(a.queue), a.worker) end
+
+function commands.count_workers(a)
+  return redis.call('ZCOUNT', workers(a.queue), now_ms(), '+inf')
+end

@@ -1,0 +1,53 @@
+"""The service's settings. Each is an `ONEGOOD_*` variable, and some are options too."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from onegood import InvalidInput
+
+_PREFIX = "ONEGOOD_"
+
+_LowerCase = BeforeValidator(str.lower)
+
+
+def _default_data_dir() -> Path:
+    return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share") / "onegood"
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix=_PREFIX, env_ignore_empty=True, frozen=True)
+
+    redis_url: str = Field(default="", repr=False)
+    data_dir: Path = Field(default_factory=_default_data_dir)
+    host: str = "127.0.0.1"
+    port: int = Field(default=8000, ge=0, le=65535)
+    workers: int = Field(default=2, ge=1)
+    concurrency: int = Field(default=2, ge=1)
+    queue: Literal["live", "solve", "both"] = "both"
+    api_keys: str = Field(default="", repr=False)
+    read_keys: str = Field(default="", repr=False)
+    max_body_bytes: int = Field(default=128 * 2**20, ge=1)
+    job_ttl_seconds: int = Field(default=7 * 24 * 3600, ge=1)
+    lease_seconds: float = Field(default=8, ge=1, le=3600)
+    log_level: Annotated[Literal["debug", "info", "warning", "error"], _LowerCase] = "info"
+    log_format: Annotated[Literal["auto", "json", "console"], _LowerCase] = "auto"
+
+    @classmethod
+    def load(cls, **options: Any) -> "Settings":
+        """The environment's settings, overridden by the options that are not `None`."""
+        given = {name: value for name, value in options.items() if value is not None}
+        try:
+            return cls(**given)
+        except ValidationError as error:
+            fault = error.errors()[0]
+            name = str(fault["loc"][0])
+            source = f"--{name.replace('_', '-')}" if name in given else _PREFIX + name.upper()
+            raise InvalidInput(f"{source}: {fault['msg'].removeprefix('Input ')}") from None
+
+    def environment(self) -> dict[str, str]:
+        """These settings as variables. A child process gets them so, never on its command line."""
+        return {_PREFIX + name.upper(): str(value) for name, value in self}

@@ -1,0 +1,24 @@
+"""The store's parts, on one connection pool."""
+
+from onegood_store.connection import connect
+from onegood_store.doorbell import Doorbell, celery_app
+from onegood_store.history import History
+from onegood_store.intake import Intake
+from onegood_store.leases import Dispatch
+from onegood_store.settings import Settings
+
+
+class Store:
+    """Connects on first use, and again in a forked process. Safe to share between threads."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._client = connect(settings.redis_url)
+        self.celery = celery_app(settings.redis_url)
+        doorbell = Doorbell(self.celery)
+        self.intake = Intake(self._client, doorbell, settings.job_ttl_seconds)
+        self.history = History(self._client)
+        self.dispatch = Dispatch(self._client, doorbell, settings.lease_seconds)
+
+    def close(self) -> None:
+        self.celery.close()
+        self._client.close()

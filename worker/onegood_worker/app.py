@@ -1,0 +1,108 @@
+"""A Celery prefork worker for one queue, with its tasks and its sweeper."""
+
+import multiprocessing
+import os
+import socket
+import time
+import uuid
+import warnings
+from typing import Any
+
+import structlog
+from celery import bootsteps, signals
+from celery.exceptions import SecurityWarning
+
+from onegood_store.connection import Unavailable
+from onegood_store.doorbell import SNAPSHOT_TASK, WORK_TASK
+from onegood_store.errors import Conflict, NotFound
+from onegood_store.keys import Queue, Subject
+from onegood_store.settings import Settings
+from onegood_store.store import Store
+from onegood_worker.instances import drain_instance
+from onegood_worker.jobs import run_job
+from onegood_worker.solvers import Solvers
+from onegood_worker.turn import take_turn
+
+_SWEEP_SECONDS = 1.0
+_TASK_SECONDS = 5.0  # after which a task claims nothing more, so that snapshots get a slot
+
+log = structlog.get_logger()
+
+
+def run_worker(settings: Settings, queue: Queue) -> int:
+    """Works until SIGTERM or SIGINT. Work in hand is then put back for the next worker."""
+    store = Store(settings)
+    solvers = Solvers(store.history)
+    name = f"{queue}-{uuid.uuid4().hex[:8]}@{socket.gethostname()}"
+    stopping = multiprocessing.RawValue("b", 0)  # shared with the forked pool
+
+    @store.celery.task(name=WORK_TASK, shared=False)
+    def work(rung: Queue) -> None:
+        deadline = time.monotonic() + _TASK_SECONDS
+        try:
+            while not stopping.value and (lease := store.dispatch.claim(rung)):
+                task = run_job if lease.record.subject.kind == "job" else drain_instance
+                take_turn(lease, task, solvers, lambda: bool(stopping.value))
+                if time.monotonic() > deadline:
+                    store.dispatch.ring_if_needed(rung)
+                    break
+        except Unavailable as error:
+            log.warning("redis_unavailable", error=str(error))
+
+    @store.celery.task(name=SNAPSHOT_TASK, shared=False)
+    def snapshot(tag: str) -> None:
+        instance = Subject.from_tag(tag)
+        try:
+            store.history.save_snapshot(store.history.record(instance))
+        except (NotFound, Conflict, Unavailable) as error:
+            log.info("snapshot_skipped", instance=instance.name, reason=str(error))
+
+    def sweep() -> None:
+        try:
+            if not stopping.value:
+                store.dispatch.sweep(queue, name)
+        except Unavailable as error:
+            log.warning("redis_unavailable", error=str(error))
+
+    class Sweeper(bootsteps.StartStopStep):
+        """On the consumer's own timer: a thread would not be safe in a process that forks."""
+
+        requires = ("celery.worker.consumer.tasks:Tasks",)
+        timer: Any = None
+
+        def start(self, parent: Any) -> None:
+            self.stop(parent)
+            self.timer = parent.timer.call_repeatedly(_SWEEP_SECONDS, sweep)
+            sweep()
+
+        def stop(self, parent: Any) -> None:
+            if self.timer:
+                self.timer.cancel()
+
+    def stop_working(**_: object) -> None:
+        stopping.value = 1
+
+    store.celery.steps["consumer"].add(Sweeper)
+    signals.worker_shutting_down.connect(stop_working, weak=False)
+    signals.setup_logging.connect(lambda **_: None, weak=False)  # leaves our logging in place
+    warnings.simplefilter("ignore", SecurityWarning)  # about root and pickle; tasks are JSON
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Celery prints its shutdown past any logging
+    worker = store.celery.Worker(
+        hostname=name,
+        queues=[queue],
+        pool_cls="prefork",
+        concurrency=settings.concurrency,
+        quiet=True,
+        redirect_stdouts=False,
+        without_gossip=True,
+        without_heartbeat=True,
+        without_mingle=True,
+    )
+    log.info("worker_started", worker=name, queue=queue, processes=settings.concurrency)
+    worker.start()
+    try:
+        store.dispatch.sign_off(queue, name)
+    except Unavailable as error:
+        log.warning("redis_unavailable", error=str(error))
+    log.info("worker_stopped", worker=name)
+    return int(worker.exitcode or 0)

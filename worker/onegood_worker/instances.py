@@ -1,0 +1,111 @@
+"""Drains a live instance's inbox: one entry for each update, committed in batches."""
+
+import time
+from dataclasses import replace
+
+import structlog
+
+from onegood import InvalidInput, Problem
+from onegood._entries import Head
+from onegood._json import Json
+from onegood._live import LiveSolver
+from onegood._updates import parse_update
+from onegood_store.leases import Letter
+from onegood_worker.turn import Turn
+
+_BATCH_SIZE = 200
+_BATCH_SECONDS = 0.05
+_LINGER_SECONDS = 1.0
+
+log = structlog.get_logger()
+
+
+def drain_instance(turn: Turn) -> None:
+    _Drain(turn).run()
+
+
+class _Drain:
+    def __init__(self, turn: Turn) -> None:
+        self._turn = turn
+        self._lease = turn.lease
+        self._record = turn.lease.record
+        self._solver: LiveSolver | None = None
+
+    def run(self) -> None:
+        lease = self._lease
+        if lease.head.version == 0:
+            self._open(lease.problem_letter())
+        elif self._record.accepted == lease.head.version and self._record.deaths == 0:
+            self._warm_up()
+        if lease.queue != "live":
+            return
+        # After a death, go one by one: the next death then points at the update that causes it.
+        most = 1 if self._record.deaths else _BATCH_SIZE
+        letters = lease.letters(most)
+        while True:
+            if letters:
+                self._apply_batch(letters)
+            if lease.others_wait or self._turn.is_stopping():
+                break
+            if not (letters := lease.letters(most, _LINGER_SECONDS)):
+                break
+        if self._solver:
+            self._turn.solvers.keep(self._record.uid, self._solver)
+
+    def _open(self, letter: Letter) -> None:
+        update = letter.update()
+
+        def create() -> Json:
+            problem = Problem.model_validate(update["problem"])
+            self._solver, entry = LiveSolver.create(problem, self._turn.progress)
+            return entry
+
+        entry = self._turn.attempt(Head(), update, create)
+        self._record = replace(self._record, status="ready" if self._solver else "failed")
+        self._lease.commit([entry], self._record.status)
+        _log_entry(letter, entry)
+
+    def _warm_up(self) -> None:
+        if self._record.status == "ready":
+            self._current_solver().engine(self._turn.progress)
+
+    def _apply_batch(self, letters: list[Letter]) -> None:
+        entries: list[Json] = []
+        head, deadline = self._lease.head, time.monotonic() + _BATCH_SECONDS
+        for letter in letters:
+            entries.append(self._apply(head, letter.update()))
+            head = Head.after(entries[-1])
+            if time.monotonic() > deadline or not self._solver:
+                break
+        self._lease.commit(entries)
+        for letter, entry in zip(letters, entries, strict=False):
+            _log_entry(letter, entry)
+
+    def _apply(self, head: Head, update: Json) -> Json:
+        def apply() -> Json:
+            if self._record.status == "failed":
+                raise InvalidInput("the instance's problem was refused, so it takes no updates")
+            return self._current_solver().apply(parse_update(update), self._turn.progress)
+
+        entry = self._turn.attempt(head, update, apply)
+        if self._solver and entry["status"] == "rejected":
+            self._solver.ledger.record(entry, None)
+        return entry
+
+    def _current_solver(self) -> LiveSolver:
+        """Loaded at the last commit, which is why a batch ends while there is no solver."""
+        if self._solver is None:
+            record = replace(self._record, head=self._lease.head)
+            self._solver = self._turn.solvers.take(record, self._turn.progress)
+        return self._solver
+
+
+def _log_entry(letter: Letter, entry: Json) -> None:
+    outcome = {"error": entry["error"]} if "error" in entry else {"changes": len(entry["changes"])}
+    log.info(
+        f"update_{entry['status']}",
+        seq=entry["seq"],
+        type=entry["update"]["type"],
+        request_id=letter.request_id,
+        **outcome,
+    )

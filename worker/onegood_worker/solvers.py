@@ -1,0 +1,52 @@
+"""The solvers that one worker process keeps between its turns."""
+
+from contextlib import suppress
+
+import structlog
+
+from onegood._ledger import BrokenChain
+from onegood._live import LiveSolver
+from onegood._solver.allocation import Progress
+from onegood_store.history import History
+from onegood_store.records import Record
+
+_MOST_KEPT = 250_000  # agents and goods in all. The last solver is kept whatever its size.
+
+log = structlog.get_logger()
+
+
+class Solvers:
+    """A solver is taken out while it works, and kept again only if all it did was committed."""
+
+    def __init__(self, history: History) -> None:
+        self._history = history
+        self._kept: dict[str, LiveSolver] = {}  # by uid, the least recently used first
+        self._size = 0
+
+    def take(self, record: Record, progress: Progress) -> LiveSolver:
+        """A solver at the record's version, with the stored bundles. It never solves afresh."""
+        solver = self._remove(record.uid)
+        if solver:
+            version = solver.ledger.head.version
+            # Beyond this, repeating the steps it missed costs more than loading.
+            if record.head.version - version <= solver.ledger.size() // 4:
+                with suppress(BrokenChain):
+                    missed = self._history.entries(record, version, record.head.version)
+                    solver.follow(missed, progress)
+            # Only the hash shows that this is the same history: Redis may have been restored.
+            if solver.ledger.head == record.head:
+                return solver
+        solver = LiveSolver(self._history.ledger(record))
+        log.info("solver_loaded", version=record.head.version)
+        return solver
+
+    def keep(self, uid: str, solver: LiveSolver) -> None:
+        self._kept[uid] = solver
+        self._size += solver.ledger.size()
+        while self._size > _MOST_KEPT and len(self._kept) > 1:
+            self._remove(next(iter(self._kept)))
+
+    def _remove(self, uid: str) -> LiveSolver | None:
+        if solver := self._kept.pop(uid, None):
+            self._size -= solver.ledger.size()
+        return solver
