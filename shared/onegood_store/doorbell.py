@@ -26,7 +26,13 @@ def celery_app(redis_url: str) -> Celery:
         broker_read_url=broker_url,
         broker_write_url=broker_url,
         broker_use_ssl=tls,
-        broker_transport_options={"global_keyprefix": CELERY_PREFIX, "socket_connect_timeout": 3},
+        broker_transport_options={
+            "global_keyprefix": CELERY_PREFIX,
+            "socket_connect_timeout": 3,
+            # Doorbells need no redelivery. And an acknowledgement kept in Redis can fail, after
+            # which kombu never frees its slot: a busy worker would stay deaf after an outage.
+            "ack_emulation": False,
+        },
         broker_connection_max_retries=None,
         broker_connection_retry_on_startup=True,
         accept_content=["json"],

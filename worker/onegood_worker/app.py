@@ -10,7 +10,7 @@ from typing import Any
 
 import structlog
 from celery import bootsteps, signals
-from celery.exceptions import SecurityWarning
+from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
 
 from onegood_store.connection import Unavailable
 from onegood_store.doorbell import SNAPSHOT_TASK, WORK_TASK
@@ -86,6 +86,7 @@ def run_worker(settings: Settings, queue: Queue) -> int:
     signals.worker_shutting_down.connect(stop_working, weak=False)
     signals.setup_logging.connect(lambda **_: None, weak=False)  # leaves our logging in place
     warnings.simplefilter("ignore", SecurityWarning)  # about root and pickle; tasks are JSON
+    warnings.simplefilter("ignore", CPendingDeprecationWarning)  # about a setting that we do set
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Celery prints its shutdown past any logging
     worker = store.celery.Worker(
         hostname=name,

@@ -1,0 +1,165 @@
+"""Real `onegood` and Redis processes, on loopback."""
+
+import json
+import os
+import re
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import httpx
+import pytest
+import redis
+
+ONEGOOD = str(Path(sys.executable).with_name("onegood"))
+
+
+def environment(**settings):
+    """The caller's environment with none of its onegood settings, and then these."""
+    clean = {name: value for name, value in os.environ.items() if not name.startswith("ONEGOOD_")}
+    return clean | {f"ONEGOOD_{name.upper()}": str(value) for name, value in settings.items()}
+
+
+def run(*arguments, stdin="", **settings):
+    return subprocess.run(
+        [ONEGOOD, *map(str, arguments)],
+        input=stdin,
+        env=environment(**settings),
+        capture_output=True,
+        encoding="utf-8",
+        timeout=120,
+    )
+
+
+def eventually(condition, seconds=60):
+    """The first true value of `condition`. The deadline only keeps a failure from hanging."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+    return value
+
+
+def is_running(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(") ")[2][0] != "Z"
+    except OSError:
+        return False
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+class Process:
+    """An `onegood` command that keeps running. Its stderr goes to `log_path`."""
+
+    def __init__(self, log_path, *arguments, **settings):
+        self.log_path = log_path
+        with log_path.open("wb") as log:
+            self.process = subprocess.Popen(
+                [ONEGOOD, *map(str, arguments)],
+                env=environment(**settings),
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=log,
+                start_new_session=True,
+            )
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+
+    def output(self):
+        return self.log_path.read_text()
+
+    def events(self, name, **fields):
+        lines = [line for line in self.output().split("\n")[:-1] if line.startswith("{")]
+        wanted = {"event": name, **fields}
+        return [event for event in map(json.loads, lines) if wanted.items() <= event.items()]
+
+    def address(self):
+        def announced():
+            assert self.process.poll() is None, self.output()
+            return re.search(r"at (http://\S+:\d+)", self.output())
+
+        return eventually(announced)[1]
+
+    def client(self, **options):
+        return httpx.Client(base_url=self.address(), timeout=90, trust_env=False, **options)
+
+    def descendants(self):
+        """The command line of each process that this one started, by pid, parents first."""
+        if not Path("/proc/self/stat").exists():
+            pytest.skip("finding child processes needs /proc")
+        listing = {}
+        for folder in Path("/proc").glob("[0-9]*"):
+            try:
+                parent = int((folder / "stat").read_text().rpartition(") ")[2].split()[1])
+                listing[int(folder.name)] = parent, (folder / "cmdline").read_text()
+            except OSError:
+                continue
+        found, parents = {}, {self.process.pid}
+        while parents := {pid for pid, (parent, _) in listing.items() if parent in parents}:
+            found |= {pid: listing[pid][1].replace("\0", " ") for pid in parents}
+        return found
+
+    def pids(self, part_of_command):
+        return [pid for pid, command in self.descendants().items() if part_of_command in command]
+
+    def stop(self, number=signal.SIGINT):
+        """Signals its process group, as a terminal does on Ctrl-C. Returns the exit status."""
+        if self.process.poll() is None:
+            os.killpg(self.process.pid, number)
+        try:
+            return self.process.wait(60)
+        finally:
+            self.process.kill()
+
+
+@contextmanager
+def serving(folder, *arguments, **settings):
+    """`onegood serve` on the data in `folder`, with a client for it as `.http`."""
+    log_path = folder / f"serve-{len(list(folder.glob('serve-*')))}.log"
+    arguments = ["serve", "--port", 0, "--data-dir", folder / "data", *arguments]
+    with Process(log_path, *arguments, **settings) as server, server.client() as server.http:
+        server.socket = folder / "data" / "valkey.sock"
+        yield server
+
+
+def required(program):
+    if not shutil.which(program):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
+    return program
+
+
+@contextmanager
+def own_redis(folder, password):
+    """A user's own `redis-server`. Gives its port."""
+    port = free_port()
+    options = ["--bind", "127.0.0.1", "--port", str(port), "--requirepass", password, "--save", ""]
+    command = [required("redis-server"), *options]
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL) as process:
+
+        def answers():
+            with socket.socket() as probe:
+                return probe.connect_ex(("127.0.0.1", port)) == 0
+
+        try:
+            eventually(answers)
+            yield port
+        finally:
+            process.terminate()
+
+
+def store_of(server, decode_responses=True):
+    """A plain client for the embedded store of `server`."""
+    return redis.Redis(unix_socket_path=str(server.socket), decode_responses=decode_responses)
