@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Header, Query, Response
 from fastapi.concurrency import run_in_threadpool
-from fastapi.sse import EventSourceResponse, format_sse_event
+from fastapi.sse import EventSourceResponse
 
 from onegood_api.context import LAST_SEQ, Instance, Job, Service, TheService
 from onegood_api.views import Entries, json_list, json_response
@@ -70,15 +70,14 @@ async def _stream(service: Service, subject: Subject, after: int, resume: int | 
     )
 
 
-async def _events(service: Service, record: Record, after: int) -> AsyncIterator[bytes]:
+async def _events(service: Service, record: Record, after: int) -> AsyncIterator[str]:
     last_sent = time.monotonic()
     with suppress(NotFound):
         async for entries in service.watcher.follow(record, after):
-            chunk = b"".join(
-                format_sse_event(data_str=entry, id=str(seq))
-                for seq, entry in enumerate(entries, start=after + 1)
+            chunk = "".join(  # a stored entry is one line of ASCII
+                f"id: {seq}\ndata: {entry}\n\n" for seq, entry in enumerate(entries, after + 1)
             )
             after += len(entries)
             if chunk or time.monotonic() - last_sent >= _PING_SECONDS:
                 last_sent = time.monotonic()
-                yield chunk or format_sse_event(comment="ping")
+                yield chunk or ": ping\n\n"

@@ -28,7 +28,7 @@ class Stop(BaseException):
 def stopped_by_signal() -> Iterator[None]:
     """The first signal unwinds the block. Later ones are ignored, so that it unwinds fully."""
     numbers = [signal.SIGINT, signal.SIGTERM]
-    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as under nohup
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
         numbers.append(signal.SIGHUP)
 
     def stop(*_: object) -> None:

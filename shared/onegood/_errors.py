@@ -11,6 +11,8 @@ _MOST_COMPARED = 5000
 class InvalidInput(ValueError):
     """A problem or an update that onegood refuses. The message names the place and the cause."""
 
+    __module__ = "onegood"  # its public name, in tracebacks too
+
 
 def printable(text: str) -> str:
     """`text` with line breaks, terminal escapes and other invisible characters spelled out."""
