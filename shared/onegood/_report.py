@@ -1,6 +1,8 @@
 """Writes bundles up as a result."""
 
+import unicodedata
 from collections.abc import Iterator, Mapping
+from functools import cache
 
 from onegood._errors import listing, quote
 from onegood._json import Json
@@ -32,12 +34,21 @@ def _warnings(problem: Problem) -> Iterator[str]:
     for good in problem.goods:
         for tag, value in good.tags.items():
             values.setdefault(tag, set()).add(value)
+
+    @cache
+    def by_letters() -> dict[str, str]:
+        return {_letters(good.id): good.id for good in problem.goods}
+
+    def no_good(name: str) -> str:
+        alike = by_letters().get(_letters(name))
+        return f"there is no good {quote(name)}" + (f", only {quote(alike)}" if alike else "")
+
     naming: dict[str, dict[str, None]] = {}
     for agent in problem.agents:
         missing = []
         for named, pattern in agent.valuation.selections():
             if not ids.issuperset(named):
-                missing += [f"there is no good {quote(name)}" for name in named if name not in ids]
+                missing += [no_good(name) for name in named if name not in ids]
             for tag, accepted in pattern or ():
                 missing += [
                     f"no good has the tag {quote(tag)} with the value {quote(value)}"
@@ -50,3 +61,8 @@ def _warnings(problem: Problem) -> Iterator[str]:
             naming.setdefault(what, {})[agent.id] = None
     for what, agents in naming.items():
         yield f"{what} (named by {listing(list(agents))})"
+
+
+def _letters(name: str) -> str:
+    """What is left of an id without case, accents, spaces and punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold())) or name

@@ -8,8 +8,9 @@ from pydantic import Field, TypeAdapter
 
 from onegood._draft import Draft
 from onegood._errors import InvalidInput, listing, quote, suggestion
-from onegood._model.base import LARGEST_COUNT, Count, Id, Model, field_of, one_of, validated
+from onegood._model.base import Id, Model, field_of, one_of, validated
 from onegood._model.goods import Good
+from onegood._model.numbers import LARGEST_COUNT, Count
 from onegood._solver.allocation import Progress
 from onegood._solver.engine import Engine, Transfers
 

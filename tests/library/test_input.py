@@ -109,7 +109,7 @@ def test_an_unknown_rule_lists_the_known_ones():
 
 def test_many_faults_are_cut_short():
     lines = refusal(onegood.solve, with_goods(*[{}] * 100)).splitlines()
-    assert lines[4:] == ["goods[4].id: is required", "and 95 more faults"]
+    assert lines[4:] == ["goods[4].id: is required", "and 95 more"]
 
 
 @pytest.mark.parametrize(
@@ -155,6 +155,16 @@ def test_weights_stay_exact_through_json(written, exact, dumped):
     assert problem.model_dump(mode="json")["agents"][1]["weight"] == dumped
     assert onegood.Problem.model_validate_json(problem.model_dump_json()) == problem
     assert onegood.Problem.model_validate(problem.model_dump()) == problem
+
+
+def test_a_count_may_be_written_with_a_point_but_must_be_whole():
+    text = '{"goods": [{"id": "a", "copies": %s}], "agents": []}'
+    problem = onegood.Problem.model_validate_json(text % "30.0")
+    assert json.dumps(problem.model_dump(mode="json")["goods"]) == '[{"id": "a", "copies": 30}]'
+    for written in ("2.5", "1E+999999999", "NaN"):
+        assert refusal(onegood.Problem.model_validate_json, text % written) == (
+            f'goods[0] "a": copies: must be a whole number, not {written}'
+        )
 
 
 def test_crossing_quotas_are_refused_with_a_witness():

@@ -89,6 +89,14 @@ def test_what_matches_no_good_is_a_warning_until_it_arrives():
     assert [share.bundle for share in live.result().agents] == [{"art": 1}] * 2
 
 
+def test_a_warning_points_to_an_id_that_is_written_a_little_differently():
+    problem = {"goods": [{"id": "café-1"}], "agents": [agent("ana", ["Cafe 1", "café-2"])]}
+    assert onegood.solve(problem).warnings == [
+        'there is no good "Cafe 1", only "café-1" (named by "ana")',
+        'there is no good "café-2" (named by "ana")',
+    ]
+
+
 def test_an_instance_shares_nothing_with_its_caller():
     problem = onegood.Problem(goods=[{"id": "a", "tags": {"day": "mon"}}], agents=[])
     live = onegood.Instance(problem)

@@ -9,7 +9,6 @@ from pydantic import (
     BaseModel,
     ConfigDict,
     Discriminator,
-    Field,
     StringConstraints,
     Tag,
     ValidationError,
@@ -21,12 +20,8 @@ from onegood._model.messages import branch, explain
 
 T = TypeVar("T")
 
-# Every count stays exact in a client that reads JSON numbers as doubles.
-LARGEST_COUNT = 2**53 - 1
-
 Id = Annotated[str, StringConstraints(strict=True, min_length=1)]
 Text = Annotated[str, StringConstraints(strict=True, min_length=0)]
-Count = Annotated[int, Field(strict=True, ge=0, le=LARGEST_COUNT)]
 
 
 class Model(BaseModel):

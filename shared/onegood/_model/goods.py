@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
 
 from pydantic import BeforeValidator, Field
 
-from onegood._model.base import Count, Id, Model, Text, is_empty, one_of
+from onegood._model.base import Id, Model, Text, is_empty, one_of
+from onegood._model.numbers import Count
 
 # Tags with their accepted values, in a fixed order so that equal patterns compare equal.
 Pattern = tuple[tuple[str, frozenset[str]], ...]

@@ -28,7 +28,7 @@ def explain(error: ValidationError, data: Any, within: str = "") -> str:
     faults = error.errors(include_url=False)
     lines = [at(data, fault["loc"], _cause(fault), within) for fault in faults[:_MOST_SHOWN]]
     if len(faults) > _MOST_SHOWN:
-        lines.append(f"and {len(faults) - _MOST_SHOWN} more faults")
+        lines.append(f"and {len(faults) - _MOST_SHOWN} more")
     return "\n".join(lines)
 
 

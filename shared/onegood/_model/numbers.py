@@ -1,15 +1,18 @@
 """Exact numbers: `0.1` is one tenth and `"1/3"` one third, in and out."""
 
 import re
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
+from numbers import Integral
 from typing import Annotated
 
-from pydantic import PlainSerializer, PlainValidator, WithJsonSchema
+from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema
 
 from onegood._model.messages import describe
 
 MOST_DIGITS = 100
+LARGEST_COUNT = 2**53 - 1  # stays exact in a client that reads JSON numbers as doubles
 
 _TOO_LARGE = 10**MOST_DIGITS
 _TOO_LONG = f"must have at most {MOST_DIGITS} digits before and after the point"
@@ -24,6 +27,8 @@ def exact(value: object) -> Fraction:
             pass
         case int() | Fraction():
             return _bounded(Fraction(value))
+        case Integral():  # NumPy's, whose own arithmetic would overflow
+            return Fraction(int(value))
         case float():
             return _from_decimal(Decimal(float.__repr__(value)))
         case Decimal():
@@ -75,8 +80,19 @@ def _proportion(value: object) -> Fraction:
     return number
 
 
+def _whole(value: object) -> object:
+    """Exports from tables write 30 as 30.0."""
+    if type(value) is int or isinstance(value, str):
+        return value
+    with suppress(ValueError):
+        if (number := exact(value)).denominator == 1:
+            return number.numerator
+    return value
+
+
 _SPELLED = PlainSerializer(spell, when_used="json")
 _SCHEMA = WithJsonSchema({"type": ["number", "string"], "examples": [0.5, "1/3"]})
 
+Count = Annotated[int, Field(strict=True, ge=0, le=LARGEST_COUNT), BeforeValidator(_whole)]
 Positive = Annotated[Fraction, PlainValidator(_positive), _SPELLED, _SCHEMA]
 Proportion = Annotated[Fraction, PlainValidator(_proportion), _SPELLED, _SCHEMA]

@@ -5,8 +5,9 @@ from typing import Literal, Self
 
 from pydantic import Field
 
-from onegood._model.base import Count, is_empty, is_none
+from onegood._model.base import is_empty, is_none
 from onegood._model.goods import Selection, Selector, extended
+from onegood._model.numbers import Count
 from onegood._solver.catalogue import Catalogue
 from onegood._solver.wiring import Wiring
 from onegood._valuations.approval.quotas import Quota, Quotas

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from onegood._errors import InvalidInput, quote
-from onegood._model.base import LARGEST_COUNT
 from onegood._model.goods import Good
+from onegood._model.numbers import LARGEST_COUNT
 from onegood._valuations.approval.quotas import Group, Quotas
 
 

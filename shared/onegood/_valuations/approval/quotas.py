@@ -5,8 +5,9 @@ from typing import NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from onegood._model.base import Count, Id, Model, is_none
+from onegood._model.base import Id, Model, is_none
 from onegood._model.goods import Good, Pattern, Selection, Selector
+from onegood._model.numbers import Count
 from onegood._solver.catalogue import Catalogue
 
 
