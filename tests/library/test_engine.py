@@ -35,11 +35,13 @@ def assert_prices_hold(engine):
     prices, network, allocation = engine.prices(), engine._network, engine._allocation
     assert all(dear.price < cheap.price for dear, cheap in pairwise(prices._blocks))
     rank = {block: place for place, block in enumerate([*prices._blocks, prices._floor])}
+    empty = {node for node, good in engine._catalogue.goods.items() if not good.copies}
     for node in range(len(network)):
         block = prices._block_of[node]
         assert node in block.nodes
         for head in network.forward.expand({node}, {}):
-            assert rank[prices._block_of[head]] <= rank[block], "a price falls along an arc"
+            if head not in empty:
+                assert rank[prices._block_of[head]] <= rank[block], "a price falls along an arc"
             assert network.backward.among({head}, {node})
     assert all(prices._block_of[good] is prices._floor for good in allocation.free)
     for node, claimant in allocation.agents.items():

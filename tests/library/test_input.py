@@ -1,13 +1,14 @@
 """Bad input is refused in words that name the place and the cause."""
 
 import json
+import random
 from fractions import Fraction
 
 import pytest
 
 import onegood
 from tests.support import data
-from tests.support.problems import agent, crossing, seminar
+from tests.support.problems import ROUNDS, agent, crossing, random_problem, seminar
 
 
 def with_ana(**fields):
@@ -181,6 +182,32 @@ def test_real_courses_cross_under_one_section_a_course():
     for student in problem["agents"]:
         student["valuation"]["quotas"].append({"each": "course", "limit": 1})
     assert 'quotas "slot" and "course" cross' in refusal(onegood.solve, problem)
+
+
+def test_crossing_depends_on_neither_the_order_of_quotas_nor_that_of_arrivals():
+    def passes(problem):
+        try:
+            return bool(onegood.solve(problem))
+        except onegood.InvalidInput:
+            return False
+
+    seatless = crossing()
+    seatless["goods"][0]["copies"], seatless["goods"][1]["copies"] = 0, 2
+    assert passes(seatless)
+    problems = [
+        random_problem(random.Random(s), 1, 7, 2, may_cross=True) for s in range(1500 * ROUNDS)
+    ]
+    refused = 0
+    for problem in [seatless, *problems]:
+        verdict = passes(problem)
+        problem["agents"][-1]["valuation"]["quotas"].reverse()
+        assert passes(problem) == verdict, problem
+        refused += not verdict
+        if verdict:
+            live = onegood.Instance({**problem, "goods": []})
+            for good in problem["goods"]:
+                live.apply({"type": "add_good", "good": good})
+    assert refused > 30
 
 
 def test_overlapping_quotas_are_fine_until_both_can_bind():

@@ -74,7 +74,7 @@ class Engine:
         self._check(good, concerned, named)
         node = self._catalogue.add(good)
         self._admit(node, concerned, named)
-        self.prices().price_new_good(node)
+        self.prices().price_first_copy(node)
         return self._share_out(node, good.copies, progress)
 
     def add_copies(self, good_id: str, copies: int, progress: Progress) -> Transfers:
@@ -85,6 +85,8 @@ class Engine:
         self._check(good, concerned, ())
         self._catalogue.goods[node] = good
         self._admit(node, concerned, ())
+        if good.copies == copies:
+            self.prices().price_first_copy(node)
         return self._share_out(node, copies, progress)
 
     def _add_agent(self, agent: Agent) -> None:

@@ -2,7 +2,7 @@
 
 Each node has a price, which is a claim or else the floor, below every claim. Between updates:
 
-1. prices never fall along an arc;
+1. prices never fall along an arc, unless it leads to a good with no copies, which is a dead end;
 2. no agent's next claim is above its price, and no claim it was served is below it;
 3. goods with free copies are at the floor.
 
@@ -50,7 +50,8 @@ class Prices:
                     self._move(level, block)
                     level = network.forward.expand(level, unreached) & unpriced
 
-    def price_new_good(self, good: int) -> None:
+    def price_first_copy(self, good: int) -> None:
+        """Nobody holds the good yet, so its dearest taker prices it."""
         takers = self._network.backward.expand({good}, {})
         self._move({good}, self._dearest(takers))
 

@@ -1,7 +1,7 @@
 """Checks that an agent's quotas nest, without which its valuation need not be a matroid."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
 from onegood._errors import InvalidInput, quote
@@ -21,16 +21,21 @@ NO_SLACK = Slack()
 
 
 def find_slack(
-    wanted: Iterable[Good], quotas: Quotas, limit: int | None, per_good: int | None
+    wanted: Collection[Good], quotas: Quotas, limit: int | None, per_good: int | None
 ) -> Slack:
-    """Raises `InvalidInput`, with a witness, if two groups cross that can both bind."""
-    family = _Family(wanted, quotas, LARGEST_COUNT if limit is None else limit)
+    """Raises `InvalidInput`, with a witness, if two groups cross that can both bind.
+
+    The verdict does not depend on the quotas' order, and what passes would pass with fewer goods.
+    """
+    limit = LARGEST_COUNT if limit is None else limit
+    family = _Family(wanted, quotas, limit)
     if not any(family.crossed_by(group, family.members) for group in family.members):
         return NO_SLACK
     most = LARGEST_COUNT if per_good is None else per_good
     try:
         return Slack(family.set_aside(lambda good: most))
     except InvalidInput:
+        family = _Family([good for good in wanted if good.copies], quotas, limit)
         return Slack(family.set_aside(lambda good: min(most, good.copies)), needs_few_copies=True)
 
 
