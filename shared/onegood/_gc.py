@@ -8,10 +8,11 @@ from contextlib import contextmanager
 @contextmanager
 def collector_paused() -> Iterator[None]:
     """Building millions of long-lived objects triggers collections that have nothing to free."""
-    was_enabled = gc.isenabled()
+    if not gc.isenabled():  # only a thread that will turn it on again may turn it off
+        yield
+        return
     gc.disable()
     try:
         yield
     finally:
-        if was_enabled:
-            gc.enable()
+        gc.enable()

@@ -1,11 +1,14 @@
 """The library as the documentation describes it."""
 
+import gc
 import subprocess
 import sys
+from contextlib import ExitStack
 
 import pytest
 
 import onegood
+from onegood._gc import collector_paused
 from onegood._solver.allocation import Allocation
 from tests.support.checks import dump
 from tests.support.problems import add_copies, agent, seminar
@@ -134,6 +137,22 @@ def test_progress_rises_to_one_and_can_stop_the_solve():
 
     with pytest.raises(TimeoutError, match=r"^0\.5"):
         onegood.solve(problem, progress=stop_halfway)
+
+
+def test_a_pause_that_ends_as_another_begins_leaves_the_collector_on(monkeypatch):
+    first = ExitStack()
+    first.enter_context(collector_paused())
+    is_enabled = gc.isenabled
+
+    def looks_and_is_overtaken():
+        seen = is_enabled()
+        first.close()  # as another thread might, between this look and the next step
+        return seen
+
+    monkeypatch.setattr(gc, "isenabled", looks_and_is_overtaken)
+    with collector_paused():
+        pass
+    assert is_enabled()
 
 
 def test_importing_the_library_loads_none_of_the_service():
