@@ -50,6 +50,7 @@ def test_entries():
         ],
         "hash": second.hash,
     }
+    assert second.moves[0] == onegood.Move(good="algo", from_=None, to="ana", copies=1)
     assert live.entries(after=1) == [second]
     assert live.version == live.result().version == 2
 

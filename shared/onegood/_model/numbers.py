@@ -43,11 +43,14 @@ def exact(value: object) -> Fraction:
 
 
 def spell(number: Fraction) -> int | float | str:
-    """The plainest JSON value that reads back as exactly `number`."""
+    """The plainest JSON value that reads back as exactly `number`.
+
+    It is text wherever languages round or spell a number differently, which would change a hash.
+    """
     if number.denominator == 1:
-        return number.numerator
-    nearest = float(number)
-    return nearest if Fraction(repr(nearest)) == number else str(number)
+        return number.numerator if abs(number.numerator) <= LARGEST_COUNT else str(number)
+    decimal = repr(float(number))
+    return float(decimal) if "e" not in decimal and Fraction(decimal) == number else str(number)
 
 
 def _from_decimal(value: Decimal) -> Fraction:

@@ -8,7 +8,9 @@ from onegood._model.base import is_none
 
 
 class _Output(BaseModel):
-    model_config = ConfigDict(frozen=True, serialize_by_alias=True, defer_build=True)
+    model_config = ConfigDict(
+        frozen=True, serialize_by_alias=True, validate_by_name=True, defer_build=True
+    )
 
 
 class AgentResult(_Output):
