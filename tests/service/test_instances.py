@@ -26,7 +26,7 @@ from tests.support.problems import (
     random_problem,
     seminar,
 )
-from tests.support.processes import eventually, store_of
+from tests.support.processes import eventually, serving, store_of
 
 
 def outcome(entry):
@@ -196,6 +196,15 @@ def test_a_large_instance_is_solved_with_the_jobs_and_then_goes_live(http):
     answer(http.put(path, json=problem), 202)
     (entry,) = apply(http, path, add_copies("seat"))
     assert entry["changes"] == [{"agent": "ana", "before": 30_000, "after": 30_001}]
+
+
+def test_an_update_that_passes_its_time_limit_is_rejected_whole(tmp_path):
+    with serving(tmp_path, "--workers", 1, update_limit_seconds=0.2) as server:
+        problem = {"goods": [{"id": "seat"}], "agents": [agent("ana", "all")]}
+        path = open_instance(server.http, problem)
+        typo, later = apply(server.http, path, [add_copies("seat", 10**12), add_copies("seat")])
+    assert typo["error"].startswith("the update took over 0.2 seconds")
+    assert later["changes"] == [{"agent": "ana", "before": 1, "after": 2}]
 
 
 def test_deleting_an_instance_stops_its_update(http, server):

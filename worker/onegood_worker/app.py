@@ -6,6 +6,7 @@ import socket
 import time
 import uuid
 import warnings
+from functools import partial
 from typing import Any
 
 import structlog
@@ -34,6 +35,7 @@ def run_worker(settings: Settings, queue: Queue) -> int:
     store = Store(settings)
     solvers = Solvers(store.history)
     name = f"{queue}-{uuid.uuid4().hex[:8]}@{socket.gethostname()}"
+    drain = partial(drain_instance, limit_seconds=settings.update_limit_seconds)
     stopping = multiprocessing.RawValue("b", 0)  # shared with the forked pool
 
     @store.celery.task(name=WORK_TASK, shared=False)
@@ -41,7 +43,7 @@ def run_worker(settings: Settings, queue: Queue) -> int:
         deadline = time.monotonic() + _TASK_SECONDS
         try:
             while not stopping.value and (lease := store.dispatch.claim(rung)):
-                task = run_job if lease.record.subject.kind == "job" else drain_instance
+                task = run_job if lease.record.subject.kind == "job" else drain
                 take_turn(lease, task, solvers, lambda: bool(stopping.value))
                 if time.monotonic() > deadline:
                     store.dispatch.ring_if_needed(rung)

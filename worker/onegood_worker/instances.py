@@ -9,9 +9,10 @@ from onegood import InvalidInput, Problem
 from onegood._entries import Head
 from onegood._json import Json
 from onegood._live import LiveSolver
+from onegood._solver.allocation import Progress
 from onegood._updates import parse_update
 from onegood_store.leases import Letter
-from onegood_worker.turn import Turn
+from onegood_worker.turn import OutOfTime, Turn
 
 _BATCH_SIZE = 200
 _BATCH_SECONDS = 0.05
@@ -20,13 +21,14 @@ _LINGER_SECONDS = 1.0
 log = structlog.get_logger()
 
 
-def drain_instance(turn: Turn) -> None:
-    _Drain(turn).run()
+def drain_instance(turn: Turn, limit_seconds: float) -> None:
+    _Drain(turn, limit_seconds).run()
 
 
 class _Drain:
-    def __init__(self, turn: Turn) -> None:
+    def __init__(self, turn: Turn, limit_seconds: float) -> None:
         self._turn = turn
+        self._limit_seconds = limit_seconds
         self._lease = turn.lease
         self._record = turn.lease.record
         self._solver: LiveSolver | None = None
@@ -39,18 +41,21 @@ class _Drain:
             self._warm_up()
         if lease.queue != "live":
             return
-        # After a death, go one by one: the next death then points at the update that causes it.
-        most = 1 if self._record.deaths else _BATCH_SIZE
-        letters = lease.letters(most)
+        letters = lease.letters(self._batch_size())
         while True:
             if letters:
                 self._apply_batch(letters)
             if lease.others_wait or self._turn.is_stopping():
                 break
-            if not (letters := lease.letters(most, _LINGER_SECONDS)):
+            if not (letters := lease.letters(self._batch_size(), _LINGER_SECONDS)):
                 break
         if self._solver:
             self._turn.solvers.keep(self._record.uid, self._solver)
+
+    def _batch_size(self) -> int:
+        """The batch that a worker died in goes one by one, so that another death has one suspect."""
+        done = self._lease.head.version - self._record.head.version
+        return 1 if self._record.deaths and done < _BATCH_SIZE else _BATCH_SIZE
 
     def _open(self, letter: Letter) -> None:
         update = letter.update()
@@ -85,12 +90,28 @@ class _Drain:
         def apply() -> Json:
             if self._record.status == "failed":
                 raise InvalidInput("the instance's problem was refused, so it takes no updates")
-            return self._current_solver().apply(parse_update(update), self._turn.progress)
+            solver = self._current_solver()
+            solver.engine(self._turn.progress)  # loading is not the update's own time
+            return solver.apply(parse_update(update), self._time_limited())
 
         entry = self._turn.attempt(head, update, apply)
         if self._solver and entry["status"] == "rejected":
             self._solver.ledger.record(entry, None)
         return entry
+
+    def _time_limited(self) -> Progress:
+        """An update cannot be cancelled, so one with a few zeros too many must end by itself."""
+        deadline = time.monotonic() + self._limit_seconds
+
+        def progress(done: float) -> None:
+            self._turn.progress(done)
+            if done and time.monotonic() > deadline:
+                raise OutOfTime(
+                    f"the update took over {self._limit_seconds:g} seconds "
+                    "(ONEGOOD_UPDATE_LIMIT_SECONDS). Send fewer copies at a time."
+                )
+
+        return progress
 
     def _current_solver(self) -> LiveSolver:
         """Loaded at the last commit, which is why a batch ends while there is no solver."""

@@ -4,7 +4,8 @@ from contextlib import suppress
 
 import structlog
 
-from onegood._ledger import BrokenChain
+from onegood._json import Json
+from onegood._ledger import BrokenChain, Ledger
 from onegood._live import LiveSolver
 from onegood._solver.allocation import Progress
 from onegood_store.history import History
@@ -27,12 +28,8 @@ class Solvers:
         """A solver at the record's version, with the stored bundles. It never solves afresh."""
         solver = self._remove(record.uid)
         if solver:
-            version = solver.ledger.head.version
-            # Beyond this, repeating the steps it missed costs more than loading.
-            if record.head.version - version <= solver.ledger.size() // 4:
-                with suppress(BrokenChain):
-                    missed = self._history.entries(record, version, record.head.version)
-                    solver.follow(missed, progress)
+            with suppress(BrokenChain):
+                solver.follow(self._worth_repeating(record, solver.ledger), progress)
             # Only the hash shows that this is the same history: Redis may have been restored.
             if solver.ledger.head == record.head:
                 return solver
@@ -45,6 +42,15 @@ class Solvers:
         self._size += solver.ledger.size()
         while self._size > _MOST_KEPT and len(self._kept) > 1:
             self._remove(next(iter(self._kept)))
+
+    def _worth_repeating(self, record: Record, ledger: Ledger) -> list[Json]:
+        """The entries that `ledger` missed, or none if repeating them costs more than loading."""
+        most_steps = ledger.size() // 4
+        if record.head.version - ledger.head.version > most_steps:
+            return []
+        missed = list(self._history.entries(record, ledger.head.version, record.head.version))
+        steps = sum(abs(c["after"] - c["before"]) for entry in missed for c in entry["changes"])
+        return missed if steps <= most_steps else []
 
     def _remove(self, uid: str) -> LiveSolver | None:
         if solver := self._kept.pop(uid, None):

@@ -24,6 +24,10 @@ class Stopping(Exception):
     """The worker is shutting down."""
 
 
+class OutOfTime(Exception):
+    """An update has passed its time limit."""
+
+
 # These end a turn, and say nothing against the work itself.
 _INTERRUPTIONS = (LeaseLost, NotFound, Stopping, Unavailable)
 
@@ -52,7 +56,7 @@ class Turn:
             return rejected(head, update, error)
         try:
             return apply()
-        except InvalidInput as error:
+        except (InvalidInput, OutOfTime) as error:
             return rejected(head, update, str(error))
         except _INTERRUPTIONS:
             raise
