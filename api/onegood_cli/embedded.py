@@ -7,7 +7,7 @@ import os
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from urllib.parse import quote
 
@@ -32,7 +32,9 @@ _CONFIGURATION = {
 def embedded_valkey(supervisor: Supervisor, folder: Path) -> Iterator[str]:
     """Runs Valkey on the data in `folder`, and gives its URL."""
     binary = _binary()
-    folder = folder.expanduser().absolute()
+    with suppress(RuntimeError):  # as in a shell, ~nobody-known is then a plain name
+        folder = folder.expanduser()
+    folder = folder.absolute()
     with ExitStack() as stack:
         stack.enter_context(_locked(folder, "serve.lock", 0))
         # Valkey inherits this lock. After a kill -9 of `serve`, it is held until Valkey has gone.

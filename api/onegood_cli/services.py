@@ -12,8 +12,14 @@ import typer
 from onegood import InvalidInput
 from onegood._errors import printable
 from onegood_cli.embedded import embedded_valkey
-from onegood_cli.supervisor import Child, Supervisor, stopped_by_signal, wait_for_signal
-from onegood_store.connection import prepare
+from onegood_cli.supervisor import (
+    Child,
+    Supervisor,
+    ignore_stop_signals,
+    stopped_by_signal,
+    wait_for_signal,
+)
+from onegood_store.connection import place_of, prepare
 from onegood_store.keys import QUEUES, Queue
 from onegood_store.logs import configure_logging
 from onegood_store.settings import Settings
@@ -34,8 +40,9 @@ def configure(**options: Any) -> Settings:
 def serve(settings: Settings) -> None:
     with stopped_by_signal(), whole_service(settings) as service:
         _announce(service.address)
-        if not settings.redis_url:
-            typer.echo(f"Its data is in {printable(str(settings.data_dir))}", err=True)
+        url = settings.redis_url
+        place = f"Redis at {place_of(url)}" if url else str(settings.data_dir)
+        typer.echo(f"Its data is in {printable(place)}", err=True)
         service.watch()
 
 
@@ -80,6 +87,7 @@ def whole_service(settings: Settings) -> Iterator[Running]:
         supervisor.wait_until(
             lambda: all(store.dispatch.live_workers().values()), "the log above says why"
         )
+        stack.callback(ignore_stop_signals)  # a first Ctrl-C must not upset the stopping either
         yield Running(address_of(listener), supervisor.watch)
 
 

@@ -20,9 +20,10 @@ _MOST_WARNINGS = 20
 
 
 def solve_file(file: Path, rule: str | None, format: Format | None, output: Path | None) -> None:
-    chosen = rule is not None and validated(TypeAdapter(AnyRule).validate_python, rule, "--rule")
+    with _naming("--rule"):
+        chosen = rule is not None and validated(TypeAdapter(AnyRule).validate_python, rule)
     from_stdin = str(file) == "-"
-    if output and not from_stdin and output.resolve() == file.resolve():
+    if output and output.is_file() and file.is_file() and output.samefile(file):
         raise InvalidInput("-o: the result would overwrite the problem")
     with _naming("standard input" if from_stdin else str(file)):
         data = _json.loads(sys.stdin.buffer.read() if from_stdin else file.read_bytes())
@@ -38,11 +39,11 @@ def solve_file(file: Path, rule: str | None, format: Format | None, output: Path
     endings = {f".{format}": format for format in Format}
     format = format or endings.get(output.suffix.lower() if output else "", Format.TABLE)
     text = render(problem, result, format).encode()
-    if output:
-        with _naming(str(output)):
+    with _naming(str(output or "standard output")):
+        if output:
             _write_whole(output, text)
-    else:
-        typer.echo(text, nl=False)
+        else:
+            typer.echo(text, nl=False)
 
 
 @contextmanager
@@ -52,6 +53,8 @@ def _naming(source: str) -> Iterator[None]:
         yield
     except InvalidInput as error:
         raise InvalidInput(f"{printable(source)}: {error}") from None
+    except BrokenPipeError:  # as under `| head`; typer ends quietly
+        raise
     except OSError as error:
         raise InvalidInput(f"{printable(source)}: {error.strerror}") from None
 

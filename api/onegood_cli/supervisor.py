@@ -24,20 +24,26 @@ class Stop(BaseException):
     """Ctrl-C, or another signal to stop."""
 
 
+def _handle_stop_signals(handler: Callable[..., None] | signal.Handlers) -> None:
+    signal.signal(signal.SIGINT, handler)
+    signal.signal(signal.SIGTERM, handler)
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
+        signal.signal(signal.SIGHUP, handler)
+
+
+def ignore_stop_signals() -> None:
+    _handle_stop_signals(signal.SIG_IGN)
+
+
 @contextmanager
 def stopped_by_signal() -> Iterator[None]:
     """The first signal unwinds the block. Later ones are ignored, so that it unwinds fully."""
-    numbers = [signal.SIGINT, signal.SIGTERM]
-    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
-        numbers.append(signal.SIGHUP)
 
     def stop(*_: object) -> None:
-        for number in numbers:
-            signal.signal(number, signal.SIG_IGN)
+        ignore_stop_signals()
         raise Stop
 
-    for number in numbers:
-        signal.signal(number, stop)
+    _handle_stop_signals(stop)
     with suppress(Stop):
         yield
 

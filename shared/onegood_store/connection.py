@@ -1,8 +1,9 @@
 """Connections to Redis, and the checks made before the service trusts one."""
 
+import re
 from importlib.resources import files
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import parse_qsl, urlsplit
 
 import redis
 import redis.asyncio
@@ -10,6 +11,7 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from onegood import InvalidInput
+from onegood._errors import listing
 from onegood._json import dumps
 from onegood_store import keys
 from onegood_store.errors import CannotStart
@@ -18,7 +20,9 @@ FORMAT_VERSION = 1
 
 # Redis is away, still loading, or refusing writes.
 Unavailable = redis.RedisError
+Full = redis.OutOfMemoryError
 
+_URL_FORMS = "--redis-url: must look like redis://HOST:PORT/0, rediss://... or unix:///PATH"
 _OLDEST_SERVER = (6, 2)
 _OPTIONS: dict[str, Any] = {
     "decode_responses": True,
@@ -30,15 +34,28 @@ _OPTIONS: dict[str, Any] = {
 def connect(url: str) -> redis.Redis:
     """A client that never repeats a command by itself: the first try may have been carried out."""
     try:
-        return redis.Redis.from_url(url, retry=Retry(NoBackoff(), 0), **_OPTIONS)
+        parts = urlsplit(url)
+        client = redis.Redis.from_url(url, retry=Retry(NoBackoff(), 0), **_OPTIONS)
+        client.connection_pool.make_connection()  # tries the URL's options; opens no socket
     except ValueError:
-        raise InvalidInput(
-            "--redis-url: must look like redis://HOST:PORT/DB, rediss://... or unix:///PATH"
-        ) from None
+        raise InvalidInput(_URL_FORMS) from None
+    except (TypeError, redis.RedisError):
+        options = listing([option for option, _ in parse_qsl(parts.query)])
+        raise InvalidInput(f"--redis-url: cannot use the options {options} here") from None
+    # redis-py would silently take any other path for database 0.
+    if parts.scheme != "unix" and not re.fullmatch(r"/?[0-9]*/?", parts.path):
+        raise InvalidInput(_URL_FORMS)
+    return client
 
 
 def connect_async(url: str) -> redis.asyncio.Redis:
     return redis.asyncio.Redis.from_url(url, **_OPTIONS)
+
+
+def place_of(url: str) -> str:
+    """Where `url` points, without its password."""
+    parts = urlsplit(url)
+    return parts.path if parts.scheme == "unix" else f"{parts.hostname}:{parts.port or 6379}"
 
 
 def answers(url: str) -> bool:
@@ -54,8 +71,7 @@ def answers(url: str) -> bool:
 def prepare(url: str) -> None:
     """Marks an empty store with our format, or raises `CannotStart`."""
     with connect(url) as client:
-        parts = urlsplit(url)
-        where = parts.path if parts.scheme == "unix" else f"{parts.hostname}:{parts.port or 6379}"
+        where = place_of(url)
         try:
             version = str(client.info("server")["redis_version"])
             stored = client.get(keys.FORMAT)

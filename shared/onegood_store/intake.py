@@ -10,7 +10,7 @@ from onegood import InvalidInput, Problem
 from onegood._entries import creation, now
 from onegood._json import canonical, dumps
 from onegood._updates import Update
-from onegood_store.connection import Script
+from onegood_store.connection import FORMAT_VERSION, Script
 from onegood_store.doorbell import Doorbell
 from onegood_store.errors import Conflict, NotFound
 from onegood_store.keys import Queue, Subject
@@ -90,6 +90,7 @@ class Intake:
             tag=subject.tag,
             uid=uuid.uuid4().hex,
             fingerprint=_digest(canonical([problem.model_dump(mode="json"), trace])),
+            format=FORMAT_VERSION,
             queue=queue,
             trace=int(trace),
             ttl=self._job_ttl_seconds,

@@ -84,12 +84,15 @@ def test_a_bad_file_is_named_and_an_earlier_result_is_kept(file, tmp_path, conte
 
 def test_bad_options(file, tmp_path):
     missing = tmp_path / "no" / "file"
+    loop = tmp_path / "loop"
+    loop.symlink_to(loop)
     for options, message in [
+        ([file, "-o", loop], f"{loop}: Too many levels of symbolic links"),
         ([missing], f"{missing}: No such file or directory"),
         ([tmp_path], f"{tmp_path}: Is a directory"),
         ([file, "-o", missing], f"{missing}: No such file or directory"),
         ([file, "-o", file], "-o: the result would overwrite the problem"),
-        ([file, "--rule", "harmonic:2"], "--rule.x: must be from 0 to 1, not 2"),
+        ([file, "--rule", "harmonic:2"], "--rule: x: must be from 0 to 1, not 2"),
     ]:
         completed = run("solve", *options)
         assert (completed.returncode, completed.stderr) == (2, f"onegood: {message}\n")

@@ -37,6 +37,10 @@ def test_a_worker_paused_past_its_lease_can_do_no_harm(store):
     assert len(store.history.page(TERM, 0, 10).entries) == 1
 
 
+def test_a_store_is_marked_with_its_format_whenever_it_gets_data(store):
+    assert store.dispatch.client.get("onegood:format") == "1"
+
+
 def test_a_commit_whose_answer_was_lost_cannot_be_made_twice(store):
     lease = store.dispatch.claim("live")
     lease.commit([FIRST])

@@ -140,7 +140,10 @@ def test_an_unreachable_redis():
 def test_bad_settings(tmp_path):
     (tmp_path / "file").touch()
     assert sentence(run("worker")).startswith("--redis-url (or ONEGOOD_REDIS_URL) is required")
-    assert sentence(run("worker", "--redis-url", "localhost")).startswith("--redis-url: must look")
+    local = f"redis://127.0.0.1:{free_port()}"
+    for url in ("localhost", f"{local}/one", "redis://127.0.0.1:port"):
+        assert sentence(run("worker", "--redis-url", url)).startswith("--redis-url: must look")
+    assert 'the options "foo"' in sentence(run("worker", "--redis-url", f"{local}?foo=1"))
     assert sentence(run("serve", "--workers", 0)).startswith("--workers: should be greater")
     assert sentence(run("serve", port="eighty")).startswith("ONEGOOD_PORT: should be a valid")
     assert sentence(run("serve", "--host", "0.0.0.0")).endswith("set ONEGOOD_API_KEYS first.")

@@ -88,7 +88,6 @@ def run_worker(settings: Settings, queue: Queue) -> int:
     signals.worker_shutting_down.connect(stop_working, weak=False)
     signals.setup_logging.connect(lambda **_: None, weak=False)  # leaves our logging in place
     warnings.simplefilter("ignore", SecurityWarning)  # about root and pickle; tasks are JSON
-    warnings.simplefilter("ignore", CPendingDeprecationWarning)  # about a setting that we do set
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Celery prints its shutdown past any logging
     worker = store.celery.Worker(
         hostname=name,
@@ -101,6 +100,8 @@ def run_worker(settings: Settings, queue: Queue) -> int:
         without_heartbeat=True,
         without_mingle=True,
     )
+    # It is about a setting that we do set. Building the worker turns this warning on.
+    warnings.simplefilter("ignore", CPendingDeprecationWarning)
     log.info("worker_started", worker=name, queue=queue, processes=settings.concurrency)
     worker.start()
     try:

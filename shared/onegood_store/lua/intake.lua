@@ -16,6 +16,7 @@ function commands.create(a)
   end
   -- A full Redis refuses only a script's first write, so that must come before any removal.
   local place = redis.call('INCR', 'onegood:created')
+  redis.call('SET', 'onegood:format', a.format, 'NX') -- it may have been emptied since we started
   if meta then remove(a.tag, meta) end
   redis.call('HSET', key(a.tag, 'meta'), 'uid', a.uid, 'fingerprint', a.fingerprint,
     'status', 'queued', 'created', a.time, 'queue', a.queue, 'trace', a.trace, 'ttl', a.ttl,
