@@ -3,12 +3,12 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from fastapi import FastAPI
+from fastapi import Depends, FastAPI
 
 import onegood
 from onegood_api import audit, health, instances, jobs
 from onegood_api.access import AccessControl
-from onegood_api.context import Service
+from onegood_api.context import Service, refuse_unknown_parameters
 from onegood_api.errors import ERROR_RESPONSES, handle_errors
 from onegood_api.openapi import describe_bodies
 from onegood_api.requests import RequestScope
@@ -32,7 +32,11 @@ def create_app(service: Service) -> FastAPI:
     )
     app.state.service = service
     for routes in (jobs, instances, audit):
-        app.include_router(routes.router, responses=ERROR_RESPONSES)
+        app.include_router(
+            routes.router,
+            responses=ERROR_RESPONSES,
+            dependencies=[Depends(refuse_unknown_parameters)],
+        )
     app.include_router(health.router)
     app.add_middleware(AccessControl, settings=service.settings)
     app.add_middleware(RequestScope)

@@ -6,6 +6,7 @@ from urllib.parse import unquote_to_bytes
 from fastapi import Depends, Header, Path, Query, Request
 
 from onegood import InvalidInput
+from onegood._errors import quote, suggestion
 from onegood_api.ledgers import Ledgers
 from onegood_api.watcher import Watcher
 from onegood_store.keys import Kind, Subject
@@ -41,6 +42,14 @@ async def _instance(
     name: Annotated[str, Path(description="Any text, percent-encoded.")],
 ) -> Subject:
     return _subject("instance", name)
+
+
+async def refuse_unknown_parameters(request: Request) -> None:
+    """A misspelt `version` must not pass for the latest. `wait` is harmless on any route."""
+    known = ["wait", *(field.alias for field in request.scope["route"].dependant.query_params)]
+    for name in request.query_params:
+        if name not in known:
+            raise InvalidInput(f"{quote(name)} is not a parameter here{suggestion(name, known)}")
 
 
 def _subject(kind: Kind, encoded: str) -> Subject:

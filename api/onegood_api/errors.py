@@ -13,7 +13,7 @@ from starlette.requests import ClientDisconnect
 
 from onegood import InvalidInput
 from onegood._errors import quote
-from onegood_store.connection import Unavailable
+from onegood_store.connection import Full, Unavailable
 from onegood_store.errors import Conflict, NotFound
 
 _MEDIA_TYPE = "application/problem+json"
@@ -55,9 +55,11 @@ async def _answer(request: Request, error: Exception) -> Response:
     match error:
         case InvalidInput() | NotFound() | Conflict():
             return problem(_STATUSES[type(error)], str(error))
-        case HTTPException(status_code=404 | 405):
-            detail = f"there is no route {request.method} {quote(request.scope['path'])}"
-            return problem(error.status_code, detail, error.headers)
+        case HTTPException(status_code=404):
+            return problem(404, f"there is no route {quote(request.scope['path'])}")
+        case HTTPException(status_code=405):
+            detail = f"{quote(request.scope['path'])} takes other methods, but not {request.method}"
+            return problem(405, detail, error.headers)
         case HTTPException():
             return problem(error.status_code, error.detail, error.headers)
         case RequestValidationError():
@@ -65,6 +67,10 @@ async def _answer(request: Request, error: Exception) -> Response:
             return problem(422, "\n".join(faults))
         case ClientDisconnect():
             return problem(400, "the body was cut short")
+        case Full():
+            log.error("redis_full")
+            detail = "Redis is out of memory; delete jobs or instances, or raise its maxmemory"
+            return problem(503, detail, {"Retry-After": "30"})
         case Unavailable():
             log.warning("redis_unavailable", error=str(error))
             return problem(503, "Redis is unavailable; try again shortly", {"Retry-After": "1"})

@@ -14,12 +14,14 @@ async def greet() -> str:
     return f"onegood {onegood.__version__}. Its routes are described at /openapi.json\n"
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz")
 async def is_alive() -> dict[str, str]:
     """200 while this process answers."""
     return {"status": "alive"}
 
 
+@router.head("/readyz", include_in_schema=False)
 @router.get("/readyz")
 def is_ready(service: TheService) -> dict[str, object]:
     """200 while Redis answers and a worker lives, and 503 otherwise."""

@@ -102,14 +102,24 @@ async def send_updates(
 
 
 @router.get("/{name}/allocation", response_model=Result)
-def get_allocation(service: TheService, instance: Instance, version: Version = None) -> Response:
-    return json_response(service.ledgers.read(instance, version, Ledger.result))
+async def get_allocation(
+    service: TheService, instance: Instance, version: Version = None, wait: Wait = 0
+) -> Response:
+    record = await service.watcher.status(instance, wait)
+    return json_response(
+        await run_in_threadpool(service.ledgers.read, record, version, Ledger.result)
+    )
 
 
 @router.get("/{name}/problem", response_model=Problem)
-def get_problem(service: TheService, instance: Instance, version: Version = None) -> Response:
+async def get_problem(
+    service: TheService, instance: Instance, version: Version = None, wait: Wait = 0
+) -> Response:
     """The first problem, with every applied update written into it."""
-    return json_response(service.ledgers.read(instance, version, _problem_of))
+    record = await service.watcher.status(instance, wait)
+    return json_response(
+        await run_in_threadpool(service.ledgers.read, record, version, _problem_of)
+    )
 
 
 @router.delete("/{name}", status_code=204)

@@ -8,7 +8,7 @@ from onegood._gc import collector_paused
 from onegood._json import dumps
 from onegood._ledger import BrokenChain, Ledger
 from onegood_store.history import History
-from onegood_store.keys import Subject
+from onegood_store.records import Record
 
 _MOST_KEPT = 8
 
@@ -19,9 +19,8 @@ class Ledgers:
         self._kept: dict[str, Ledger] = {}  # by uid; one in use is taken out
         self._lock = threading.Lock()
 
-    def read(self, instance: Subject, version: int | None, view: Callable[[Ledger], object]) -> str:
-        """`view` of the state at `version`, or else at the latest, as JSON text."""
-        record = self._history.record(instance)
+    def read(self, record: Record, version: int | None, view: Callable[[Ledger], object]) -> str:
+        """`view` of the state at `version`, or else at the record's, as JSON text."""
         if version not in (None, record.head.version):
             return dumps(view(self._history.ledger(record, version)))
         with self._lock:

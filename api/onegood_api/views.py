@@ -1,17 +1,17 @@
 """The shapes of the API's answers."""
 
 from collections.abc import Mapping
-from typing import Self
+from typing import Literal, Self
 
 from fastapi import Response
 from pydantic import BaseModel, Field
 
 from onegood import Entry
-from onegood_store.records import Record, Status
+from onegood_store.records import Record
 
 
 class _StatusView(BaseModel):
-    status: Status
+    status: str
     progress: float = Field(description="Of the first solve, from 0 to 1.")
     error: str | None
     version: int = Field(description="The `seq` of the last entry.")
@@ -19,6 +19,7 @@ class _StatusView(BaseModel):
 
 
 class JobStatus(_StatusView):
+    status: Literal["queued", "running", "succeeded", "failed", "cancelled"]
     id: str
     trace: bool
     finished: str | None
@@ -29,6 +30,7 @@ class JobStatus(_StatusView):
 
 
 class InstanceStatus(_StatusView):
+    status: Literal["queued", "running", "ready", "failed"]
     name: str
     pending: int = Field(description="Accepted updates that have no entry yet.")
 

@@ -46,8 +46,9 @@ def test_a_bad_problem_is_422_and_stores_nothing(http, server, body, detail):
         (f"GET /v1/jobs/x/events?after={10**30}", 422, "after: should be less than"),
         ("GET /v1/instances/%ff", 422, "the instance's name in the URL is not valid UTF-8"),
         (f"GET /v1/instances/{'x' * 201}", 422, "the instance's name is longer than 200"),
-        ("GET /v1/nothing", 404, 'there is no route GET "/v1/nothing"'),
-        ("PUT /v1/jobs", 405, 'there is no route PUT "/v1/jobs"'),
+        ("GET /v1/nothing", 404, 'there is no route "/v1/nothing"'),
+        ("PUT /v1/jobs", 405, '"/v1/jobs" takes other methods, but not PUT'),
+        ("GET /v1/instances/x/allocation?verison=1", 422, '"verison" is not a parameter here (did'),
     ],
 )
 def test_a_bad_request(http, request_line, status, detail):
@@ -68,8 +69,21 @@ def test_a_request_id_is_followed_into_the_worker(http, server):
     )
 
 
+def test_a_full_redis_says_so_and_stores_nothing(tmp_path):
+    with serving(tmp_path, "--workers", 1) as server, store_of(server) as store:
+        http, path = server.http, open_instance(server.http, seminar())
+        store.config_set("maxmemory", 1)
+        assert "out of memory" in refusal(
+            http.post(f"{path}/updates", json=add_copies("algo")), 503
+        )
+        store.config_set("maxmemory", 0)
+        assert answer(http.post(f"{path}/updates", json=add_copies("algo")), 202) == {"seqs": [2]}
+        assert answer(http.get(f"{path}/allocation", params={"wait": 60}))["version"] == 2
+
+
 def test_health(http):
     assert answer(http.get("/healthz")) == {"status": "alive"}
+    assert http.head("/healthz").status_code == 200
     assert answer(http.get("/readyz"))["workers"] == {"live": 1, "solve": 1}
 
 
