@@ -3,6 +3,7 @@
 import os
 import random
 import signal
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 
@@ -65,11 +66,14 @@ def test_updates_survive_a_kill(http, server, victim):
         "store": server.pids("valkey-server")[0],
     }[victim]
 
+    killed = threading.Event()
+
     def listen():
         with http.stream("GET", f"{path}/stream") as stream:
             entries = streamed(stream)
             heard = list(islice(entries, 2))
             os.kill(pid, signal.SIGKILL)
+            killed.set()
             return heard + list(islice(entries, len(updates) - 1))
 
     def accepted(start):
@@ -80,8 +84,10 @@ def test_updates_survive_a_kill(http, server, victim):
 
     with ThreadPoolExecutor() as pool:
         listener = pool.submit(listen)
-        for start in range(0, len(updates), 500):
-            eventually(lambda start=start: accepted(start))
+        eventually(lambda: accepted(0))
+        eventually(lambda: accepted(500))
+        assert killed.wait(60)  # so that some updates are sure to come after it
+        eventually(lambda: accepted(1000))
         heard = listener.result()
 
     live = onegood.Instance(problem)

@@ -1,5 +1,6 @@
 """Starting and stopping the service, whole and in parts."""
 
+import random
 import signal
 import socket
 from urllib.parse import quote
@@ -19,7 +20,7 @@ from tests.support.http import (
     submit,
     whole_log,
 )
-from tests.support.problems import add_copies, seminar
+from tests.support.problems import add_copies, random_problem, seminar
 from tests.support.processes import (
     Process,
     eventually,
@@ -40,14 +41,16 @@ def sentence(completed):
 
 
 def test_after_a_restart_an_instance_has_the_same_bundles_and_goes_on(tmp_path):
-    empty, seats = data.seat_by_seat(data.problem("courses"), seed=4)
+    problem = random_problem(random.Random(4), agents=2000, goods=300, most_copies=14)
+    empty, seats = data.seat_by_seat(problem, seed=4)
+    assert len(seats) > 2000
     with serving(tmp_path) as server:
         path = open_instance(server.http, empty)
         apply(server.http, path, seats[:1500], headers={"Idempotency-Key": "first part"})
         before = answer(server.http.get(f"{path}/allocation"))
         job = submit(server.http, seminar(), wait=60)
     assert server.process.returncode == 0
-    afresh = dump(onegood.solve(data.problem("courses")))
+    afresh = dump(onegood.solve(problem))
 
     with serving(tmp_path) as server:
         http = server.http
@@ -56,7 +59,7 @@ def test_after_a_restart_an_instance_has_the_same_bundles_and_goes_on(tmp_path):
         apply(http, path, seats[:1500], headers={"Idempotency-Key": "first part"})
         apply(http, path, seats[1500:])
         after = answer(http.get(f"{path}/allocation"))
-        assert utilities(after) == data.expected("courses", "nash")
+        assert utilities(after) == utilities(afresh)
         assert replayed(whole_log(http, path)) == holdings(after)
     live = onegood.Instance(empty)
     for seat in seats:
