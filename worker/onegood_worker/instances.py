@@ -53,7 +53,7 @@ class _Drain:
             self._turn.solvers.keep(self._record.uid, self._solver)
 
     def _batch_size(self) -> int:
-        """The batch that a worker died in goes one by one, so that another death has one suspect."""
+        """The batch that a worker died in goes one by one, so another death has one suspect."""
         done = self._lease.head.version - self._record.head.version
         return 1 if self._record.deaths and done < _BATCH_SIZE else _BATCH_SIZE
 
