@@ -74,7 +74,6 @@ class Engine:
         self._check(good, concerned, named)
         node = self._catalogue.add(good)
         self._admit(node, concerned, named)
-        self.prices().price_first_copy(node)
         return self._share_out(node, good.copies, progress)
 
     def add_copies(self, good_id: str, copies: int, progress: Progress) -> Transfers:
@@ -85,8 +84,6 @@ class Engine:
         self._check(good, concerned, ())
         self._catalogue.goods[node] = good
         self._admit(node, concerned, ())
-        if good.copies == copies:
-            self.prices().price_first_copy(node)
         return self._share_out(node, copies, progress)
 
     def _add_agent(self, agent: Agent) -> None:
@@ -115,6 +112,8 @@ class Engine:
     def _share_out(self, good: int, copies: int, progress: Progress) -> Transfers:
         """One AddOneGood step for each copy, until one finds no taker: nor would the rest."""
         prices, agents, owner = self.prices(), self._allocation.agents, self._network.owner
+        if copies == self._catalogue.goods[good].copies:
+            prices.price_first_copy(good)
         self._allocation.release(good, copies)
         transfers: Transfers = {}
         for step in range(copies):
