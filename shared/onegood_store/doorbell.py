@@ -67,17 +67,17 @@ class Doorbell:
     """A ring may fail or come twice. The work is stored already, and the sweeper rings again."""
 
     def __init__(self, app: Celery) -> None:
-        self.app = app
+        self._app = app
 
     def ring(self, queue: Queue | None) -> None:
         if queue:
-            self._send(WORK_TASK, queue, queue)
+            self._send(WORK_TASK, queue)
 
     def ask_for_snapshot(self, subject: Subject) -> None:
         self._send(SNAPSHOT_TASK, "solve", subject.tag)
 
-    def _send(self, task: str, queue: Queue, argument: str) -> None:
+    def _send(self, task: str, queue: Queue, *arguments: str) -> None:
         try:
-            self.app.send_task(task, [argument], queue=queue, ignore_result=True)
+            self._app.send_task(task, arguments, queue=queue, ignore_result=True)
         except (KombuError, Unavailable, OSError) as error:
             log.warning("ring_failed", queue=queue, error=str(error))

@@ -41,11 +41,11 @@ class Dispatch:
         self.client: Any = client  # redis-py types each reply as a union of every protocol's
         self.script = Script(client, "work")
         self.doorbell = doorbell
-        self.lease_seconds = lease_seconds
+        self.lease_ms = lease_seconds * 1000
 
     def claim(self, queue: Queue) -> "Lease | None":
         token = uuid.uuid4().hex
-        claimed = self.script("claim", queue=queue, token=token, lease_ms=self.lease_seconds * 1000)
+        claimed = self.script("claim", queue=queue, token=token, lease_ms=self.lease_ms)
         if not claimed:
             return None
         tag, bell, waiting, meta = claimed
@@ -125,9 +125,8 @@ class Lease:
             self._dispatch.doorbell.ask_for_snapshot(self.record.subject)
 
     def renew(self, progress: float) -> bool:
-        lease_ms = self._dispatch.lease_seconds * 1000
         renewed = self._dispatch.script(
-            "renew", **self._proof, lease_ms=lease_ms, progress=progress
+            "renew", **self._proof, lease_ms=self._dispatch.lease_ms, progress=progress
         )
         return bool(renewed)
 

@@ -6,6 +6,8 @@ import socket
 import time
 import uuid
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -30,6 +32,15 @@ _TASK_SECONDS = 5.0  # after which a task claims nothing more, so that snapshots
 log = structlog.get_logger()
 
 
+@contextmanager
+def _outage_logged() -> Iterator[None]:
+    """Nothing is lost by giving up here: the sweeper rings again once Redis is back."""
+    try:
+        yield
+    except Unavailable as error:
+        log.warning("redis_unavailable", error=str(error))
+
+
 def run_worker(settings: Settings, queue: Queue) -> int:
     """Works until SIGTERM or SIGINT. Work in hand is then put back for the next worker."""
     store = Store(settings)
@@ -39,17 +50,15 @@ def run_worker(settings: Settings, queue: Queue) -> int:
     stopping = multiprocessing.RawValue("b", 0)  # shared with the forked pool
 
     @store.celery.task(name=WORK_TASK, shared=False)
-    def work(rung: Queue) -> None:
+    def work() -> None:
         deadline = time.monotonic() + _TASK_SECONDS
-        try:
-            while not stopping.value and (lease := store.dispatch.claim(rung)):
+        with _outage_logged():
+            while not stopping.value and (lease := store.dispatch.claim(queue)):
                 task = run_job if lease.record.subject.kind == "job" else drain
                 take_turn(lease, task, solvers, lambda: bool(stopping.value))
                 if time.monotonic() > deadline:
-                    store.dispatch.ring_if_needed(rung)
+                    store.dispatch.ring_if_needed(queue)
                     break
-        except Unavailable as error:
-            log.warning("redis_unavailable", error=str(error))
 
     @store.celery.task(name=SNAPSHOT_TASK, shared=False)
     def snapshot(tag: str) -> None:
@@ -60,11 +69,9 @@ def run_worker(settings: Settings, queue: Queue) -> int:
             log.info("snapshot_skipped", instance=instance.name, reason=str(error))
 
     def sweep() -> None:
-        try:
+        with _outage_logged():
             if not stopping.value:
                 store.dispatch.sweep(queue, name)
-        except Unavailable as error:
-            log.warning("redis_unavailable", error=str(error))
 
     class Sweeper(bootsteps.StartStopStep):
         """On the consumer's own timer: a thread would not be safe in a process that forks."""
@@ -104,9 +111,7 @@ def run_worker(settings: Settings, queue: Queue) -> int:
     warnings.simplefilter("ignore", CPendingDeprecationWarning)
     log.info("worker_started", worker=name, queue=queue, processes=settings.concurrency)
     worker.start()
-    try:
+    with _outage_logged():
         store.dispatch.sign_off(queue, name)
-    except Unavailable as error:
-        log.warning("redis_unavailable", error=str(error))
     log.info("worker_stopped", worker=name)
     return int(worker.exitcode or 0)
