@@ -1,5 +1,6 @@
 """Routes for live instances: allocations that stay optimal under updates."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Annotated, Any
 from urllib.parse import quote
@@ -12,7 +13,15 @@ from onegood import Problem, Result
 from onegood._json import dumps
 from onegood._ledger import Ledger
 from onegood._updates import Update, parse_update
-from onegood_api.context import Cursor, IdempotencyKey, Instance, PageSize, TheService, Wait
+from onegood_api.context import (
+    Cursor,
+    IdempotencyKey,
+    Instance,
+    PageSize,
+    Service,
+    TheService,
+    Wait,
+)
 from onegood_api.openapi import PROBLEM_BODY, UPDATES_BODY
 from onegood_api.requests import read_body, request_id
 from onegood_api.views import (
@@ -24,6 +33,7 @@ from onegood_api.views import (
     json_response,
 )
 from onegood_store.connection import Unavailable
+from onegood_store.keys import Subject
 
 router = APIRouter(prefix="/v1/instances", tags=["instances"])
 
@@ -105,10 +115,7 @@ async def send_updates(
 async def get_allocation(
     service: TheService, instance: Instance, version: Version = None, wait: Wait = 0
 ) -> Response:
-    record = await service.watcher.status(instance, wait)
-    return json_response(
-        await run_in_threadpool(service.ledgers.read, record, version, Ledger.result)
-    )
+    return await _read_state(service, instance, version, wait, Ledger.result)
 
 
 @router.get("/{name}/problem", response_model=Problem)
@@ -116,10 +123,7 @@ async def get_problem(
     service: TheService, instance: Instance, version: Version = None, wait: Wait = 0
 ) -> Response:
     """The first problem, with every applied update written into it."""
-    record = await service.watcher.status(instance, wait)
-    return json_response(
-        await run_in_threadpool(service.ledgers.read, record, version, _problem_of)
-    )
+    return await _read_state(service, instance, version, wait, _problem_of)
 
 
 @router.delete("/{name}", status_code=204)
@@ -127,6 +131,17 @@ def delete_instance(service: TheService, instance: Instance) -> None:
     """Removes the instance, with its log and any pending updates."""
     service.intake.delete(instance)
     log.info("instance_deleted", instance=instance.name)
+
+
+async def _read_state(
+    service: Service,
+    instance: Subject,
+    version: int | None,
+    wait: float,
+    view: Callable[[Ledger], object],
+) -> Response:
+    record = await service.watcher.status(instance, wait)
+    return json_response(await run_in_threadpool(service.ledgers.read, record, version, view))
 
 
 def _parse_updates(data: Any) -> list[Update]:

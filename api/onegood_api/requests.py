@@ -18,7 +18,7 @@ T = TypeVar("T")
 
 _USABLE_ID = re.compile(r"[A-Za-z0-9._:=/+-]{1,128}")
 _PROBES = ("/healthz", "/readyz")
-_QUICK_BYTES = 4096  # parsed sooner than a thread could be woken
+_QUICK_BYTES = 4096  # too little to hold up the event loop, or to be worth a thread
 
 log = structlog.get_logger()
 

@@ -1,6 +1,5 @@
 """`onegood demo`: the real service, driven over HTTP on a small example."""
 
-import json
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -106,7 +105,7 @@ def _show_instance(http: httpx.Client) -> None:
 def _entries(stream: httpx.Response) -> Iterator[Entry]:
     for line in stream.iter_lines():
         if line.startswith("data:"):
-            yield Entry.model_validate(json.loads(line.removeprefix("data:")))
+            yield Entry.model_validate_json(line.removeprefix("data:"))
 
 
 def _sentence(entry: Entry) -> str:

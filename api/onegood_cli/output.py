@@ -43,7 +43,7 @@ def _csv(result: Result) -> str:
 
 
 def _table(problem: Problem, result: Result) -> str:
-    """Laid out by hand: rich takes a millisecond a row, and wraps or cuts long ids."""
+    """Laid out by hand, since rich's tables wrap or cut long ids to fit the terminal."""
     rows = [("agent", "weight", "utility", "bundle")]
     for agent, share in zip(problem.agents, result.agents, strict=True):
         bundle = printable(_bundle(share.bundle, ", "))
