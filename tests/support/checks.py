@@ -3,8 +3,10 @@
 import hashlib
 import json
 from collections import Counter
+from functools import reduce
 
-from tests.support.reference import fits
+from tests.support.kinds import fits, kind_of, selects
+from tests.support.reference import goods_of, locked_copies, locked_members
 
 
 def dump(model):
@@ -19,8 +21,15 @@ def holdings(result):
     return {(a["id"], good): n for a in result["agents"] for good, n in a["bundle"].items()}
 
 
+def housing(result):
+    """The good of each (agent, member)."""
+    agents = result["agents"]
+    return {(a["id"], m): good for a in agents for m, good in (a.get("members") or {}).items()}
+
+
 def assert_feasible(problem, result):
-    goods = {good["id"]: good for good in problem["goods"]}
+    """Every copy is counted once, every bundle is non-redundant, and every lock is kept."""
+    goods = goods_of(problem)
     counted = Counter(result["unallocated"])
     for agent, share in zip(problem["agents"], result["agents"], strict=True):
         held = [goods[name] for name in Counter(share["bundle"]).elements()]
@@ -28,8 +37,61 @@ def assert_feasible(problem, result):
         assert share["utility"] == len(held)
         assert fits(agent["valuation"], held)
         assert all(copies > 0 for copies in share["bundle"].values())
+        assert locked_copies(agent) <= Counter(share["bundle"])
+        members = share.get("members") or {}
+        if kind_of(agent["valuation"]) == "matching":
+            wants = {member["id"]: member["wants"] for member in agent["valuation"]["members"]}
+            assert Counter(members.values()) == share["bundle"]
+            assert all(selects(wants[member], goods[good]) for member, good in members.items())
+            assert locked_members(agent).items() <= members.items()
+        else:
+            assert not members
         counted.update(share["bundle"])
     assert dict(counted) == {n: g.get("copies", 1) for n, g in goods.items() if g.get("copies", 1)}
+
+
+def result_of(problem, bundles, members=None):
+    """A result that gives out these bundles, rightly or not. `members` is as from `housing`."""
+    left = Counter({good["id"]: good.get("copies", 1) for good in problem["goods"]})
+    agents = []
+    for agent in problem["agents"]:
+        bundle = +Counter(bundles.get(agent["id"], {}))
+        left -= bundle
+        agents.append({"id": agent["id"], "utility": bundle.total(), "bundle": dict(bundle)})
+        if members is not None and kind_of(agent["valuation"]) == "matching":
+            agents[-1]["members"] = {m: g for (a, m), g in members.items() if a == agent["id"]}
+    return {"agents": agents, "unallocated": dict(+left), "warnings": []}
+
+
+def after_moves(problem, result, moves):
+    """The result once `moves` are made, all at once."""
+    bundles = {share["id"]: Counter(share["bundle"]) for share in result["agents"]}
+    for move in moves:
+        for side, sign in (("from", -1), ("to", 1)):
+            if move[side] is not None:
+                bundles[move[side]][move["good"]] += sign * move["copies"]
+    assert all(copies >= 0 for bundle in bundles.values() for copies in bundle.values())
+    return result_of(problem, bundles, rehoused(housing(result), moves))
+
+
+def rehoused(members, moves):
+    members = dict(members)
+    for move in moves:
+        if move.get("from_member") is not None:
+            assert (members.pop((move["from"], move["from_member"])), 1) == (
+                move["good"],
+                move["copies"],
+            )
+    for move in moves:
+        if move.get("to_member") is not None:
+            assert (move["to"], move["to_member"]) not in members
+            members[move["to"], move["to_member"]] = move["good"]
+    return members
+
+
+def replayed_members(entries):
+    """The `housing` that a whole log's moves add up to."""
+    return reduce(rehoused, (entry["moves"] for entry in entries), {})
 
 
 def replayed(entries):

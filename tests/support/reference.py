@@ -1,94 +1,127 @@
 """The paper, transcribed for clarity and not for speed. It shares no code with the product.
 
-Each copy is a separate good here, as in the paper: the pair (id, number).
+Each copy is a separate good here, as in the paper: the pair (id, number). Locked copies are set
+aside first, so the goods are the other copies, and v_i is what they add to an agent's locks.
 """
 
 import itertools
-import math
 from collections import Counter, deque
-from fractions import Fraction
 from functools import cache
 
-
-def selects(selector, good):
-    if selector == "all":
-        return True
-    if isinstance(selector, list):
-        return good["id"] in selector
-    tags = selector.get("tags", {})
-    matches = all(good.get("tags", {}).get(tag) in values for tag, values in tags.items())
-    return good["id"] in selector.get("ids", []) or (bool(tags) and matches)
+from tests.support.kinds import fits, kind_of, selects
+from tests.support.rules import exact, merit
 
 
-def fits(valuation, goods):
-    """Whether these goods, one for each copy, are all wanted and within every limit."""
-    if not all(selects(valuation["wants"], good) for good in goods):
-        return False
-    loads = [(len(goods), valuation.get("limit"))]
-    loads += [(n, valuation.get("per_good")) for n in Counter(g["id"] for g in goods).values()]
-    for quota in valuation.get("quotas", []):
-        if "each" in quota:
-            values = Counter(good.get("tags", {}).get(quota["each"]) for good in goods)
-            loads += [(n, quota["limit"]) for value, n in values.items() if value is not None]
-        else:
-            loads.append((sum(selects(quota["goods"], good) for good in goods), quota["limit"]))
-    return all(limit is None or load <= limit for load, limit in loads)
+def goods_of(problem):
+    return {good["id"]: good for good in problem["goods"]}
+
+
+def weights_of(problem):
+    return [exact(agent.get("weight", 1)) for agent in problem["agents"]]
+
+
+def locked_copies(agent):
+    locks = agent.get("locked", {})
+    return Counter({good: len(n) if isinstance(n, list) else n for good, n in locks.items()})
+
+
+def locked_members(agent):
+    locks = agent.get("locked", {})
+    return {
+        m: good for good, members in locks.items() if isinstance(members, list) for m in members
+    }
+
+
+def unlocked(problem):
+    """The copies of each good that nobody has locked: below 0 if too many are."""
+    left = Counter({good["id"]: good.get("copies", 1) for good in problem["goods"]})
+    for agent in problem["agents"]:
+        left.subtract(locked_copies(agent))
+    return left
+
+
+def fits_beside_locks(agent, goods, names):
+    """Whether the agent can use its locked copies, and one more copy for each of `names`."""
+    valuation, extra = agent["valuation"], [goods[name] for name in names]
+    if kind_of(valuation) != "matching":
+        return fits(valuation, [goods[name] for name in locked_copies(agent).elements()] + extra)
+    housed = locked_members(agent)
+    wants = {member["id"]: member["wants"] for member in valuation["members"]}
+    others = [member for member in valuation["members"] if member["id"] not in housed]
+    return (
+        len(housed) == locked_copies(agent).total()
+        and all(m in wants and selects(wants[m], goods[good]) for m, good in housed.items())
+        and fits({**valuation, "members": others}, extra)
+    )
+
+
+def locks_are_possible(problem):
+    return min(unlocked(problem).values(), default=0) >= 0 and all(
+        fits_beside_locks(agent, goods_of(problem), []) for agent in problem["agents"]
+    )
 
 
 def copies_of(problem):
-    return [(good["id"], n) for good in problem["goods"] for n in range(good.get("copies", 1))]
+    return [(good, n) for good, copies in unlocked(problem).items() for n in range(copies)]
 
 
 def oracles(problem):
     """Each agent's v_i: the size of the largest part of a bundle that fits."""
-    by_id = {good["id"]: good for good in problem["goods"]}
+    goods = goods_of(problem)
 
-    def oracle(valuation):
+    def oracle(agent):
         @cache
-        def value(bundle):
-            if fits(valuation, [by_id[name] for name, _ in bundle]):
-                return len(bundle)
-            return max(value(bundle - {copy}) for copy in bundle)
+        def value(names):
+            if fits_beside_locks(agent, goods, names):
+                return len(names)
+            return max(value(names[:i] + names[i + 1 :]) for i in range(len(names)))
 
-        return value
+        return lambda bundle: value(tuple(sorted(name for name, _ in bundle)))
 
-    return [oracle(agent["valuation"]) for agent in problem["agents"]]
+    return [oracle(agent) for agent in problem["agents"]]
+
+
+def with_locks(problem, sizes):
+    """The utilities of bundles that hold this many copies beside the locked ones."""
+    agents = problem["agents"]
+    return [locked_copies(a).total() + size for a, size in zip(agents, sizes, strict=True)]
 
 
 def preference(problem):
     """A key on utility vectors, whose maximum is the choice of Definitions 2.1 and 2.2."""
-    rule = problem.get("rule", "nash")
-    rule = {"name": rule} if isinstance(rule, str) else rule
-    weights = [Fraction(str(agent.get("weight", 1))) for agent in problem["agents"]]
-    scale = math.lcm(*(weight.denominator for weight in weights))
-    x = Fraction(str(rule.get("x", 0)))
+    key = merit(problem.get("rule", "nash"), weights_of(problem))
+    return lambda utilities: (key(utilities), list(utilities))
 
-    def key(utilities):
-        served = [(w, u) for w, u in zip(weights, utilities, strict=True) if u]
-        if rule["name"] == "nash":  # the sum of w ln u, as an exact product
-            welfare = math.prod(u ** int(w * scale) for w, u in served)
-        else:
-            first = 2 if x == 1 else 1
-            welfare = sum(w / (k - x) for w, u in served for k in range(first, u + 1))
-        if rule["name"] == "nash" or x == 1:  # f(0) is minus infinity
-            return len(served), [u > 0 for u in utilities], welfare, list(utilities)
-        return welfare, list(utilities)
 
-    return key
+def usable_bundles(agent, goods, supply):
+    """All that an agent can use in full beside its locks, as counts in the order of `supply`."""
+    return [
+        counts
+        for counts in itertools.product(*(range(copies + 1) for copies in supply.values()))
+        if fits_beside_locks(
+            agent, goods, list(Counter(dict(zip(supply, counts, strict=True))).elements())
+        )
+    ]
+
+
+def attainable(problem):
+    """The utility vectors of all non-redundant allocations that keep the locks."""
+    supply = unlocked(problem)
+    outcomes = {tuple(supply.values()): {()}}
+    for agent in problem["agents"]:
+        before, outcomes, locks = outcomes, {}, locked_copies(agent).total()
+        for bundle in usable_bundles(agent, goods_of(problem), supply):
+            utility = locks + sum(bundle)
+            for left, vectors in before.items():
+                rest = tuple(have - take for have, take in zip(left, bundle, strict=True))
+                if min(rest, default=0) >= 0:
+                    outcomes.setdefault(rest, set()).update((*v, utility) for v in vectors)
+    return set().union(*outcomes.values())
 
 
 def by_enumeration(problem):
     """The utilities of Definition 2.2, by trying every non-redundant allocation."""
-    outcomes = {((), frozenset(copies_of(problem)))}
-    for value in oracles(problem):
-        outcomes = {
-            ((*utilities, size), left - bundle)
-            for utilities, left in outcomes
-            for size in range(len(left) + 1)
-            for bundle in map(frozenset, itertools.combinations(left, size))
-            if value(bundle) == size
-        }
-    return list(max({utilities for utilities, _ in outcomes}, key=preference(problem)))
+    return list(max(attainable(problem), key=preference(problem)))
 
 
 def by_algorithm_1(problem):
@@ -96,8 +129,8 @@ def by_algorithm_1(problem):
     values, key = oracles(problem), preference(problem)
     bundles = [frozenset() for _ in values]
     for good in copies_of(problem):
-        bundles = add_one_good(values, key, bundles, good)
-    return [value(bundle) for value, bundle in zip(values, bundles, strict=True)]
+        bundles = add_one_good(values, lambda sizes: key(with_locks(problem, sizes)), bundles, good)
+    return with_locks(problem, [v(bundle) for v, bundle in zip(values, bundles, strict=True)])
 
 
 def add_one_good(values, key, bundles, good):
