@@ -3,8 +3,12 @@
 The names below are the library's public surface. Modules that begin with `_` are private.
 """
 
+from onegood._checks.audit import verify_log
+from onegood._checks.fairness import fairness
+from onegood._checks.verify import verify
 from onegood._errors import InvalidInput
 from onegood._instance import Instance, solve
+from onegood._model.findings import Explanation, Fairness, Verdict
 from onegood._model.problem import Problem
 from onegood._model.results import AgentResult, Change, Entry, Move, Result
 
@@ -14,10 +18,16 @@ __all__ = [
     "AgentResult",
     "Change",
     "Entry",
+    "Explanation",
+    "Fairness",
     "Instance",
     "InvalidInput",
     "Move",
     "Problem",
     "Result",
+    "Verdict",
+    "fairness",
     "solve",
+    "verify",
+    "verify_log",
 ]

@@ -1,7 +1,8 @@
 """The library's one exception, and the wording that its messages share."""
 
 import difflib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import islice
 
 _LONGEST_QUOTE = 80
@@ -26,6 +27,24 @@ def quote(text: str) -> str:
     if len(text) > _LONGEST_QUOTE:
         text = text[:_LONGEST_QUOTE] + "..."
     return f'"{printable(text)}"'
+
+
+@contextmanager
+def within(place: str) -> Iterator[None]:
+    """Puts `place` before the message of any `InvalidInput`."""
+    try:
+        yield
+    except InvalidInput as error:
+        raise InvalidInput(f"{place}: {error}") from None
+
+
+def blaming(place: int, agent: str, error: object) -> InvalidInput:
+    return InvalidInput(f"agents[{place}] {quote(agent)}: {error}")
+
+
+def counted(number: int, one: str, many: str = "") -> str:
+    """`1 copy`, `2 goods`."""
+    return f"{number} {one if number == 1 else many or one + 's'}"
 
 
 def listing(names: Sequence[str], most: int = 3, conjunction: str = "and") -> str:

@@ -1,16 +1,22 @@
-"""The library's two ways in: `solve` once, or keep an `Instance` optimal as goods arrive."""
+"""The library's two ways in: `solve` once, or keep an `Instance` optimal as things change."""
 
+import json
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from onegood._errors import InvalidInput
 from onegood._gc import collector_paused
 from onegood._json import dumps
+from onegood._ledger import Ledger
 from onegood._live import LiveSolver
+from onegood._model.findings import Explanation
 from onegood._model.problem import Problem
 from onegood._model.results import Entry, Result
 from onegood._report import result_of
-from onegood._solver.engine import Engine, unwatched
-from onegood._updates import parse_update
+from onegood._shares import Shares
+from onegood._solver.engine import Engine
+from onegood._solver.market import unwatched
+from onegood._updates import Update, parse_update
 
 
 def solve(
@@ -18,16 +24,17 @@ def solve(
 ) -> Result:
     """The allocation that the rule R_f^tie of Suksompong and Teh prescribes.
 
-    It maximises the weighted welfare exactly, and equal claims go to the earlier agent. The same
-    problem always gives the same bundles. `progress` is called with the fraction done, up to 1;
-    whatever it raises stops the solve and reaches the caller.
+    Of the allocations that keep the locks, it maximises the weighted welfare exactly, and equal
+    claims go to the earlier agent. The same problem always gives the same bundles. `progress` is
+    called with the fraction done, up to 1; whatever it raises stops the solve and reaches the
+    caller.
     """
     progress = progress or unwatched
     with collector_paused():
         problem = Problem.model_validate(problem)
         engine = Engine(problem, progress)
         engine.solve(progress)
-        result = Result.model_validate(result_of(problem, engine.bundles()))
+        result = Result.model_validate(result_of(problem, Shares.of(engine.holdings())))
     progress(1.0)
     return result
 
@@ -41,11 +48,11 @@ class Instance:
 
     def __init__(self, problem: Problem | Mapping[str, Any]) -> None:
         own = Problem.model_validate(problem)
-        if own is problem:
-            own = _detached(own)
-        self._solver, first = LiveSolver.create(own, unwatched)
+        self._first = _detached(own) if own is problem else own
+        self._solver, entry = LiveSolver.create(self._first, unwatched)
         self._solver.engine(unwatched)
-        self._log = [dumps(first)]
+        self._log = [dumps(entry)]
+        self._updates: list[Update] = []  # which JSON cannot hold where they have Python functions
 
     @property
     def version(self) -> int:
@@ -54,24 +61,45 @@ class Instance:
 
     def apply(self, update: Mapping[str, Any]) -> Entry:
         """Applies an update whole and returns its entry, or raises `InvalidInput` and does not."""
-        entry = self._solver.apply(parse_update(update), unwatched)
+        parsed = parse_update(update)
+        entry = self._solver.apply(parsed, unwatched)
         self._log.append(dumps(entry))
+        self._updates.append(parsed)
         return Entry.model_validate(entry)
 
-    def result(self) -> Result:
-        """The current allocation."""
-        with collector_paused():
-            return Result.model_validate(self._solver.ledger.result())
+    def preview(self, update: Mapping[str, Any]) -> Entry:
+        """The entry that `apply` would return now, or its `InvalidInput`. Changes nothing."""
+        return Entry.model_validate(self._solver.preview(parse_update(update), unwatched))
 
-    def problem(self) -> Problem:
-        """The current problem: the first, with every update written into it."""
-        return _detached(self._solver.ledger.draft.problem())
+    def explain(self, agent: str) -> Explanation:
+        """Why the agent does not have one more good."""
+        return Explanation.model_validate(self._solver.explain(agent, unwatched))
+
+    def result(self, version: int | None = None) -> Result:
+        """The allocation, now or at a past version."""
+        with collector_paused():
+            return Result.model_validate(self._ledger_at(version).result())
+
+    def problem(self, version: int | None = None) -> Problem:
+        """The first problem with every update written into it, up to now or to a past version."""
+        return _detached(self._ledger_at(version).draft.problem())
 
     def entries(self, after: int = 0) -> list[Entry]:
         """The audit log's entries with `seq` above `after`."""
         return [Entry.model_validate_json(entry) for entry in self._log[max(after, 0) :]]
 
+    def _ledger_at(self, version: int | None) -> Ledger:
+        if version is None or version == self.version:
+            return self._solver.ledger
+        if not (isinstance(version, int) and 1 <= version < self.version):
+            raise InvalidInput(f"version: must be from 1 to {self.version}, not {version!r}")
+        first, *later = map(json.loads, self._log[:version])
+        ledger = Ledger.opened_by(first, self._first)
+        for entry, update in zip(later, self._updates, strict=False):
+            ledger.record(entry, update)
+        return ledger
+
 
 def _detached(problem: Problem) -> Problem:
-    """A copy that shares no tags with the original. They are dicts, which a caller could edit."""
-    return Problem.model_validate(problem.as_given())
+    """A copy that shares no dicts, such as tags, with the original. A caller could edit those."""
+    return Problem.model_validate(problem.model_dump(exclude_unset=True))

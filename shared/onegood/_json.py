@@ -53,6 +53,20 @@ def loads(raw: bytes | str) -> Any:
     return data
 
 
+def plain(data: Any) -> Any:
+    """Data from `loads` as the `json` module would have read it."""
+
+    def as_float(value: object) -> float:
+        if isinstance(value, Decimal):
+            return float(value)
+        raise TypeError
+
+    try:
+        return json.loads(json.dumps(data, default=as_float))
+    except (TypeError, ValueError, RecursionError):
+        raise InvalidInput("must be JSON data") from None
+
+
 def _decode(raw: bytes) -> str:
     encoding = json.detect_encoding(raw)
     try:

@@ -7,6 +7,7 @@ from onegood._entries import Head, follows
 from onegood._json import Json
 from onegood._model.problem import Problem
 from onegood._report import result_of
+from onegood._shares import Shares
 from onegood._updates import Update, parse_update
 
 _OVERHEAD = 100
@@ -17,19 +18,28 @@ class BrokenChain(Exception):
 
 
 class Ledger:
-    def __init__(self, problem: Problem, bundles: dict[str, dict[str, int]], head: Head) -> None:
-        self.draft = Draft(problem)
-        self.bundles = bundles
-        self.utilities = {agent: sum(bundle.values()) for agent, bundle in bundles.items()}
+    def __init__(self, problem: Problem, shares: Shares, head: Head) -> None:
+        self.draft = Draft(problem, shares)
+        self.shares = shares
         self.head = head
 
     @classmethod
-    def opened_by(cls, entry: Json) -> "Ledger":
-        """The state after a log's first entry."""
+    def opened_by(cls, entry: Json, problem: Problem | None = None) -> "Ledger":
+        """The state after a log's first entry. `problem`, if it is at hand, is the entry's."""
         _require_next(Head(), entry)
-        ledger = cls(Problem.model_validate(entry["update"]["problem"]), {}, Head())
+        problem = problem or Problem.model_validate(entry["update"]["problem"])
+        ledger = cls(problem, Shares({}, {}), Head())
         ledger.record(entry, None)
         return ledger
+
+    @classmethod
+    def restored(cls, snapshot: Json, head: Head) -> "Ledger":
+        shares = Shares(snapshot["bundles"], snapshot.get("members", {}))
+        return cls(Problem.model_validate(snapshot["problem"]), shares, head)
+
+    def snapshot(self) -> Json:
+        problem, shares = self.draft.problem().as_given(), self.shares
+        return {"problem": problem, "bundles": shares.bundles, "members": shares.members}
 
     def read(self, entries: Iterable[Json]) -> None:
         """Adds stored entries, checking that each follows the last."""
@@ -42,23 +52,26 @@ class Ledger:
         if update:
             update.edit(self.draft)
         for move in entry["moves"]:
-            self._hold(move["from"], move["good"], -move["copies"])
-            self._hold(move["to"], move["good"], move["copies"])
+            self.shares.move(move)
+        if self.draft.lock_on_assign:
+            self.lock_given(entry["moves"])
         self.head = Head.after(entry)
 
+    def lock_given(self, moves: Iterable[Json]) -> None:
+        for move in moves:
+            if (agent := move["to"]) is not None:
+                good, member = move["good"], move.get("to_member")
+                locked = self.draft.locks(agent).get((good, member), 0)
+                unlocked = self.shares.held(agent, good, member) - locked
+                self.draft.add_lock(agent, good, member, min(move["copies"], unlocked))
+
     def size(self) -> int:
-        """About what it costs to load or to keep, counted in agents and goods."""
-        return _OVERHEAD + len(self.draft.agents) + len(self.draft.goods)
+        """About what it costs to load or to keep, counted in agents, members and goods."""
+        members = sum(map(len, self.shares.members.values()))
+        return _OVERHEAD + len(self.draft.agents) + len(self.draft.goods) + members
 
     def result(self) -> Json:
-        return {**result_of(self.draft.problem(), self.bundles), "version": self.head.version}
-
-    def _hold(self, agent: str | None, good: str, change: int) -> None:
-        if agent is not None:
-            self.utilities[agent] = self.utilities.get(agent, 0) + change
-            bundle = self.bundles.setdefault(agent, {})
-            if copies := bundle.pop(good, 0) + change:
-                bundle[good] = copies
+        return {**result_of(self.draft.problem(), self.shares), "version": self.head.version}
 
 
 def _require_next(head: Head, entry: Json) -> None:

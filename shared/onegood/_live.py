@@ -1,18 +1,23 @@
 """A ledger with an engine beside it: updates go in, and entries come out."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from onegood import _entries
 from onegood._entries import Head, creation
 from onegood._errors import InvalidInput
+from onegood._explanation import explanation_of
 from onegood._gc import collector_paused
 from onegood._json import Json
 from onegood._ledger import BrokenChain, Ledger
+from onegood._model.holdings import Holder
 from onegood._model.problem import Problem
+from onegood._moves import changes_of, move, moves_of
+from onegood._shares import Shares
 from onegood._solver.allocation import Progress
-from onegood._solver.engine import Engine, Transfers
+from onegood._solver.engine import Engine
+from onegood._solver.journal import Journal
 from onegood._updates import Update, parse_update
+from onegood._updates.base import require
 
 
 class LiveSolver:
@@ -28,45 +33,66 @@ class LiveSolver:
         with collector_paused():
             engine = Engine(problem, progress)
             engine.solve(progress)
-            bundles = engine.bundles()
+            holdings = engine.holdings()
+            shares = Shares.of(holdings)
             changes = [
-                {"agent": agent, "before": 0, "after": sum(bundle.values())}
-                for agent, bundle in bundles.items()
-                if bundle
+                {"agent": agent, "before": 0, "after": utility}
+                for agent, utility in shares.utilities.items()
+                if utility
             ]
             moves = [
-                _move(good, None, agent, copies)
-                for agent, bundle in bundles.items()
-                for good, copies in bundle.items()
+                move(good, None, Holder(agent, member), copies)
+                for agent, held in holdings.items()
+                for (good, member), copies in held.items()
             ]
             entry = _entries.applied(Head(), creation(problem), changes, moves, None)
-            return cls(Ledger(problem, bundles, Head.after(entry)), engine), entry
+            ledger = Ledger(problem, shares, Head.after(entry))
+            if problem.lock_on_assign:
+                ledger.lock_given(moves)
+                engine.lock_all()
+            return cls(ledger, engine), entry
 
     def engine(self, progress: Progress) -> Engine:
         """The engine, ready for an update."""
-        if self._engine is None:
+        if self._engine is None or self._engine.is_worn():
+            self._engine, draft = None, self.ledger.draft
             with collector_paused():
-                engine = Engine(self.ledger.draft.problem(), progress)
-                engine.adopt(self.ledger.bundles)
+                engine = Engine(draft.problem(), progress)
+                engine.adopt((agent, draft.unlocked(agent)) for agent in draft.shares.bundles)
             self._engine = engine
-        self._engine.prices()
+        if not self._engine.is_open:
+            engine, self._engine = self._engine, None
+            with collector_paused():
+                engine.open()
+            self._engine = engine
         return self._engine
 
     def apply(self, update: Update, progress: Progress, time: str | None = None) -> Json:
         """Applies the update whole. If anything is raised, nothing has changed."""
-        update.check(self.ledger.draft)
-        engine = self.engine(progress)
-        self._engine = None  # while it is ahead of the ledger, in case this is interrupted
-        try:
-            transfers = update.perform(engine, progress)
-        except InvalidInput:
-            self._engine = engine
-            raise
-        changes, moves = self._changes(transfers), list(_moves(transfers))
-        entry = _entries.applied(self.ledger.head, update.as_given(), changes, moves, time)
+        engine, journal, entry = self._perform(update, progress, time)
         self.ledger.record(entry, update)
+        if self.ledger.draft.lock_on_assign:
+            engine.lock_given(journal)
         self._engine = engine
         return entry
+
+    def preview(self, update: Update, progress: Progress) -> Json:
+        """The entry that `apply` would make now."""
+        engine, journal, entry = self._perform(update, progress, None)
+        draft = self.ledger.draft
+        touched = journal.touched_agents() & draft.agents.keys()
+        if not journal.changed_rule:
+            agents = {name: (draft.agent(name), draft.unlocked(name)) for name in sorted(touched)}
+            engine.undo(journal, draft.goods, agents)
+            self._engine = engine
+        return entry
+
+    def explain(self, agent: str, progress: Progress) -> Json:
+        require("agent", agent, self.ledger.draft.agents)
+        engine, self._engine = self.engine(progress), None
+        rival = engine.rival(agent)
+        self._engine = engine
+        return {**explanation_of(self.ledger.draft, agent, rival), "version": self.ledger.head[0]}
 
     def follow(self, entries: Iterable[Json], progress: Progress) -> None:
         """Catches up with entries that another process made, or raises `BrokenChain`.
@@ -85,31 +111,18 @@ class LiveSolver:
             if again["hash"] != entry["hash"]:
                 raise BrokenChain(f"entry {entry['seq']} came out differently")
 
-    def _changes(self, transfers: Transfers) -> list[Json]:
-        gains = Counter[str | None]()
-        for net in transfers.values():
-            gains.update(net)
-        changes = []
-        for agent, gain in gains.items():
-            if agent is not None and gain:
-                before = self.ledger.utilities.get(agent, 0)
-                changes.append({"agent": agent, "before": before, "after": before + gain})
-        return changes
-
-
-def _moves(transfers: Transfers) -> Iterator[Json]:
-    """Pairs each good's givers with its takers. A copy that only passed through makes no move."""
-    for good, net in transfers.items():
-        takers = [(taker, copies) for taker, copies in reversed(net.items()) if copies > 0]
-        for giver, balance in net.items():
-            while balance < 0:
-                taker, wanted = takers.pop()
-                copies = min(wanted, -balance)
-                yield _move(good, giver, taker, copies)
-                balance += copies
-                if wanted > copies:
-                    takers.append((taker, wanted - copies))
-
-
-def _move(good: str, giver: str | None, taker: str | None, copies: int) -> Json:
-    return {"good": good, "from": giver, "to": taker, "copies": copies}
+    def _perform(
+        self, update: Update, progress: Progress, time: str | None
+    ) -> tuple[Engine, Journal, Json]:
+        """The caller puts the engine back once it agrees with the ledger again."""
+        draft = self.ledger.draft
+        update.check(draft)
+        engine = self.engine(progress)
+        update.vet(draft, engine)
+        self._engine = None
+        journal = engine.begin(progress)
+        update.perform(draft, engine)
+        changes = changes_of(journal.transfers, draft.shares.utilities)
+        moves = list(moves_of(journal.transfers))
+        entry = _entries.applied(self.ledger.head, update.as_given(), changes, moves, time)
+        return engine, journal, entry

@@ -6,25 +6,33 @@ from functools import cache
 
 from onegood._errors import listing, quote
 from onegood._json import Json
-from onegood._model.problem import Problem
+from onegood._model.problem import Agent, Problem
+from onegood._shares import Shares
 
 
-def result_of(problem: Problem, bundles: Mapping[str, Mapping[str, int]]) -> Json:
-    """The JSON form of a `Result`, with goods and agents in the problem's order."""
+def result_of(problem: Problem, shares: Shares) -> Json:
+    """The JSON form of a `Result`, with goods, agents and members in the problem's order."""
     left = {good.id: good.copies for good in problem.goods}
     place = {good: place for place, good in enumerate(left)}
-    agents = []
-    for agent in problem.agents:
-        held = bundles.get(agent.id, {})
-        bundle = {good: held[good] for good in sorted(held, key=place.__getitem__)}
-        for good, copies in bundle.items():
+    agents = [share_of(agent, shares, place) for agent in problem.agents]
+    for agent in agents:
+        for good, copies in agent["bundle"].items():
             left[good] -= copies
-        agents.append({"id": agent.id, "utility": sum(bundle.values()), "bundle": bundle})
     return {
         "agents": agents,
         "unallocated": {good: copies for good, copies in left.items() if copies},
         "warnings": list(_warnings(problem)),
     }
+
+
+def share_of(agent: Agent, shares: Shares, place: Mapping[str, int]) -> Json:
+    held = shares.bundles.get(agent.id, {})
+    bundle = {good: held[good] for good in sorted(held, key=place.__getitem__)}
+    share: Json = {"id": agent.id, "utility": sum(bundle.values()), "bundle": bundle}
+    if (members := agent.valuation.member_ids()) is not None:
+        has = shares.members.get(agent.id, {})
+        share["members"] = {member: has[member] for member in members if member in has}
+    return share
 
 
 def _warnings(problem: Problem) -> Iterator[str]:

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import redis
 
-from onegood import Problem
 from onegood._entries import Head
 from onegood._gc import collector_paused
 from onegood._json import Json, dumps
@@ -96,7 +95,7 @@ class History:
         ledger = self.ledger(record)
         self._script(
             "save_snapshot",
-            dumps({"problem": ledger.draft.problem().as_given(), "bundles": ledger.bundles}),
+            dumps(ledger.snapshot()),
             tag=record.subject.tag,
             uid=record.uid,
             version=ledger.head.version,
@@ -112,7 +111,7 @@ class History:
             return None
         state = json.loads(snapshot["state"])
         head = Head(int(snapshot["version"]), snapshot["hash"])
-        return Ledger(Problem.model_validate(state["problem"]), state["bundles"], head)
+        return Ledger.restored(state, head)
 
 
 def _unsolved(record: Record, what: str) -> Conflict:

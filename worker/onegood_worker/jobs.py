@@ -50,7 +50,7 @@ class _Job:
                 lease.commit(entries, "failed")
                 return str(error)
             head = Head.after(entries[-1])
-        lease.commit(entries, "succeeded", result_of(self._problem, self._solver.ledger.bundles))
+        lease.commit(entries, "succeeded", result_of(self._problem, self._solver.ledger.shares))
         return None
 
     @cached_property

@@ -1,6 +1,6 @@
 """What every model of users' input is built from."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 from operator import or_
 from typing import Annotated, Any, TypeVar
@@ -9,12 +9,14 @@ from pydantic import (
     BaseModel,
     ConfigDict,
     Discriminator,
+    SerializeAsAny,
     StringConstraints,
     Tag,
     ValidationError,
+    WrapValidator,
 )
 
-from onegood._errors import InvalidInput
+from onegood._errors import InvalidInput, quote
 from onegood._gc import collector_paused
 from onegood._model.messages import branch, explain
 
@@ -60,6 +62,35 @@ def one_of(members: Mapping[str, Any], choose: Callable[[Any], object], otherwis
     return Annotated[
         union, Discriminator(label, custom_error_type="one_of", custom_error_message=otherwise)
     ]
+
+
+def or_function(shape: Any, wrapper: type[Model], field: str) -> Any:
+    """`shape`, or else a Python function, which becomes `field` of a `wrapper`.
+
+    JSON cannot hold a function, so the JSON Schema is that of `shape` alone.
+    """
+
+    def wrap(value: Any, validate: Callable[[Any], Any]) -> Any:
+        if isinstance(value, wrapper):
+            return value
+        return wrapper(**{field: value}) if callable(value) else validate(value)
+
+    return SerializeAsAny[Annotated[shape, WrapValidator(wrap)]]
+
+
+def name_of(function: object) -> str:
+    """All that JSON can say of a Python function."""
+    return str(getattr(function, "__qualname__", type(function).__qualname__))
+
+
+def refuse_repeats(field: str, ids: Sequence[str]) -> None:
+    if len(set(ids)) < len(ids):
+        first_place: dict[str, int] = {}
+        for place, name in enumerate(ids):
+            if (first := first_place.setdefault(name, place)) != place:
+                raise ValueError(
+                    f"{field}[{place}] {quote(name)}: {field}[{first}] has the same id"
+                )
 
 
 def validated(validate: Callable[[Any], T], data: Any, within: str = "") -> T:

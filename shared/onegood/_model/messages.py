@@ -14,8 +14,10 @@ Step = str | int
 _BRANCH = "\0"
 _MOST_SHOWN = 5
 _EXPECTED = {
+    "bool_type": "true or false",
     "dict_type": "an object",
     "int_type": "a whole number",
+    "list_type": "a list",
     "model_attributes_type": "an object",
     "model_type": "an object",
     "string_type": "text in quotes",

@@ -97,5 +97,6 @@ _SPELLED = PlainSerializer(spell, when_used="json")
 _SCHEMA = WithJsonSchema({"type": ["number", "string"], "examples": [0.5, "1/3"]})
 
 Count = Annotated[int, Field(strict=True, ge=0, le=LARGEST_COUNT), BeforeValidator(_whole)]
+Rational = Annotated[Fraction, PlainValidator(exact), _SPELLED, _SCHEMA]
 Positive = Annotated[Fraction, PlainValidator(_positive), _SPELLED, _SCHEMA]
 Proportion = Annotated[Fraction, PlainValidator(_proportion), _SPELLED, _SCHEMA]

@@ -1,19 +1,31 @@
 """A problem: a rule, goods, and agents in tie order."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any, Self
+from itertools import repeat
+from typing import TYPE_CHECKING, Any, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from onegood import _json
-from onegood._errors import InvalidInput, quote
-from onegood._model.base import Id, Model, validated
+from onegood._errors import InvalidInput, counted, quote, suggestion
+from onegood._model.base import Id, Model, is_empty, one_of, refuse_repeats, validated
 from onegood._model.goods import Good
+from onegood._model.holdings import Holdings, add_to
 from onegood._model.messages import describe
-from onegood._model.numbers import Positive
+from onegood._model.numbers import Count, Positive
 from onegood._rules import DEFAULT_RULE, AnyRule
 from onegood._valuations import AnyValuation
+from onegood._valuations.matroid import Matroid
+
+if TYPE_CHECKING:
+    Locked = int | tuple[str, ...]
+else:
+    Locked = one_of(
+        {"copies": Count, "members": tuple[Id, ...]},
+        lambda value: "members" if isinstance(value, list | tuple) else "copies",
+        "must be a number of copies, or a list of members",
+    )
 
 
 class Agent(Model):
@@ -22,6 +34,45 @@ class Agent(Model):
     id: Id
     weight: Positive = Fraction(1)
     valuation: AnyValuation
+    locked: dict[Id, Locked] | None = Field(
+        default=None,
+        exclude_if=is_empty,
+        description="Copies by good that it keeps; for a matching agent, the members that do.",
+    )
+
+    def locks(self) -> Holdings:
+        locks: Holdings = {}
+        for good, locked in (self.locked or {}).items():
+            for member, copies in (
+                [(None, locked)] if isinstance(locked, int) else zip(locked, repeat(1))
+            ):
+                add_to(locks, (good, member), copies)
+        return locks
+
+    def with_locks(self, locks: Holdings) -> Self:
+        members: dict[str, list[str]] = {}
+        locked: dict[str, Locked] = {}
+        for (good, member), copies in locks.items():
+            if member is None:
+                locked[good] = copies
+            else:
+                members.setdefault(good, []).append(member)
+        locked |= {good: tuple(names) for good, names in members.items()}
+        return self.model_copy(update={"locked": locked or None})
+
+    def check_locks(self, matroid: Matroid) -> None:
+        """Raises `InvalidInput` unless it can use all its locked copies at once."""
+        locks, has_members = self.locks(), self.valuation.member_ids() is not None
+        for good, member in locks:
+            if has_members and member is None:
+                raise InvalidInput(
+                    f"locked: name the members that keep {quote(good)}, as a list, "
+                    "since a locked copy does not move between members either"
+                )
+            if member is not None and not has_members:
+                raise InvalidInput(f"locked: {quote(good)} needs a number, as there are no members")
+        if locks and (fault := matroid.fault(locks)):
+            raise InvalidInput(f"locked: with these copies the agent {fault}")
 
 
 class Problem(Model):
@@ -31,6 +82,12 @@ class Problem(Model):
     """
 
     rule: AnyRule = DEFAULT_RULE
+    lock_on_assign: bool = Field(
+        default=False,
+        strict=True,
+        exclude_if=is_empty,
+        description="Lock each copy as it is given.",
+    )
     goods: tuple[Good, ...]
     agents: tuple[Agent, ...]
 
@@ -56,14 +113,25 @@ class Problem(Model):
         return cls.model_validate(_json.loads(raw), **options)
 
     @model_validator(mode="after")
-    def _ids_are_unique(self) -> Self:
-        _refuse_repeats("goods", self.goods)
-        _refuse_repeats("agents", self.agents)
+    def _is_consistent(self) -> Self:
+        refuse_repeats("goods", [good.id for good in self.goods])
+        refuse_repeats("agents", [agent.id for agent in self.agents])
+        if any(agent.locked for agent in self.agents):
+            self._locks_are_in_stock()
         return self
 
-
-def _refuse_repeats(field: str, items: Sequence[Good | Agent]) -> None:
-    first_place: dict[str, int] = {}
-    for place, item in enumerate(items):
-        if (first := first_place.setdefault(item.id, place)) != place:
-            raise ValueError(f"{field}[{place}] {quote(item.id)}: {field}[{first}] has the same id")
+    def _locks_are_in_stock(self) -> None:
+        stock = {good.id: good.copies for good in self.goods}
+        locked: dict[str, int] = {}
+        for place, agent in enumerate(self.agents):
+            for (good, _), copies in agent.locks().items():
+                where = f"agents[{place}] {quote(agent.id)}: locked"
+                if good not in stock:
+                    guess = suggestion(good, stock)
+                    raise ValueError(f"{where}: there is no good {quote(good)}{guess}")
+                add_to(locked, good, copies)
+                if locked[good] > stock[good]:
+                    total = counted(locked[good], "locked copy", "locked copies")
+                    raise ValueError(
+                        f"{where}: that makes {total} of {quote(good)}, which has {stock[good]}"
+                    )

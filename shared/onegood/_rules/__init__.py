@@ -5,11 +5,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 from pydantic import BeforeValidator
 
 from onegood._errors import listing, quote
-from onegood._model.base import field_of, one_of
+from onegood._model.base import field_of, one_of, or_function
 from onegood._model.messages import describe
 from onegood._rules.base import Rule
+from onegood._rules.function import WelfareFunction
+from onegood._rules.gains import Gains, Utilitarian
 from onegood._rules.harmonic import Harmonic, NamedHarmonic
+from onegood._rules.huntington_hill import HuntingtonHill
+from onegood._rules.leximin import Leximin
 from onegood._rules.nash import Nash
+from onegood._rules.power import Power
 
 RULES: dict[str, type[Rule]] = {
     "nash": Nash,
@@ -17,6 +22,11 @@ RULES: dict[str, type[Rule]] = {
     "dhondt": NamedHarmonic,
     "sainte-lague": NamedHarmonic,
     "adams": NamedHarmonic,
+    "huntington-hill": HuntingtonHill,
+    "utilitarian": Utilitarian,
+    "power": Power,
+    "gains": Gains,
+    "leximin": Leximin,
 }
 
 DEFAULT_RULE = Nash.model_construct(name="nash")
@@ -43,4 +53,8 @@ if TYPE_CHECKING:
     AnyRule = Rule
 else:
     _Named = one_of(RULES, lambda rule: field_of(rule, "name"), f"its name must be {_CHOICES}")
-    AnyRule = Annotated[_Named, BeforeValidator(_spelled_out, json_schema_input_type=str | _Named)]
+    AnyRule = or_function(
+        Annotated[_Named, BeforeValidator(_spelled_out, json_schema_input_type=str | _Named)],
+        WelfareFunction,
+        "f",
+    )

@@ -1,83 +1,82 @@
-"""Who holds what, what is free, and what each agent claims next."""
+"""Who holds what and what is free, and how a path changes that."""
 
-from collections.abc import Callable, Mapping
-from fractions import Fraction
-from functools import lru_cache
+from collections.abc import Callable, Iterator
 
-from onegood._rules.base import Rule, Strength
+from onegood._model.holdings import Holder
+from onegood._rules.base import Rule
+from onegood._solver.claims import Claimant, Scale
 from onegood._solver.network import Network
 from onegood._solver.search import Path
-from onegood._solver.wiring import Wiring
-
-# A strength and the agent's node. The better claim sorts first: stronger, and then earlier.
-Claim = tuple[Strength, int]
+from onegood._solver.wiring import Step
 
 # Told the fraction done. It may raise to stop the work.
 Progress = Callable[[float], object]
 
-
-class Claimant:
-    __slots__ = ("claim", "id", "utility", "weight", "wiring")
-
-    def __init__(self, agent_id: str, weight: Fraction, wiring: Wiring) -> None:
-        self.id = agent_id
-        self.weight = weight.as_integer_ratio()
-        self.wiring = wiring
-        self.utility = 0
-        self.claim: Claim | None = None  # on one more good, unless the agent is at its limit
+# One copy of a good, from its giver to its taker. `None` is the unallocated pool.
+Handover = tuple[int, Holder | None, Holder | None]
 
 
 class Allocation:
     def __init__(self, rule: Rule, network: Network) -> None:
         self.network = network
+        self.scale = Scale(rule)
         self.agents: dict[int, Claimant] = {}
         self.free: dict[int, int] = {}  # unallocated copies by good, never 0
-
-        # Agents of one weight share each strength, so that their ties compare by identity.
-        @lru_cache(maxsize=4096)
-        def strength(weight: tuple[int, int], held: int) -> Strength:
-            return Strength(rule, Fraction(*weight), held)
-
-        self._strength = strength
-
-    def add_agent(self, agent: Claimant) -> None:
-        self.agents[agent.wiring.node] = agent
-        self._renew_claim(agent)
+        self.spare: set[int] = set()  # the same goods
 
     def release(self, good: int, copies: int) -> None:
         """Adds to the unallocated pool, or takes from it."""
-        if left := self.free.pop(good, 0) + copies:
+        if left := self.free.get(good, 0) + copies:
             self.free[good] = left
+            self.spare.add(good)
+        elif copies:
+            del self.free[good]
+            self.spare.remove(good)
 
-    def give(self, node: int, bundle: Mapping[int, int]) -> None:
-        """Hands an agent free copies that it is known to be able to use."""
-        agent = self.agents[node]
-        agent.wiring.exchange(bundle)
-        for good, copies in bundle.items():
-            self.release(good, -copies)
-            agent.utility += copies
-        self._renew_claim(agent)
+    def confirm(self, path: Path) -> bool:
+        """Whether all of the path's arcs are real. If not, the first false one is gone."""
+        return not self.network.has_guesses or all(
+            takes is None or self._owner_of(taker).wiring.confirm(taker, takes)
+            for taker, _, takes in self._steps(path)
+        )
 
-    def swap_along(self, path: Path) -> None:
-        """The path's first agent gains 1, and its last good has one free copy fewer."""
-        owner = self.network.owner
-        exchanges = {path[0]: {path[1]: 1}}
-        for place in range(2, len(path), 2):
-            exchange = exchanges.setdefault(owner[path[place]], {})
-            exchange[path[place - 1]] = -1
-            exchange[path[place + 1]] = 1
-        for node, exchange in exchanges.items():
-            self.agents[node].wiring.exchange(exchange)
-        self.release(path[-1], -1)
-        gainer = self.agents[path[0]]
-        gainer.utility += 1
-        self._renew_claim(gainer)
-
-    def claims(self) -> list[Claim]:
-        return [agent.claim for agent in self.agents.values() if agent.claim]
-
-    def _renew_claim(self, agent: Claimant) -> None:
-        if agent.utility == agent.wiring.limit:
-            agent.claim = None
+    def swap_along(self, path: Path) -> list[Claimant]:
+        """Returns the agents whose utility changed, for their claims to be renewed."""
+        trades: dict[Claimant, list[Step]] = {}
+        for step in self._steps(path):
+            trades.setdefault(self._owner_of(step[0]), []).append(step)
+        for agent, steps in trades.items():
+            agent.wiring.trade(steps)
+        changed = []
+        if gainer := self.agents.get(path[0]):
+            gainer.utility += 1
+            changed.append(gainer)
+        if loser := self.agents.get(path[-1]):
+            loser.utility -= 1
+            changed.append(loser)
         else:
-            agent.claim = (self._strength(agent.weight, agent.utility), agent.wiring.node)
+            self.release(path[-1], -1)
+        return changed
+
+    def handovers(self, path: Path) -> list[Handover]:
+        """What swapping along the path would move, from the copy that sets the chain off."""
+        handovers: list[Handover] = []
+        receiver = None
+        for step in self._steps(path):
+            agent = self._owner_of(step[0])
+            giving, taking = agent.wiring.members_in(step)
+            if step[1] is not None:
+                handovers.append((step[1], Holder(agent.id, giving), receiver))
+            receiver = Holder(agent.id, taking)
+        if path[-1] not in self.agents:
+            handovers.append((path[-1], None, receiver))
+        return handovers[::-1] if path[0] in self.agents else handovers
+
+    def _steps(self, path: Path) -> Iterator[Step]:
+        last = len(path) - 1
+        for place in range(path[0] not in self.agents, last + 1, 2):
+            gives = path[place - 1] if place else None
+            yield path[place], gives, path[place + 1] if place < last else None
+
+    def _owner_of(self, taker: int) -> Claimant:
+        return self.agents[self.network.owner[taker]]

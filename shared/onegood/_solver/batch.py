@@ -21,7 +21,9 @@ def serve_claims(allocation: Allocation, progress: Progress) -> None:
     limits = (agent.wiring.limit for agent in agents.values())
     most = min(stock, sum(stock if limit is None else limit for limit in limits))
     labels = _Labels(allocation)
-    claims = allocation.claims()
+    for agent in agents.values():
+        allocation.scale.renew(agent)
+    claims = [agent.claim for agent in agents.values() if agent.claim]
     heapify(claims)
     served = considered = 0
     while claims and allocation.free:
@@ -30,7 +32,11 @@ def serve_claims(allocation: Allocation, progress: Progress) -> None:
         considered += 1
         node = claims[0][1]
         if path := labels.path_from(node):
+            if not allocation.confirm(path):
+                labels.label_opened()
+                continue
             allocation.swap_along(path)
+            allocation.scale.renew(agents[node])
             labels.label_opened()
             served += 1
             if claim := agents[node].claim:
@@ -72,10 +78,11 @@ class _Labels:
         """Swapping along a shortest path shortens no distance, so the held goods give a bound."""
         network, label = self._network, self._label
         label.extend([_CUT_OFF] * (len(network) - len(label)))
-        while network.opened:
-            circuit = network.opened.pop()
-            farthest = max(map(label.__getitem__, network.backward.direct[circuit]))
+        for circuit in set(network.opened):
+            held = network.backward.direct[circuit]
+            farthest = max(map(label.__getitem__, held), default=_CUT_OFF)
             self._set(circuit, farthest if farthest == _CUT_OFF else max(1, farthest - 1))
+        network.opened.clear()
 
     def _measure(self) -> None:
         network = self._network

@@ -1,10 +1,10 @@
-"""The goods as valuations look them up, and who must hear when one arrives."""
+"""The goods as wirings look them up, and who must hear when one comes or goes."""
 
 from collections.abc import Callable, Iterable
 from typing import Any, Protocol, TypeVar
 
 from onegood._model.goods import Good, Pattern
-from onegood._solver.network import Network
+from onegood._solver.network import Network, Shelf
 from onegood._solver.wiring import Wiring
 
 T = TypeVar("T")
@@ -18,44 +18,68 @@ class Subscriber(Protocol):
 
     def add(self, good: int) -> None: ...
 
+    def remove(self, good: int) -> None: ...
+
 
 class Catalogue:
     def __init__(self, network: Network) -> None:
         self.network = network
         self.goods: dict[int, Good] = {}
+        self.by_id: dict[str, Good] = {}
         self.node: dict[str, int] = {}
-        self.awaiting: dict[str, list[Wiring]] = {}  # by the id of a good that is not here yet
-        self.counting: dict[Wiring, None] = {}  # agents that must hear of further copies too
+        self.attentive: dict[Wiring, None] = {}  # agents that hear of every good and every copy
         self.scratch: dict[object, Any] = {}  # answers that agents share within one step
+        self._naming: dict[str, list[Wiring]] = {}  # by good's id, whether or not it is here
         self._tagged: dict[tuple[str, str], set[int]] = {}
         self._subscribers: dict[tuple[str, str] | None, list[tuple[Pattern, Subscriber]]] = {}
         self._shared: dict[object, Any] = {}
 
-    def add(self, good: Good) -> int:
-        node = self.network.add_node()
-        self.goods[node] = good
+    def add(self, good: Good, node: int) -> None:
+        self.goods[node] = self.by_id[good.id] = good
         self.node[good.id] = node
-        self.awaiting.pop(good.id, None)
         for tag in good.tags.items():
             self._tagged.setdefault(tag, set()).add(node)
         for subscriber in self._subscribed_to(good):
             subscriber.add(node)
-        return node
+
+    def remove(self, node: int) -> None:
+        good = self.goods.pop(node)
+        del self.node[good.id], self.by_id[good.id]
+        for tag in good.tags.items():
+            self._tagged[tag].remove(node)
+        for subscriber in self._subscribed_to(good):
+            subscriber.remove(node)
+        self.network.unstock(node)
+
+    def recount(self, node: int, copies: int) -> None:
+        good = self.goods[node] = self.goods[node].with_copies(copies)
+        self.by_id[good.id] = good
+
+    def enrol(self, wiring: Wiring, names: Iterable[str]) -> None:
+        """`wiring` will hear when goods with these ids come or go. A batch needs none of this."""
+        for name in names:
+            self._naming.setdefault(name, []).append(wiring)
+
+    def strike_off(self, wiring: Wiring) -> None:
+        self.attentive.pop(wiring, None)
+        for name in wiring.names():
+            self._naming[name].remove(wiring)
+
+    def naming(self, good: str) -> list[Wiring]:
+        return [*self._naming.get(good, ()), *self.attentive]
 
     def concerned(self, good: Good) -> list[Wiring]:
         """The agents whose valuations must look at a new good."""
-        wirings = list(self.awaiting.get(good.id, ()))
+        wirings = self.naming(good.id)
         for subscriber in self._subscribed_to(good):
             wirings.extend(subscriber.concerned(good))
         return wirings
 
-    def find(self, ids: Iterable[str], wiring: Wiring) -> set[int]:
-        """The goods with these ids. `wiring` will hear of the others if they arrive."""
+    def find(self, ids: Iterable[str]) -> set[int]:
+        """Those of the goods with these ids that are here."""
         try:
             return set(map(self.node.__getitem__, ids))
         except KeyError:
-            for missing in set(ids).difference(self.node):
-                self.awaiting.setdefault(missing, []).append(wiring)
             return {self.node[name] for name in ids if name in self.node}
 
     def subscribe(self, pattern: Pattern, subscriber: Subscriber) -> None:
@@ -74,6 +98,10 @@ class Catalogue:
             if self.goods[node].matches(pattern):
                 subscriber.add(node)
 
+    def shelf(self, pattern: Pattern) -> Shelf:
+        """The one shelf with all the goods that match."""
+        return self.shared((_Stocker, pattern), lambda: _Stocker(self, pattern)).shelf
+
     def shared(self, key: object, build: Callable[[], T]) -> T:
         """The one object that all agents with an equal `key` use."""
         if key not in self._shared:
@@ -88,3 +116,19 @@ class Catalogue:
             for pattern, subscriber in self._subscribers.get(trigger, ())
             if good.matches(pattern)
         ]
+
+
+class _Stocker:
+    def __init__(self, catalogue: Catalogue, pattern: Pattern) -> None:
+        self.shelf = Shelf()
+        self._network = catalogue.network
+        catalogue.subscribe(pattern, self)
+
+    def concerned(self, good: Good) -> Iterable[Wiring]:
+        return ()
+
+    def add(self, good: int) -> None:
+        self._network.stock(self.shelf, good)
+
+    def remove(self, good: int) -> None:
+        """The network takes a good off its shelves by itself."""

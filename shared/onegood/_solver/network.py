@@ -8,7 +8,8 @@ circuit (goods it holds, any of which it could give up to make room for others).
 
 So a path from an agent's own node to a free copy is a chain of swaps that gains that agent 1, and
 its length counts the copies moved. Swapping along a *shortest* path keeps every bundle independent
-(Lemma 2.3 of the paper). Copies are never nodes.
+(Lemma 2.3 of the paper). A path that ends at an agent's own node costs that agent 1. Copies are
+never nodes, and a locked copy gives no arc.
 
 Agents' nodes and goods are numbered in order of arrival, so their numbers are the tie order.
 """
@@ -16,6 +17,7 @@ Agents' nodes and goods are numbered in order of arrival, so their numbers are t
 from collections.abc import Iterable, Set
 
 _NOTHING: frozenset[int] = frozenset()
+_PLACE_BITS = 32
 
 
 class Shelf:
@@ -84,7 +86,9 @@ class Network:
         self.forward = Arcs()
         self.backward = Arcs()
         self.owner: list[int] = []  # a taker's agent; a good's is itself
-        self.opened: list[int] = []  # new circuits, until a price or a label is given to them
+        self.order: list[int] = []  # by owner, and then by a circuit's place within its agent
+        self.opened: list[int] = []  # circuits with new arcs, until they get a price or a label
+        self.has_guesses = False  # arcs that may prove false: see `Wiring.confirm`
         self._closed: list[int] = []
 
     def __len__(self) -> int:
@@ -93,23 +97,42 @@ class Network:
     def add_node(self) -> int:
         node = len(self.owner)
         self.owner.append(node)
+        self.order.append(node << _PLACE_BITS)
         self.forward.direct.append(set())
         self.backward.direct.append(set())
         return node
 
-    def open_circuit(self, agent: int, held: Iterable[int]) -> int:
+    def open_circuit(self, agent: int, held: Iterable[int], place: int = 0) -> int:
+        """`place` orders an agent's circuits, where several of them can take one good."""
         circuit = self._closed.pop() if self._closed else self.add_node()
         self.owner[circuit] = agent
+        self.order[circuit] = (agent << _PLACE_BITS) + place + 1
         self.opened.append(circuit)
         for good in held:
             self.link(good, circuit)
         return circuit
 
     def close_circuit(self, circuit: int) -> None:
-        """Frees a circuit that takes nothing any more."""
-        for good in list(self.backward.direct[circuit]):
-            self.unlink(good, circuit)
+        self.isolate(circuit)
         self._closed.append(circuit)
+
+    def isolate(self, taker: int) -> None:
+        """Removes all of a taker's arcs."""
+        forward, backward = self.forward, self.backward
+        for good in backward.direct[taker]:
+            forward.direct[good].remove(taker)
+        for good in forward.direct[taker]:
+            backward.direct[good].remove(taker)
+        forward.direct[taker], backward.direct[taker] = set(), set()
+        for shelf in forward.shelves.pop(taker, ()):
+            shelf.takers.remove(taker)
+        for good in forward.barred.pop(taker, ()):
+            backward.barred[good].remove(taker)
+
+    def wanting_directly(self, good: int) -> set[int]:
+        """The agents that have an arc to `good`, or a bar on it, apart from any shelf."""
+        takers = self.backward.direct[good].union(self.backward.barred.get(good, ()))
+        return set(map(self.owner.__getitem__, takers))
 
     def link(self, tail: int, head: int) -> None:
         self.forward.direct[tail].add(head)
@@ -129,13 +152,19 @@ class Network:
         shelf.goods.add(good)
         self.backward.shelves.setdefault(good, {})[shelf] = shelf.takers
 
-    def link_shelf(self, taker: int, shelf: Shelf, but: Iterable[int]) -> None:
+    def unstock(self, good: int) -> None:
+        for shelf in self.backward.shelves.pop(good, ()):
+            shelf.goods.remove(good)
+        for taker in self.backward.barred.pop(good, ()):
+            self.forward.barred[taker].remove(good)
+
+    def link_shelf(self, taker: int, shelf: Shelf, but: Iterable[int] = ()) -> None:
         shelf.takers.add(taker)
         self.forward.shelves.setdefault(taker, {})[shelf] = shelf.goods
         for good in but:
             self.bar(taker, good)
 
-    def unlink_shelf(self, taker: int, shelf: Shelf, but: Iterable[int]) -> None:
+    def unlink_shelf(self, taker: int, shelf: Shelf, but: Iterable[int] = ()) -> None:
         shelf.takers.remove(taker)
         del self.forward.shelves[taker][shelf]
         for good in but:

@@ -1,10 +1,11 @@
-"""The shortest exchange path between an agent and a good, searched from both ends."""
+"""The shortest exchange path between two sets of nodes, searched from both ends."""
 
 from typing import NamedTuple
 
 from onegood._solver.network import Arcs, Network, Unreached
 
-# An agent's node, then goods and takers in turn, ending at the good whose copy is free.
+# Goods and takers in turn. It starts at an agent that gains or at a good whose copy goes, and ends
+# at a good whose copy is free or at an agent that loses.
 Path = list[int]
 
 
@@ -12,37 +13,37 @@ class Cut(NamedTuple):
     """There is no path: `nodes` is all that one end reaches, or is reached from."""
 
     nodes: set[int]
-    around_good: bool
     border: set[int]  # their neighbours outside the searched region
 
 
 class _Side:
-    def __init__(self, arcs: Arcs, start: int) -> None:
+    def __init__(self, arcs: Arcs, start: set[int]) -> None:
         self.arcs = arcs
-        self.levels = [{start}]
-        self.seen = {start}
+        self.levels = [start]
+        self.seen: set[int] = set()  # the levels that were expanded
         self.border: set[int] = set()
-        self.cost = arcs.cost(self.seen)  # of the levels so far, and of the next
+        # Of the levels so far, and of the next. A large start is not even looked at until needed.
+        self.cost = arcs.cost(start) if len(start) == 1 else len(start)
         self._unreached: Unreached = {}
 
     def advance(self, region: set[int]) -> set[int]:
+        self.seen |= self.levels[-1]
         reached = self.arcs.expand(self.levels[-1], self._unreached) - self.seen
         level = reached & region
         self.border |= reached - level
-        self.seen |= level
         self.levels.append(level)
         self.cost += self.arcs.cost(level)
         return level
 
 
-def search(network: Network, agent: int, good: int, region: set[int]) -> Path | Cut:
+def search(network: Network, starts: set[int], ends: set[int], region: set[int]) -> Path | Cut:
     """Searches within `region`, always on the side that has cost less."""
-    ahead, behind = _Side(network.forward, agent), _Side(network.backward, good)
+    ahead, behind = _Side(network.forward, starts), _Side(network.backward, ends)
     while True:
         side, other = (ahead, behind) if ahead.cost <= behind.cost else (behind, ahead)
         level = side.advance(region)
         if not level:
-            return Cut(side.seen, side is behind, side.border)
+            return Cut(side.seen, side.border)
         if meeting := level & other.levels[-1]:
             return _first_path(network, ahead.levels, meeting, behind.levels)
 
@@ -50,7 +51,7 @@ def search(network: Network, agent: int, good: int, region: set[int]) -> Path | 
 def _first_path(
     network: Network, ahead: list[set[int]], meeting: set[int], behind: list[set[int]]
 ) -> Path:
-    """Of all shortest paths, the one through the earliest agents and goods, from the good's end.
+    """Of all shortest paths, the one through the earliest agents and goods, from the far end.
 
     It depends on the problem and the allocation alone: not on the prices, on where the sides met,
     or on how the network came to be. So every process makes the same moves.
@@ -58,7 +59,8 @@ def _first_path(
     levels = [*ahead[:-1], meeting]
     for level in reversed(behind[:-1]):
         levels.append(network.forward.among(levels[-1], level))
-    path = list(levels.pop())
+    order = network.order.__getitem__
+    path = [min(levels.pop(), key=order)]
     for level in reversed(levels):
-        path.append(min(network.backward.among({path[-1]}, level), key=network.owner.__getitem__))
+        path.append(min(network.backward.among({path[-1]}, level), key=order))
     return path[::-1]

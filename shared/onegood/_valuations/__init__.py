@@ -3,17 +3,29 @@
 from typing import TYPE_CHECKING
 
 from onegood._errors import listing
-from onegood._model.base import field_of, one_of
+from onegood._model.base import field_of, one_of, or_function
 from onegood._valuations.approval import Approval
 from onegood._valuations.base import Valuation
+from onegood._valuations.bases import Bases
+from onegood._valuations.function import RankFunction
+from onegood._valuations.graphic import Graphic
+from onegood._valuations.linear import Linear
+from onegood._valuations.matching import Matching
 
-KINDS: dict[str, type[Valuation]] = {"approval": Approval}
+KINDS: dict[str, type[Valuation]] = {
+    "approval": Approval,
+    "matching": Matching,
+    "graphic": Graphic,
+    "linear": Linear,
+    "bases": Bases,
+}
 
 if TYPE_CHECKING:
     AnyValuation = Valuation
 else:
-    AnyValuation = one_of(
+    _Described = one_of(
         KINDS,
         lambda valuation: field_of(valuation, "kind", "approval"),
         f"its kind must be {listing(list(KINDS), most=len(KINDS), conjunction='or')}",
     )
+    AnyValuation = or_function(_Described, RankFunction, "rank")

@@ -1,29 +1,60 @@
-"""What a kind of valuation must supply."""
+"""What a kind of valuation must supply. Only `over` is required; a wiring makes it fast."""
 
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from typing import Self
 
+from onegood._errors import InvalidInput, quote, suggestion
 from onegood._model.base import Model
 from onegood._model.goods import Selection
+from onegood._model.holdings import Member
 from onegood._solver.catalogue import Catalogue
+from onegood._solver.guessing import GuessingWiring
 from onegood._solver.wiring import Wiring
+from onegood._valuations.matroid import Matroid, Stock
 
 
 class Valuation(Model):
     """A matroid rank function over the copies of goods."""
 
-    @abstractmethod
-    def wire(self, catalogue: Catalogue) -> Wiring:
-        """Adds an agent with an empty bundle to the network, or raises `InvalidInput`."""
+    kind: str
 
     @abstractmethod
-    def wanting(self, goods: list[str]) -> Self:
-        """This valuation, with `goods` added to its wants."""
+    def over(self, stock: Stock) -> Matroid:
+        """Its plain definition, by which the checks judge a bundle."""
 
-    @abstractmethod
+    def wire(self, catalogue: Catalogue, node: int) -> Wiring:
+        """Draws the arcs of an agent with an empty bundle, or raises `InvalidInput`."""
+        return GuessingWiring(catalogue, node, self.over(Stock(catalogue.by_id)).rank)
+
+    def member_ids(self) -> Collection[str] | None:
+        """In order, for a kind whose copies are held by members."""
+        return None
+
+    def check_member(self, member: Member) -> None:
+        members = self.member_ids()
+        if member is None or member in (members or ()):
+            return
+        if members is None:
+            raise InvalidInput(f"a valuation of kind {quote(self.kind)} has no members")
+        raise InvalidInput(f"there is no member {quote(member)}{suggestion(member, members)}")
+
+    def check_wanting(self, good: str, member: Member) -> None:
+        """Raises `InvalidInput` unless an id is enough for it to want a new good."""
+        self.check_member(member)
+        if not any(good in selection.ids for selection in self.selections()):
+            raise InvalidInput(
+                f"a valuation of kind {quote(self.kind)} needs more than an id to want a good. "
+                f"Describe {quote(good)} in a set_valuation instead."
+            )
+
+    def wanting(self, wants: Sequence[tuple[str, Member]]) -> Self:
+        """This valuation, with goods that passed `check_wanting` added to its wants."""
+        return self
+
     def selections(self) -> Iterable[Selection]:
         """Every way in which it refers to goods, to warn of those that match nothing."""
+        return ()
 
     def grouping_tags(self) -> Iterable[str]:
         """The tags by whose values it groups goods."""

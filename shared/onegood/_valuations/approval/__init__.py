@@ -1,18 +1,21 @@
 """Approval valuations: yes-or-no wants under limits that nest, which is a laminar matroid."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Literal, Self
 
 from pydantic import Field
 
 from onegood._model.base import is_empty, is_none
 from onegood._model.goods import Selection, Selector, extended
+from onegood._model.holdings import Member
 from onegood._model.numbers import Count
 from onegood._solver.catalogue import Catalogue
 from onegood._solver.wiring import Wiring
+from onegood._valuations.approval.laminar import Laminar
 from onegood._valuations.approval.quotas import Quota, Quotas
 from onegood._valuations.approval.wiring import ApprovalWiring
 from onegood._valuations.base import Valuation
+from onegood._valuations.matroid import Matroid, Stock
 
 
 class Approval(Valuation):
@@ -24,14 +27,21 @@ class Approval(Valuation):
     per_good: Count | None = Field(default=None, exclude_if=is_none)
     quotas: tuple[Quota, ...] = Field(default=(), exclude_if=is_empty)
 
-    def wire(self, catalogue: Catalogue) -> Wiring:
-        quotas = Quotas.shared(catalogue, self.quotas)
-        return ApprovalWiring(
-            catalogue, Selection.of(self.wants), quotas, self.limit, self.per_good
-        )
+    def over(self, stock: Stock) -> Matroid:
+        quotas = Quotas.shared(stock.shared, self.quotas)
+        key = (Selection.of(self.wants), quotas, self.limit, self.per_good)
+        return stock.shared(key, lambda: Laminar(stock, *key))
 
-    def wanting(self, goods: list[str]) -> Self:
-        return self.model_copy(update={"wants": extended(self.wants, goods)})
+    def wire(self, catalogue: Catalogue, node: int) -> Wiring:
+        quotas = Quotas.shared(catalogue.shared, self.quotas)
+        wants = Selection.of(self.wants)
+        return ApprovalWiring(catalogue, node, wants, quotas, self.limit, self.per_good)
+
+    def check_wanting(self, good: str, member: Member) -> None:
+        self.check_member(member)
+
+    def wanting(self, wants: Sequence[tuple[str, Member]]) -> Self:
+        return self.model_copy(update={"wants": extended(self.wants, [good for good, _ in wants])})
 
     def selections(self) -> Iterable[Selection]:
         yield Selection.of(self.wants)

@@ -1,14 +1,13 @@
 """Quotas, and the groups of goods that they limit."""
 
-from collections.abc import Iterable
-from typing import NamedTuple, Self
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
 from onegood._model.base import Id, Model, is_none
 from onegood._model.goods import Good, Pattern, Selection, Selector
 from onegood._model.numbers import Count
-from onegood._solver.catalogue import Catalogue
 
 
 class Quota(Model):
@@ -45,11 +44,9 @@ class _Scope(NamedTuple):
 
 
 class Quotas:
-    """A list of quotas applied to the catalogue. Agents with equal lists share one."""
+    """A list of quotas that sorts goods into groups. Agents with equal lists share one."""
 
-    def __init__(
-        self, catalogue: Catalogue, scopes: tuple[_Scope, ...], ids: tuple[frozenset[str], ...]
-    ) -> None:
+    def __init__(self, scopes: tuple[_Scope, ...], ids: tuple[frozenset[str], ...]) -> None:
         self.scopes = scopes  # the quotas, less the ids that they name
         self.named = frozenset[str]().union(*ids)
         self.may_cross = len(scopes) > 1
@@ -57,21 +54,23 @@ class Quotas:
         self.groups_of: dict[int, Groups] = {}  # for the goods passed to `index`
         self.goods_in: dict[Group, set[int]] = {}  # likewise
         self._ids = ids
-        self._catalogue = catalogue
 
     @classmethod
-    def shared(cls, catalogue: Catalogue, quotas: Iterable[Quota]) -> "Quotas":
+    def shared(
+        cls, share: Callable[[object, Callable[[], Any]], Any], quotas: Iterable[Quota]
+    ) -> Self:
         scopes, ids = [], []
         for quota in quotas:
             named, pattern = Selection.of(quota.goods or ())
             scopes.append(_Scope(quota.limit, quota.each, pattern))
             ids.append(frozenset(named))
         key = (tuple(scopes), tuple(ids))
-        return catalogue.shared((cls, key), lambda: cls(catalogue, *key))
+        found: Self = share((cls, key), lambda: cls(*key))
+        return found
 
-    def index(self, goods: set[int]) -> None:
+    def index(self, goods: set[int], catalogue: Mapping[int, Good]) -> None:
         for good in goods.difference(self.groups_of):
-            groups = self.groups_of[good] = self.groups(self._catalogue.goods[good])
+            groups = self.groups_of[good] = self.groups(catalogue[good])
             for group in groups:
                 self.goods_in.setdefault(group, set()).add(good)
 

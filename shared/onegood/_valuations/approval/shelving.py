@@ -17,7 +17,7 @@ class Shelving:
 
     def __init__(self, catalogue: Catalogue, pattern: Pattern, quotas: Quotas) -> None:
         self.pattern = pattern
-        self.users: list[ApprovalWiring] = []
+        self.users: dict[ApprovalWiring, None] = {}
         self.shelf_of: dict[int, Shelf] = {}
         self.groups_of: dict[Shelf, Groups] = {}
         self.shelves_in: dict[Group, list[Shelf]] = {}
@@ -46,3 +46,6 @@ class Shelving:
                 user.place_shelf(shelf, groups)
         self.shelf_of[good] = shelf
         self._catalogue.network.stock(shelf, good)
+
+    def remove(self, good: int) -> None:
+        del self.shelf_of[good]

@@ -5,24 +5,25 @@ group, or the agent's own node if none of its groups is full. A circuit holds th
 its group, and the agent's node holds them all.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from onegood._model.goods import Good, Selection
+from onegood._model.holdings import Member
+from onegood._model.numbers import LARGEST_COUNT
 from onegood._solver.catalogue import Catalogue
 from onegood._solver.network import Shelf
-from onegood._solver.wiring import Wiring
+from onegood._solver.wiring import CountingWiring
 from onegood._valuations.approval.nesting import NO_SLACK, Slack, find_slack
 from onegood._valuations.approval.quotas import Group, Groups, Quotas
 from onegood._valuations.approval.shelving import Shelving
 
 
-class ApprovalWiring(Wiring):
+class ApprovalWiring(CountingWiring):
     __slots__ = (
-        "_awaited",
         "_catalogue",
         "_circuits",
         "_filled",
-        "_network",
+        "_named",
         "_per_good",
         "_quotas",
         "_shelf_takers",
@@ -34,16 +35,15 @@ class ApprovalWiring(Wiring):
     def __init__(
         self,
         catalogue: Catalogue,
+        node: int,
         wants: Selection,
         quotas: Quotas,
         limit: int | None,
         per_good: int | None,
     ) -> None:
+        super().__init__(catalogue.network, node, 0 if per_good == 0 else limit)
         self._catalogue = catalogue
-        self._network = catalogue.network
-        self.node = self._network.add_node()
-        self.bundle = {}
-        self.limit = 0 if per_good == 0 else limit
+        self._named: Collection[str] = wants.ids  # a set once it is first asked
         self._per_good = per_good
         self._quotas = quotas
         self._slack = NO_SLACK
@@ -52,39 +52,78 @@ class ApprovalWiring(Wiring):
         # The goods handled one by one, each with the node that takes it, if any does.
         self._takers: dict[int, int | None] = {}
         # Where a shelf is taken, if not by the agent's node, and its goods handled one by one.
-        self._shelf_takers: dict[Shelf, tuple[int | None, list[int]]] = {}
+        self._shelf_takers: dict[Shelf, tuple[int | None, set[int]]] = {}
         self._shelving: Shelving | None = None
 
-        named = catalogue.find(wants.ids, self)
-        all_here = len(named) == len(wants.ids)
-        self._awaited = None if all_here else set(wants.ids).difference(catalogue.node)
+        named = catalogue.find(wants.ids)
         if wants.pattern is not None:
             self._shelving = Shelving.shared(catalogue, wants.pattern, quotas)
-            self._shelving.users.append(self)
+            self._shelving.users[self] = None
             for shelf, groups in self._shelving.groups_of.items():
                 self.place_shelf(shelf, groups)
-            named.update(filter(self._is_shelved, catalogue.find(quotas.named, self)))
+            named.update(filter(self._is_shelved, catalogue.find(quotas.named)))
         self._single_out(named)
         if quotas.may_cross:
             self._set_slack(self._find_slack(None))
 
-    def exchange(self, copies: Mapping[int, int]) -> None:
+    def names(self) -> Collection[str]:
+        if self._shelving and self._quotas.named:
+            return self._quotas.named.union(self._named)
+        return self._named if isinstance(self._named, set) else set(self._named)
+
+    def check(self, good: Good, named: bool) -> None:
+        if self._quotas.may_cross and (named or self._wants(good)):
+            self._find_slack(good)
+
+    def admit(self, good: int, wanted_by: Sequence[Member]) -> bool:
+        arrived = self._catalogue.goods[good]
+        if wanted_by:
+            self._named_set().add(arrived.id)
+        elif not self._wants(arrived):
+            return False
+        redrawn = self._quotas.may_cross and self._set_slack(self._find_slack(arrived))
+        if good not in self._takers and (
+            arrived.id in self._quotas.named or not self._is_shelved(good)
+        ):
+            self._single_out({good})
+        return redrawn
+
+    def dismiss(self, good: int) -> None:
+        if (taker := self._takers.pop(good, None)) is not None:
+            self._network.unlink(taker, good)
+        if self._shelving and (shelf := self._shelving.shelf_of.get(good)) in self._shelf_takers:
+            self._shelf_takers[shelf][1].discard(good)
+
+    def dismantle(self) -> None:
+        self._network.isolate(self.node)
+        for circuit in self._circuits.values():
+            self._network.close_circuit(circuit)
+        if self._shelving:
+            del self._shelving.users[self]
+
+    def place_shelf(self, shelf: Shelf, groups: Groups) -> None:
+        """Links a shelf to the node that takes it now."""
+        old, apart = self._shelf_takers.pop(shelf, (self.node, set()))
+        if old is not None and old in shelf.takers:
+            self._network.unlink_shelf(old, shelf, apart)
+        new = self._taker(groups)
+        if new is not None:
+            self._network.link_shelf(new, shelf, apart)
+        if new != self.node or apart:
+            self._shelf_takers[shelf] = (new, apart)
+
+    def _exchange(self, copies: Mapping[int, int]) -> None:
         if self._shelving:
             self._single_out(set(copies).difference(self._takers))
-        bundle, filled, network = self.bundle, self._filled, self._network
+        bundle, filled = self._bundle, self._filled
         turned: list[Group] = []  # groups that became full, or ceased to be
         for good, change in copies.items():
-            before = bundle.pop(good, 0)
+            before, locked = bundle.pop(good, 0), self._locked.get(good, 0)
             if after := before + change:
                 bundle[good] = after
-            groups = self._quotas.groups_of[good]
-            if not (before and after):
-                hold = network.link if after else network.unlink
-                hold(good, self.node)
-                for group in groups:
-                    if group in self._circuits:
-                        hold(good, self._circuits[group])
-            for group in groups:
+            if locked in (before, after):
+                self._draw_holding(good, after > locked)
+            for group in self._quotas.groups_of[good]:
                 count = filled.get(group, 0)
                 filled[group] = count + change
                 if group.limit in (count, count + change):
@@ -94,50 +133,39 @@ class ApprovalWiring(Wiring):
         if turned:
             self._redraw(turned)
 
-    def check(self, good: Good, named: bool) -> None:
-        if self._quotas.may_cross and (named or self._wants(good)):
-            self._find_slack(good)
-
-    def admit(self, good: int, named: bool) -> bool:
+    def _room_for(self, good: int) -> int:
         arrived = self._catalogue.goods[good]
-        if not (named or self._wants(arrived)):
-            return False
-        redrawn = self._quotas.may_cross and self._set_slack(self._find_slack(arrived))
-        if good not in self._takers and (
-            arrived.id in self._quotas.named or not self._is_shelved(good)
-        ):
-            self._single_out({good})
-        return redrawn
+        if not self._wants(arrived):
+            return 0
+        rooms = [group.limit - self._filled.get(group, 0) for group in self._quotas.groups(arrived)]
+        if self.limit is not None:
+            rooms.append(self.limit - sum(self._bundle.values()))
+        if self._per_good is not None:
+            rooms.append(self._per_good - self._bundle.get(good, 0))
+        return min(rooms, default=LARGEST_COUNT)
 
-    def place_shelf(self, shelf: Shelf, groups: Groups) -> None:
-        """Links a shelf to the node that takes it now."""
-        old, apart = self._shelf_takers.pop(shelf, (self.node, []))
-        if old is not None and old in shelf.takers:
-            self._network.unlink_shelf(old, shelf, apart)
-        new = self._taker(groups)
-        if new is not None:
-            self._network.link_shelf(new, shelf, apart)
-        if new != self.node or apart:
-            self._shelf_takers[shelf] = (new, apart)
+    def _circuits_with(self, good: int) -> Iterable[int]:
+        circuits = self._circuits
+        return [circuits[group] for group in self._quotas.groups_of[good] if group in circuits]
 
     def _single_out(self, goods: set[int]) -> None:
         """Gives wanted goods arcs of their own, in place of any that a shelf gave them."""
-        self._quotas.index(goods)
-        if not (self._shelving or self.bundle or self._quotas.may_forbid):
+        self._quotas.index(goods, self._catalogue.goods)
+        if not (self._shelving or self._bundle or self._quotas.may_forbid):
             self._takers.update(dict.fromkeys(goods, self.node))
             self._network.link_all(self.node, goods)
             return
         for good in goods:
             if self._shelving and (shelf := self._shelving.shelf_of.get(good)):
-                taker, apart = self._shelf_takers.setdefault(shelf, (self.node, []))
-                apart.append(good)
+                taker, apart = self._shelf_takers.setdefault(shelf, (self.node, set()))
+                apart.add(good)
                 if taker is not None:
                     self._network.bar(taker, good)
             self._takers[good] = None
             self._place(good)
 
     def _place(self, good: int) -> None:
-        has_room = self.bundle.get(good, 0) != self._per_good
+        has_room = self._bundle.get(good, 0) != self._per_good
         new = self._taker(self._quotas.groups_of[good]) if has_room else None
         old = self._takers[good]
         if new != old:
@@ -153,8 +181,9 @@ class ApprovalWiring(Wiring):
                 return None
             if self._is_full(group):
                 if group not in self._circuits:
-                    held = self.bundle.keys() & self._quotas.goods_in[group]
-                    self._circuits[group] = self._network.open_circuit(self.node, held)
+                    held = self._bundle.keys() & self._quotas.goods_in[group]
+                    movable = filter(self._can_move, held) if self._locked else held
+                    self._circuits[group] = self._network.open_circuit(self.node, movable)
                 return self._circuits[group]
         return self.node
 
@@ -177,11 +206,14 @@ class ApprovalWiring(Wiring):
         return self._shelving is not None and good in self._shelving.shelf_of
 
     def _wants(self, good: Good) -> bool:
-        return (
-            self._catalogue.node.get(good.id) in self._takers
-            or (self._awaited is not None and good.id in self._awaited)
-            or (self._shelving is not None and good.matches(self._shelving.pattern))
-        )
+        if self._shelving and good.matches(self._shelving.pattern):
+            return True
+        return good.id in self._named_set()
+
+    def _named_set(self) -> set[str]:
+        if not isinstance(self._named, set):
+            self._named = set(self._named)
+        return self._named
 
     def _find_slack(self, arriving: Good | None) -> Slack:
         """Over the wanted goods, with `arriving` added or put in place of its old self."""
@@ -204,8 +236,8 @@ class ApprovalWiring(Wiring):
         changed = slack.groups ^ self._slack.groups
         turned = sorted(group for group in changed if self._filled.get(group) == group.limit)
         self._slack = slack
-        self._catalogue.counting.pop(self, None)
+        self._catalogue.attentive.pop(self, None)
         if slack.needs_few_copies:
-            self._catalogue.counting[self] = None
+            self._catalogue.attentive[self] = None
         self._redraw(turned)
         return bool(turned)

@@ -1,0 +1,135 @@
+"""Checks an exported audit log: its hash chain, its moves, and where they lead."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from onegood._checks.claimed import GivenResult
+from onegood._checks.verify import verify
+from onegood._entries import Head, follows
+from onegood._errors import InvalidInput, counted, quote, within
+from onegood._gc import collector_paused
+from onegood._json import Json, plain
+from onegood._ledger import Ledger
+from onegood._model.base import validated
+from onegood._model.findings import Verdict
+from onegood._model.problem import Problem
+from onegood._model.results import Entry, Result
+from onegood._shares import Shares
+from onegood._updates import parse_update
+
+
+class _Faulty(Exception):
+    pass
+
+
+def verify_log(
+    entries: Iterable[Entry | Mapping[str, Any]], result: Result | Mapping[str, Any] | None = None
+) -> Verdict:
+    """Whether a whole log is unaltered, and its moves lead to the rule's allocation.
+
+    With `result`, also whether they lead to that, at its `version` or else at the log's end.
+    """
+    given = None if result is None else GivenResult.read(result)
+    ledger = None
+    with collector_paused():
+        try:
+            for place, entry in enumerate(entries):
+                ledger = _add(ledger, _as_json(entry, place))
+                if given and given.version == ledger.head.version:
+                    _compare(ledger, given)
+            if ledger is None:
+                raise InvalidInput("the log has no entries")
+            if given and given.version is None:
+                _compare(ledger, given)
+            elif given and given.version not in range(1, ledger.head.version + 1):
+                raise _Faulty(
+                    f"the result is at version {given.version}, "
+                    f"but the log ends at {ledger.head.version}"
+                )
+        except _Faulty as fault:
+            return Verdict(ok=False, detail=str(fault))
+        verdict = verify(ledger.draft.problem(), ledger.result())
+    if not verdict:
+        return verdict.model_copy(update={"detail": f"at the log's end, {verdict.detail}"})
+    length = counted(ledger.head.version, "entry", "entries")
+    findings = [f"the chain of {length} holds, up to the hash {ledger.head.hash}"]
+    findings += ["its moves lead to the result"] if given else []
+    return Verdict(ok=True, detail="; ".join([*findings, verdict.detail]))
+
+
+def _as_json(entry: Entry | Mapping[str, Any], place: int) -> Json:
+    if isinstance(entry, Entry):
+        return entry.model_dump(mode="json")
+    with within(f"entries[{place}]"):
+        data: Json = plain(entry)
+        validated(lambda data: Entry.model_validate(data, strict=True, by_name=False), data)
+    return data
+
+
+def _add(ledger: Ledger | None, entry: Json) -> Ledger:
+    head = ledger.head if ledger else Head()
+    seq = head.version + 1
+    if entry["seq"] != seq:
+        raise _Faulty(f"entry {seq} is missing: in its place is entry {entry['seq']}")
+    if not follows(head, entry):
+        raise _Faulty(f"the hash of entry {seq} is wrong: that entry, or its hash, was altered")
+    if ledger is None:
+        with within("entry 1"):
+            if entry["status"] == "rejected":
+                raise InvalidInput("the problem was refused, so there is no allocation to check")
+            problem = Problem.model_validate(entry["update"].get("problem"))
+        ledger = Ledger(problem, Shares({}, {}), head)
+    update = None
+    try:
+        if entry["status"] == "rejected" and (entry["moves"] or entry["changes"]):
+            raise InvalidInput("it is rejected, yet it changes the allocation")
+        if entry["status"] == "applied" and seq > 1:
+            update = parse_update(entry["update"])
+            update.check(ledger.draft)
+        _check_moves(ledger, entry)
+    except InvalidInput as error:
+        raise _Faulty(f"entry {seq} is impossible: {error}") from None
+    ledger.record(entry, update)
+    return ledger
+
+
+def _check_moves(ledger: Ledger, entry: Json) -> None:
+    """Nobody gives what it lacks, or what is locked unless it leaves; and the changes add up."""
+    shares, gains = ledger.shares, dict[str, int]()
+    leaving = entry["update"].get("agent") if entry["update"]["type"] == "remove_agent" else None
+    given: dict[tuple[str, str, str | None], int] = {}
+    for move in entry["moves"]:
+        good, giver, taker, copies = (move[field] for field in ("good", "from", "to", "copies"))
+        if copies < 1:
+            raise InvalidInput(f"it moves {copies} copies of {quote(good)}")
+        if giver is not None:
+            member = move.get("from_member")
+            given[giver, good, member] = given.get((giver, good, member), 0) + copies
+            locked = 0 if giver == leaving else ledger.draft.locks(giver).get((good, member), 0)
+            if given[giver, good, member] > shares.held(giver, good, member) - locked:
+                raise InvalidInput(f"{quote(giver)} has no unlocked {quote(good)} to give")
+            gains[giver] = gains.get(giver, 0) - copies
+        if taker is not None:
+            gains[taker] = gains.get(taker, 0) + copies
+    before = {agent: shares.utilities.get(agent, 0) for agent in gains}
+    changes = {
+        (agent, before[agent], before[agent] + gain) for agent, gain in gains.items() if gain
+    }
+    if changes != {(c["agent"], c["before"], c["after"]) for c in entry["changes"]}:
+        raise InvalidInput("its changes are not what its moves add up to")
+
+
+def _compare(ledger: Ledger, given: GivenResult) -> None:
+    listed = {share.id: share for share in given.agents}
+    for agent in {**ledger.draft.agents, **listed}:
+        share, members = listed.get(agent), ledger.shares.members.get(agent, {})
+        bundle = {good: copies for good, copies in share.bundle.items() if copies} if share else {}
+        if bundle != ledger.shares.bundles.get(agent, {}) or (
+            share and share.members not in (None, members)
+        ):
+            raise _Faulty(
+                f"the moves up to entry {ledger.head.version} give {quote(agent)} "
+                "another bundle than the result does"
+            )
+    if not (verdict := verify(ledger.draft.problem(), given.model_dump())):
+        raise _Faulty(f"at entry {ledger.head.version}, {verdict.detail}")

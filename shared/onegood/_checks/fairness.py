@@ -1,0 +1,89 @@
+"""The fairness report."""
+
+from collections import Counter
+from collections.abc import Mapping
+from fractions import Fraction
+from heapq import nlargest
+from itertools import islice
+from math import fsum
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from onegood._checks.claimed import Broken, Claimed, GivenResult
+from onegood._checks.envy import envious_pairs
+from onegood._errors import InvalidInput
+from onegood._gc import collector_paused
+from onegood._json import Json
+from onegood._model.base import validated
+from onegood._model.findings import Fairness
+from onegood._model.numbers import Proportion, spell
+from onegood._model.problem import Problem
+from onegood._model.results import Result
+
+_MOST_LISTED = 10
+
+
+def fairness(
+    problem: Problem | Mapping[str, Any],
+    result: Result | Mapping[str, Any],
+    x: Fraction | float | str | None = None,
+) -> Fairness:
+    """How any allocation that keeps the problem's limits treats the agents and uses the goods.
+
+    `x`, from 0 to 1, is that of the envy test. By default it is the rule's own if that is
+    harmonic, for which the test always passes unless there are locks, and otherwise 1/2.
+    """
+    with collector_paused():
+        problem = Problem.model_validate(problem)
+        offset = problem.rule.offset()
+        if x is not None:
+            offset = validated(TypeAdapter(Proportion).validate_python, x, "x")
+        try:
+            claimed = Claimed(problem, GivenResult.read(result))
+        except Broken as fault:
+            raise InvalidInput(f"result: {fault}") from None
+        report = _agents(claimed) | _goods(claimed)
+        report["envy"] = _envy(claimed, Fraction(1, 2) if offset is None else offset)
+        return Fairness.model_validate(report)
+
+
+def _agents(claimed: Claimed) -> Json:
+    standings = claimed.standings
+    handed_out = sum(standing.utility for standing in standings)
+    all_weights = fsum(standing.agent.weight for standing in standings)
+    agents = [
+        {
+            "id": agent.id,
+            "weight": spell(agent.weight),
+            "utility": utility,
+            "share": round(handed_out * (agent.weight / all_weights), 6),
+            "most": matroid.most,
+        }
+        for agent, matroid, _, _, utility in standings
+    ]
+    return {"agents": agents, "empty_handed": [a["id"] for a in agents if not a["utility"]]}
+
+
+def _goods(claimed: Claimed) -> Json:
+    wanted_by, copies = Counter[str](), claimed.stock.copies
+    for goods, agents in Counter(g for s in claimed.standings for g in s.matroid.usable()).items():
+        for good in goods:
+            wanted_by[good] += agents
+    gone = (good for good in copies if good not in claimed.free and wanted_by[good] > 1)
+    contested = nlargest(_MOST_LISTED, gone, key=lambda good: wanted_by[good] / copies[good])
+    return {
+        "contested": [
+            {"good": g, "copies": copies[g], "wanted_by": wanted_by[g]} for g in contested
+        ],
+        "unusable": [good for good in claimed.stock.goods if not wanted_by[good]],
+    }
+
+
+def _envy(claimed: Claimed, x: Fraction) -> Json:
+    ids = [standing.agent.id for standing in claimed.standings]
+    pairs = [
+        {"agent": ids[i], "envies": ids[j]}
+        for i, j in islice(envious_pairs(claimed.standings, x), _MOST_LISTED)
+    ]
+    return {"x": spell(x), "free": not pairs, "pairs": pairs}

@@ -1,0 +1,85 @@
+"""Why an agent does not have one more good, as data and as a sentence."""
+
+import math
+from fractions import Fraction
+
+from onegood._draft import Draft
+from onegood._errors import counted, listing, quote
+from onegood._json import Json
+from onegood._model.numbers import spell
+from onegood._moves import move
+from onegood._report import share_of
+from onegood._rules.base import Rule, Strength, log
+from onegood._solver.rival import Rival
+from onegood._valuations.matroid import Stock
+
+_LARGEST_EXPONENT = 700  # of e, within a float
+_MOST_LIMITS_SAID = 3
+
+
+def explanation_of(draft: Draft, name: str, rival: Rival | None) -> Json:
+    """The JSON form of an `Explanation`."""
+    agent, stock, shares = draft.agent(name), Stock(draft.goods), draft.shares
+    share = share_of(agent, shares, stock.place)
+    matroid, holdings = agent.valuation.over(stock), shares.holdings(name)
+    wanted = sorted(matroid.addable(holdings, stock.copies.keys()), key=stock.place.__getitem__)
+    taken = [good for good in wanted if stock.copies[good] > share["bundle"].get(good, 0)]
+    limits = matroid.limits(holdings)
+    has = f"{quote(name)} has {counted(share['utility'], 'good')}"
+    facts = {"agent": share.pop("id"), **share, "limits": limits, "taken": taken}
+    facts |= {"claim": None, "rival": None, "exchange": []}
+
+    if rival:
+        own = Strength(draft.rule, agent.weight, share["utility"])
+        other = draft.agents[rival.agent].weight, shares.utilities[rival.agent] - 1
+        against = Strength(draft.rule, *other)
+        facts |= {
+            "taken": taken or wanted,
+            "claim": _claim(draft.rule, name, own),
+            "rival": _claim(draft.rule, rival.agent, against),
+            "exchange": [move(*handover) for handover in rival.handovers],
+        }
+        reason = "tie" if own == against else "outclaimed"
+        said = f"{has} and could use {_any_of(taken or wanted)}, but every copy is taken. "
+        said += _contest(name, own, rival, against)
+    elif taken:
+        reason = "locked"
+        said = f"{has} and could use {_any_of(taken)}, but locks keep every copy where it is."
+    elif limits:
+        reason = "limit"
+        more = len(limits) - _MOST_LIMITS_SAID
+        shown = [*limits[:_MOST_LIMITS_SAID], *[f"and {more} more"] * (more > 0)]
+        said = f"{has}, and its own limits allow no more: {'; '.join(shown)}."
+    else:
+        reason = "nothing_wanted"
+        said = f"{has}, and there is nothing else that it could use."
+    return {**facts, "reason": reason, "sentence": said}
+
+
+def _contest(name: str, own: Strength, rival: Rival, against: Strength) -> str:
+    how = f", through a chain of {len(rival.handovers)} swaps," if len(rival.handovers) > 1 else ""
+    said = f"One more for {quote(name)} would{how} cost {quote(rival.agent)} a good"
+    if own == against:
+        return (
+            f"{said}. Their claims are equal ({own}, and {against}), "
+            f"so only the tie order decided: {quote(rival.agent)} is listed first."
+        )
+    return f"{said}, and that claim is stronger: {against} comes before {own}."
+
+
+def _any_of(goods: list[str]) -> str:
+    return listing(goods, conjunction="or")
+
+
+def _claim(rule: Rule, agent: str, claim: Strength) -> Json:
+    return {
+        "agent": agent,
+        "weight": spell(claim.weight),
+        "held": claim.held,
+        "value": _rounded(rule, claim.weight, claim.held),
+    }
+
+
+def _rounded(rule: Rule, weight: Fraction, held: int) -> float | None:
+    exponent = log(weight) + rule.log_gain(held)
+    return float(f"{math.exp(exponent):.6g}") if exponent < _LARGEST_EXPONENT else None

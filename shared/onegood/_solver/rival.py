@@ -1,0 +1,40 @@
+"""The weakest served claim that stands between an agent and one more good."""
+
+from typing import NamedTuple
+
+from onegood._model.holdings import Holder
+from onegood._solver.allocation import Allocation
+from onegood._solver.catalogue import Catalogue
+from onegood._solver.claims import Claimant
+from onegood._solver.market import Market
+from onegood._solver.network import Unreached
+from onegood._solver.search import Cut, search
+
+
+class Rival(NamedTuple):
+    agent: str
+    handovers: list[tuple[str, Holder | None, Holder | None]]  # that would cost it the good
+
+
+def find_rival(
+    allocation: Allocation, market: Market, catalogue: Catalogue, agent: Claimant
+) -> Rival | None:
+    """Looks at all that the agent reaches, since prices cannot tell its own claim from others'."""
+    network, node = allocation.network, agent.wiring.node
+    while agent.claim:
+        reached: set[int] = set()
+        level = {node}
+        unreached: Unreached = {}
+        while level:
+            reached |= level
+            level = network.forward.expand(level, unreached) - reached
+        others = map(allocation.agents.get, reached - {node})
+        weakest = min((other.served for other in others if other and other.served), default=None)
+        if weakest is None:
+            break
+        path = search(network, {node}, {-weakest[1]}, reached)
+        if not isinstance(path, Cut) and allocation.confirm(path):
+            handovers = [(catalogue.goods[g].id, a, b) for g, a, b in allocation.handovers(path)]
+            return Rival(allocation.agents[path[-1]].id, handovers)
+        market.prices.price_opened()
+    return None

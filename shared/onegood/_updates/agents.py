@@ -1,0 +1,107 @@
+"""Agents that come, go and change."""
+
+from typing import Literal
+
+from onegood._draft import Draft
+from onegood._errors import InvalidInput, quote, within
+from onegood._model.base import Id
+from onegood._model.holdings import bundle_of
+from onegood._model.numbers import Positive
+from onegood._model.problem import Agent
+from onegood._solver.engine import Engine
+from onegood._updates.base import Update, require
+from onegood._updates.goods import require_unlocked
+from onegood._valuations import AnyValuation
+from onegood._valuations.matroid import Stock
+
+
+class AddAgent(Update):
+    """An agent joins, last in the tie order. No other agent gains."""
+
+    type: Literal["add_agent"]
+    agent: Agent
+
+    def check(self, draft: Draft) -> None:
+        if self.agent.id in draft.agents:
+            raise InvalidInput(
+                f"agent.id: there is already an agent {quote(self.agent.id)}. "
+                "To change it, send set_weight or set_valuation."
+            )
+        with within(f"agent {quote(self.agent.id)}"):
+            for good, copies in bundle_of(self.agent.locks()).items():
+                require("good", good, draft.goods, "locked")
+                require_unlocked(draft, good, copies, "locked")
+            matroid = self.agent.valuation.over(Stock(draft.goods))
+            matroid.vet()
+            self.agent.check_locks(matroid)
+
+    def perform(self, draft: Draft, engine: Engine) -> None:
+        engine.add_agent(self.agent)
+
+    def edit(self, draft: Draft) -> None:
+        draft.add_agent(self.agent)
+
+
+class _AboutAnAgent(Update):
+    agent: Id
+
+    def check(self, draft: Draft) -> None:
+        require("agent", self.agent, draft.agents)
+
+
+class RemoveAgent(_AboutAnAgent):
+    """An agent leaves, with its locked copies. No other agent loses."""
+
+    type: Literal["remove_agent"]
+
+    def perform(self, draft: Draft, engine: Engine) -> None:
+        engine.remove_agent(self.agent, draft.locks(self.agent))
+
+    def edit(self, draft: Draft) -> None:
+        draft.remove_agent(self.agent)
+
+
+class SetWeight(_AboutAnAgent):
+    """More weight never costs that agent."""
+
+    type: Literal["set_weight"]
+    weight: Positive
+
+    def perform(self, draft: Draft, engine: Engine) -> None:
+        engine.set_weight(self.agent, self.weight)
+
+    def edit(self, draft: Draft) -> None:
+        agents = draft.agents
+        agents[self.agent] = agents[self.agent].model_copy(update={"weight": self.weight})
+
+
+class SetValuation(_AboutAnAgent):
+    """The agent keeps its place in the tie order, its locks, and the copies that can stay."""
+
+    type: Literal["set_valuation"]
+    valuation: AnyValuation
+
+    def check(self, draft: Draft) -> None:
+        super().check(draft)
+        with within("valuation"):
+            matroid = self.valuation.over(Stock(draft.goods))
+            matroid.vet()
+            locks = draft.locks(self.agent)
+            has_members = self.valuation.member_ids() is not None
+            if any((member is not None) != has_members for _, member in locks):
+                fault: str | None = "would gain or lose members"
+            else:
+                fault = matroid.fault(locks) if locks else None
+            if fault:
+                raise InvalidInput(
+                    f"with its locked copies, {quote(self.agent)} {fault}. Unlock them first."
+                )
+
+    def perform(self, draft: Draft, engine: Engine) -> None:
+        engine.set_valuation(self._changed(draft))
+
+    def edit(self, draft: Draft) -> None:
+        draft.agents[self.agent] = self._changed(draft)
+
+    def _changed(self, draft: Draft) -> Agent:
+        return draft.agent(self.agent).model_copy(update={"valuation": self.valuation})

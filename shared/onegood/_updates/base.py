@@ -1,0 +1,36 @@
+"""What an update must supply."""
+
+from abc import abstractmethod
+from collections.abc import Collection
+
+from onegood._draft import Draft
+from onegood._errors import InvalidInput, quote, suggestion
+from onegood._model.base import Model
+from onegood._solver.engine import Engine
+
+
+class Update(Model):
+    """A change to a problem. Its methods are called in this order, on the draft as it was."""
+
+    type: str
+
+    @abstractmethod
+    def check(self, draft: Draft) -> None:
+        """Raises `InvalidInput` if it does not fit the problem as it stands."""
+
+    def vet(self, draft: Draft, engine: Engine) -> None:
+        """Raises `InvalidInput` for what only the engine can tell quickly. Changes nothing."""
+
+    @abstractmethod
+    def perform(self, draft: Draft, engine: Engine) -> None:
+        """Makes the engine's allocation optimal for the changed problem."""
+
+    @abstractmethod
+    def edit(self, draft: Draft) -> None:
+        """Changes the problem."""
+
+
+def require(what: str, name: str, known: Collection[str], field: str = "") -> None:
+    if name not in known:
+        cause = f"there is no {what} {quote(name)}{suggestion(name, known)}"
+        raise InvalidInput(f"{field or what}: {cause}")

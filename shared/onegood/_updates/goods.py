@@ -1,0 +1,136 @@
+"""Goods that come and go."""
+
+from typing import TYPE_CHECKING, Literal
+
+from pydantic import Field
+
+from onegood._draft import Draft
+from onegood._errors import InvalidInput, counted, listing, quote, suggestion, within
+from onegood._model.base import Id, Model, is_none, one_of
+from onegood._model.goods import Good
+from onegood._model.holdings import Holder, Member, bundle_of
+from onegood._model.numbers import LARGEST_COUNT, Count
+from onegood._solver.engine import Engine
+from onegood._updates.base import Update, require
+
+
+class WantingMember(Model):
+    """One member of a matching agent."""
+
+    agent: Id
+    member: Id
+
+
+if TYPE_CHECKING:
+    Wanter = str | WantingMember
+else:
+    Wanter = one_of(
+        {"agent": Id, "member": WantingMember},
+        lambda value: "member" if isinstance(value, dict | WantingMember) else "agent",
+        'must be an agent\'s id, or {"agent": ..., "member": ...}',
+    )
+
+
+class AddGood(Update):
+    """A new good arrives. For each copy, one agent gains 1 or it stays unallocated."""
+
+    type: Literal["add_good"]
+    good: Good
+    wanted_by: tuple[Wanter, ...] = Field(default=(), description="Who adds it to their wants.")
+
+    def check(self, draft: Draft) -> None:
+        if self.good.id in draft.goods:
+            raise InvalidInput(
+                f"good.id: there is already a good {quote(self.good.id)}. "
+                "To add more of it, send add_copies."
+            )
+        for place, (agent, member) in enumerate(self._wanters()):
+            require("agent", agent, draft.agents, f"wanted_by[{place}]")
+            with within(f"wanted_by[{place}] {quote(agent)}"):
+                draft.agents[agent].valuation.check_wanting(self.good.id, member)
+
+    def vet(self, draft: Draft, engine: Engine) -> None:
+        engine.check_arrival(self.good, [agent for agent, _ in self._wanters()])
+
+    def perform(self, draft: Draft, engine: Engine) -> None:
+        wanted_by: dict[str, list[Member]] = {}
+        for agent, member in self._wanters():
+            wanted_by.setdefault(agent, []).append(member)
+        engine.add_good(self.good, wanted_by)
+
+    def edit(self, draft: Draft) -> None:
+        draft.goods[self.good.id] = self.good
+        for agent, member in self._wanters():
+            draft.add_want(agent, self.good.id, member)
+
+    def _wanters(self) -> list[Holder]:
+        return [
+            Holder(wanter) if isinstance(wanter, str) else Holder(wanter.agent, wanter.member)
+            for wanter in self.wanted_by
+        ]
+
+
+class AddCopies(Update):
+    """More copies of a good arrive. For each, one agent gains 1 or it stays unallocated."""
+
+    type: Literal["add_copies"]
+    good: Id
+    copies: Count = 1
+
+    def check(self, draft: Draft) -> None:
+        if self.good not in draft.goods:
+            raise InvalidInput(
+                f"good: there is no good {quote(self.good)}{suggestion(self.good, draft.goods)}. "
+                "To bring in a new good, send add_good."
+            )
+        if draft.goods[self.good].copies + self.copies > LARGEST_COUNT:
+            raise InvalidInput(f"copies: {quote(self.good)} would have over {LARGEST_COUNT} copies")
+
+    def vet(self, draft: Draft, engine: Engine) -> None:
+        engine.check_copies(self.good, self.copies)
+
+    def perform(self, draft: Draft, engine: Engine) -> None:
+        engine.add_copies(self.good, self.copies)
+
+    def edit(self, draft: Draft) -> None:
+        draft.add_copies(self.good, self.copies)
+
+
+class RemoveGood(Update):
+    """Copies go, the free ones first, or with no `copies` the good itself. Nobody gains."""
+
+    type: Literal["remove_good"]
+    good: Id
+    copies: Count | None = Field(default=None, exclude_if=is_none)
+
+    def check(self, draft: Draft) -> None:
+        require("good", self.good, draft.goods)
+        if self.copies is None:
+            require_unlocked(draft, self.good, draft.goods[self.good].copies, "good")
+        else:
+            require_unlocked(draft, self.good, self.copies, "copies")
+
+    def perform(self, draft: Draft, engine: Engine) -> None:
+        if self.copies is None:
+            engine.remove_good(self.good)
+        else:
+            engine.remove_copies(self.good, self.copies)
+
+    def edit(self, draft: Draft) -> None:
+        if self.copies is None:
+            del draft.goods[self.good]
+        else:
+            draft.add_copies(self.good, -self.copies)
+
+
+def require_unlocked(draft: Draft, good: str, copies: int, field: str) -> None:
+    total, locked = draft.goods[good].copies, draft.locked_copies.get(good, 0)
+    has = f"{field}: {quote(good)} has {counted(total, 'copy', 'copies')}"
+    if copies > total:
+        raise InvalidInput(f"{has}, fewer than {copies}")
+    if copies > total - locked:
+        holders = [agent for agent in draft.agents if good in bundle_of(draft.locks(agent))]
+        raise InvalidInput(
+            f"{has}, and {locked} of them {'is' if locked == 1 else 'are'} locked to "
+            f"{listing(holders)}. A locked copy cannot be taken away; unlock it first."
+        )

@@ -1,0 +1,79 @@
+"""Locks on copies that have been handed over."""
+
+from typing import ClassVar, Literal
+
+from pydantic import Field
+
+from onegood._draft import Draft
+from onegood._errors import InvalidInput, counted, quote, within
+from onegood._model.base import Id, is_none
+from onegood._model.holdings import Holdings
+from onegood._model.numbers import Count
+from onegood._solver.engine import Engine
+from onegood._updates.base import Update, require
+
+
+class _Locking(Update):
+    agent: Id
+    good: Id
+    copies: Count = 1
+    member: Id | None = Field(
+        default=None,
+        exclude_if=is_none,
+        description="Of a matching agent. By default, the earliest that have such a copy.",
+    )
+
+    _locks: ClassVar[bool]  # or else it unlocks
+
+    def check(self, draft: Draft) -> None:
+        require("agent", self.agent, draft.agents)
+        require("good", self.good, draft.goods)
+        with within("member"):
+            draft.agents[self.agent].valuation.check_member(self.member)
+        if (found := sum(self._chosen(draft).values())) < self.copies:
+            holder = quote(self.agent)
+            holder = f"{quote(self.member)} of {holder}" if self.member else holder
+            state = "unlocked" if self._locks else "locked"
+            raise InvalidInput(
+                f"copies: {holder} has {counted(found, f'{state} copy', f'{state} copies')} of "
+                f"{quote(self.good)}, so it cannot {self.type} {self.copies}"
+            )
+
+    def edit(self, draft: Draft) -> None:
+        for (good, member), copies in self._chosen(draft).items():
+            draft.add_lock(self.agent, good, member, copies if self._locks else -copies)
+
+    def _chosen(self, draft: Draft) -> Holdings:
+        members = draft.agents[self.agent].valuation.member_ids()
+        locks, left = draft.locks(self.agent), self.copies
+        chosen: Holdings = {}
+        for member in [self.member] if self.member or members is None else members:
+            if not left:
+                break
+            there = locks.get((self.good, member), 0)
+            if self._locks:
+                there = draft.shares.held(self.agent, self.good, member) - there
+            if there:
+                chosen[self.good, member] = min(there, left)
+                left -= min(there, left)
+        return chosen
+
+
+class Lock(_Locking):
+    """Copies that the agent holds never move again, and cannot be removed."""
+
+    type: Literal["lock"]
+    _locks = True
+
+    def perform(self, draft: Draft, engine: Engine) -> None:
+        engine.lock(self.agent, self._chosen(draft))
+
+
+class Unlock(_Locking):
+    """Locked copies may move again, and do at once if the rule demands it."""
+
+    type: Literal["unlock"]
+    _locks = False
+
+    def perform(self, draft: Draft, engine: Engine) -> None:
+        engine.unlock(self.agent, self._chosen(draft))

@@ -1,0 +1,24 @@
+"""A change of rule."""
+
+from typing import Literal
+
+from onegood._draft import Draft
+from onegood._rules import AnyRule
+from onegood._solver.engine import Engine
+from onegood._updates.base import Update
+
+
+class SetRule(Update):
+    """Copies pass from the agents that lose by it to those that gain. The rest stay."""
+
+    type: Literal["set_rule"]
+    rule: AnyRule
+
+    def check(self, draft: Draft) -> None:
+        """Any rule fits any problem."""
+
+    def perform(self, draft: Draft, engine: Engine) -> None:
+        engine.set_rule(self.rule)
+
+    def edit(self, draft: Draft) -> None:
+        draft.rule = self.rule

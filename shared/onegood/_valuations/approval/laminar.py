@@ -1,0 +1,161 @@
+"""An approval valuation by its definition: a bundle must be wanted, and within every limit."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Set
+from functools import cached_property
+
+from onegood._errors import counted, listing, quote
+from onegood._model.goods import Selection
+from onegood._model.holdings import Bundle, Holdings, bundle_of
+from onegood._model.numbers import LARGEST_COUNT
+from onegood._valuations.approval.nesting import find_slack
+from onegood._valuations.approval.quotas import Group, Groups, Quotas
+from onegood._valuations.matroid import Matroid, Option, Options, Stock
+
+_Classes = dict[Groups, set[str]]  # goods, by the groups that they are in
+
+
+class Laminar(Matroid):
+    def __init__(
+        self,
+        stock: Stock,
+        wants: Selection,
+        quotas: Quotas,
+        limit: int | None,
+        per_good: int | None,
+    ) -> None:
+        super().__init__(stock)
+        self._named = {name: None for name in wants.ids if name in stock.goods}
+        self._pattern = wants.pattern
+        self._quotas = quotas
+        self._limits = limit, per_good
+        self._limit = LARGEST_COUNT if limit is None else limit
+        self._per_good = LARGEST_COUNT if per_good is None else per_good
+        self._groups_of: dict[str, Groups] = stock.shared((Laminar, quotas), dict)
+        self._is_vetted = not quotas.may_cross
+
+    def vet(self) -> None:
+        if not self._is_vetted:
+            wanted = [self._stock.goods[name] for name in self._wanted()]
+            find_slack(wanted, self._quotas, *self._limits)
+            self._is_vetted = True
+
+    def rank(self, bundle: Bundle) -> int:
+        """In a matroid, taking whatever still fits finds a largest usable part."""
+        total, filled = 0, Counter[Group]()
+        few_wants = self._pattern is None and len(self._named) < len(bundle)
+        for good in filter(bundle.__contains__, self._named) if few_wants else bundle:
+            if total == self._limit:
+                break
+            if self._wants(good):
+                groups = self._groups(good)
+                rooms = (group.limit - filled[group] for group in groups)
+                copies = min(bundle[good], self._per_good, self._limit - total, *rooms)
+                total += copies
+                filled.update(dict.fromkeys(groups, copies))
+        return total
+
+    def usable(self) -> Iterable[frozenset[str]]:
+        return [self._usable]
+
+    def fault(self, holdings: Holdings) -> str | None:
+        bundle = bundle_of(holdings)
+        for good, copies in bundle.items():
+            if not self._wants(good):
+                return f"does not want {quote(good)}"
+            if copies > self._per_good:
+                held = counted(copies, "copy", "copies")
+                return f"has {held} of {quote(good)}, over the per_good of {self._per_good}"
+        if (total := sum(bundle.values())) > self._limit:
+            return f"has {counted(total, 'good')}, over the limit of {self._limit}"
+        for group, copies in self._filled(bundle).items():
+            if copies > group.limit:
+                held = f"{counted(copies, 'good')} {_scope(group)}"
+                return f"has {held}, over the limit of {group.limit}"
+        return None
+
+    def limits(self, holdings: Holdings) -> list[str]:
+        bundle = bundle_of(holdings)
+        if sum(bundle.values()) == self._limit:
+            return [f"at most {counted(self._limit, 'good')} in all"]
+        filled, goods = self._filled(bundle), self._stock.goods
+        left = [good for good in self._wanted() if goods[good].copies > bundle.get(good, 0)]
+        full = {g: None for good in left for g in self._groups(good) if filled[g] >= g.limit}
+        limits = [f"at most {counted(group.limit, 'good')} {_scope(group)}" for group in full]
+        if enough := [good for good in left if bundle.get(good, 0) == self._per_good]:
+            copies = counted(self._per_good, "copy", "copies")
+            limits.append(f"at most {copies} of {'each of ' * (len(enough) > 1)}{listing(enough)}")
+        return limits
+
+    def options(self, holdings: Holdings, locks: Holdings) -> Options:
+        """A good can replace any held good that is in all of its full groups."""
+        bundle = bundle_of(holdings)
+        filled, is_full = self._filled(bundle), sum(bundle.values()) == self._limit
+        enough = {good for good, copies in bundle.items() if copies == self._per_good}
+        blocked: dict[frozenset[Group], list[set[str]]] = {}
+        for classes in self._classes() if self._per_good else ():
+            for groups, goods in classes.items():
+                full = frozenset(group for group in groups if filled[group] >= group.limit)
+                blocked.setdefault(full, []).append(goods)
+
+        def options(given: str | None, candidates: Set[str]) -> Iterator[Option]:
+            if given is None and is_full:
+                return
+            freed = () if given is None else self._groups(given)
+            for full in [full for full in blocked if full.issubset(freed)]:
+                for goods in blocked.pop(full):
+                    yield from map(Option, (goods & candidates) - enough)
+
+        return options
+
+    def addable(self, holdings: Holdings, candidates: Set[str]) -> set[str]:
+        return {option.good for option in self.options(holdings, {})(None, candidates)}
+
+    @cached_property
+    def _usable(self) -> frozenset[str]:
+        if not (self._limit and self._per_good):
+            return frozenset()
+        if not (self._named or self._quotas.may_forbid):
+            return self._stock.matching(self._pattern)
+        return frozenset(good for good in self._wanted() if self.rank({good: 1}))
+
+    def _classes(self) -> tuple[_Classes, _Classes]:
+        def classes_of(goods: Iterable[str]) -> _Classes:
+            classes: _Classes = {}
+            for good in goods:
+                classes.setdefault(self._groups(good), set()).add(good)
+            return classes
+
+        stock, pattern = self._stock, self._pattern
+        shared = stock.shared((pattern, self._quotas), lambda: classes_of(stock.matching(pattern)))
+        return classes_of(self._named), shared
+
+    def _wanted(self) -> list[str]:
+        """In the goods' order."""
+        if self._pattern is None and len(self._named) < 2:
+            return list(self._named)
+        wanted = self._stock.matching(self._pattern).union(self._named)
+        return sorted(wanted, key=self._stock.place.__getitem__)
+
+    def _wants(self, good: str) -> bool:
+        if good in self._named:
+            return True
+        return self._pattern is not None and self._stock.goods[good].matches(self._pattern)
+
+    def _groups(self, good: str) -> Groups:
+        if good not in self._groups_of:
+            self._groups_of[good] = self._quotas.groups(self._stock.goods[good])
+        return self._groups_of[good]
+
+    def _filled(self, bundle: Bundle) -> Counter[Group]:
+        filled = Counter[Group]()
+        for good, copies in bundle.items():
+            for group in self._groups(good):
+                filled[group] += copies
+        return filled
+
+
+def _scope(group: Group) -> str:
+    if group.tag:
+        return f"whose {quote(group.tag)} is {quote(group.value)}"
+    return f"under quotas[{group.quota}]"

@@ -1,0 +1,85 @@
+"""Graphic valuations: goods are links of a network, and a cycle adds nothing."""
+
+from collections.abc import Callable, Iterable, Mapping, Set
+from typing import Annotated, Any, Literal
+
+from pydantic import PlainValidator, WithJsonSchema
+
+from onegood._model.base import Id
+from onegood._model.goods import Selection
+from onegood._model.holdings import Bundle
+from onegood._solver.catalogue import Catalogue
+from onegood._solver.wiring import Wiring
+from onegood._valuations.base import Valuation
+from onegood._valuations.matroid import Matroid, Stock
+from onegood._valuations.tableau import TableauWiring
+
+_Ends = Mapping[str, tuple[int, int]]
+
+
+def _edge(value: Any) -> tuple[str | int, ...]:
+    is_pair = isinstance(value, list | tuple) and len(value) == 2
+    if not (is_pair and all(type(end) in (str, int) and len(str(end)) < 1000 for end in value)):
+        raise ValueError("must be its two ends, as [u, v]: texts or whole numbers")
+    return tuple(end if isinstance(end, str) or abs(end) < 2**53 else str(end) for end in value)
+
+
+_SCHEMA = {"type": "array", "items": {"type": ["string", "integer"]}, "minItems": 2, "maxItems": 2}
+Edge = Annotated[tuple[str | int, ...], PlainValidator(_edge), WithJsonSchema(_SCHEMA)]
+
+
+class Graphic(Valuation):
+    """The utility of a bundle is the size of a largest forest among its edges."""
+
+    kind: Literal["graphic"]
+    edges: dict[Id, Edge]
+
+    def over(self, stock: Stock) -> Matroid:
+        return _Forests(stock, self._ends())
+
+    def wire(self, catalogue: Catalogue, node: int) -> Wiring:
+        """Edges form a forest just when the vectors u - v are independent."""
+        vectors = {good: {u: 1, v: -1} if u != v else {} for good, (u, v) in self._ends().items()}
+        return TableauWiring(catalogue, node, vectors)
+
+    def selections(self) -> Iterable[Selection]:
+        return [Selection(tuple(self.edges), None)]
+
+    def _ends(self) -> _Ends:
+        """With the vertices numbered. 1 and "1" are one vertex."""
+        numbers: dict[str, int] = {}
+
+        def number(vertex: str | int) -> int:
+            return numbers.setdefault(str(vertex), len(numbers))
+
+        return {good: (number(u), number(v)) for good, (u, v) in self.edges.items()}
+
+
+class _Forests(Matroid):
+    def __init__(self, stock: Stock, ends: _Ends) -> None:
+        super().__init__(stock)
+        self._ends = ends
+
+    def rank(self, bundle: Bundle) -> int:
+        return self._join(bundle)[0]
+
+    def beyond(self, independent: Bundle, candidates: Set[str]) -> set[str]:
+        ends = self._ends
+        goods = ends.keys() & candidates
+        root = self._join(independent if goods else {})[1]
+        return {good for good in goods if root(ends[good][0]) != root(ends[good][1])}
+
+    def _join(self, bundle: Bundle) -> tuple[int, Callable[[int], int]]:
+        """How many of the edges join two components, and each vertex's component."""
+        parent: dict[int, int] = {}
+
+        def root(vertex: int) -> int:
+            while vertex in parent:
+                parent[vertex] = vertex = parent.get(parent[vertex], parent[vertex])
+            return vertex
+
+        for good in self._ends.keys() & bundle.keys():
+            u, v = map(root, self._ends[good])
+            if u != v:
+                parent[u] = v
+        return len(parent), root

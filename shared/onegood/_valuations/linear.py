@@ -1,0 +1,98 @@
+"""Linear valuations: goods are vectors, and one that the others span adds nothing."""
+
+from collections.abc import Iterable, Mapping, Set
+from math import gcd, lcm
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from onegood._errors import counted, quote
+from onegood._model.base import Id
+from onegood._model.goods import Selection
+from onegood._model.holdings import Bundle
+from onegood._model.numbers import Rational
+from onegood._solver.catalogue import Catalogue
+from onegood._solver.wiring import Wiring
+from onegood._valuations.base import Valuation
+from onegood._valuations.matroid import Matroid, Stock
+from onegood._valuations.tableau import TableauWiring, Vector
+
+
+class Linear(Valuation):
+    """The utility of a bundle is the rank of its vectors over the rationals, exactly."""
+
+    kind: Literal["linear"]
+    vectors: dict[Id, tuple[Rational, ...]]
+
+    @model_validator(mode="after")
+    def _have_one_length(self) -> Self:
+        first = next(iter(self.vectors), "")
+        for good, vector in self.vectors.items():
+            if len(vector) != len(self.vectors[first]):
+                raise ValueError(
+                    f"vectors must have one length, but {quote(first)} has "
+                    f"{counted(len(self.vectors[first]), 'number')} and {quote(good)} {len(vector)}"
+                )
+        return self
+
+    def over(self, stock: Stock) -> Matroid:
+        return _Spans(stock, self._whole())
+
+    def wire(self, catalogue: Catalogue, node: int) -> Wiring:
+        return TableauWiring(catalogue, node, self._whole())
+
+    def selections(self) -> Iterable[Selection]:
+        return [Selection(tuple(self.vectors), None)]
+
+    def _whole(self) -> dict[str, Vector]:
+        """Each vector scaled to whole numbers, which changes no rank."""
+        whole = {}
+        for good, vector in self.vectors.items():
+            scale = lcm(*(number.denominator for number in vector))
+            whole[good] = {
+                place: number.numerator * (scale // number.denominator)
+                for place, number in enumerate(vector)
+                if number
+            }
+        return whole
+
+
+class _Spans(Matroid):
+    """Knows a span by its normals: a basis of the vectors at right angles to it."""
+
+    def __init__(self, stock: Stock, vectors: Mapping[str, Vector]) -> None:
+        super().__init__(stock)
+        self._vectors = vectors
+        self._axes = sorted(set[int]().union(*vectors.values()))
+
+    def rank(self, bundle: Bundle) -> int:
+        return len(self._axes) - len(self._normals(bundle))
+
+    def beyond(self, independent: Bundle, candidates: Set[str]) -> set[str]:
+        goods = self._vectors.keys() & candidates
+        normals = self._normals(independent) if goods else []
+        return {g for g in goods if any(_dot(normal, self._vectors[g]) for normal in normals)}
+
+    def _normals(self, bundle: Bundle) -> list[Vector]:
+        normals = [{axis: 1} for axis in self._axes]
+        for good in filter(self._vectors.__contains__, bundle):
+            dots = [_dot(normal, self._vectors[good]) for normal in normals]
+            place = next((place for place, dot in enumerate(dots) if dot), None)
+            if place is not None:
+                spent, by = normals.pop(place), dots.pop(place)
+                normals = [
+                    _combined(normal, by, spent, -dot) if dot else normal
+                    for normal, dot in zip(normals, dots, strict=True)
+                ]
+        return normals
+
+
+def _dot(first: Vector, second: Vector) -> int:
+    return sum(first[axis] * second[axis] for axis in first.keys() & second.keys())
+
+
+def _combined(first: Vector, a: int, second: Vector, b: int) -> Vector:
+    """a first + b second, in lowest terms."""
+    total = {axis: a * first.get(axis, 0) + b * second.get(axis, 0) for axis in first | second}
+    common = gcd(*total.values())
+    return {axis: value // common for axis, value in total.items() if value}

@@ -1,0 +1,71 @@
+"""Matching valuations: members that take one wanted copy each, which is a transversal matroid."""
+
+from collections.abc import Collection, Iterable, Sequence
+from functools import cached_property
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from onegood._model.base import Id, Model, refuse_repeats
+from onegood._model.goods import Selection, Selector, extended
+from onegood._model.holdings import Member
+from onegood._solver.catalogue import Catalogue
+from onegood._solver.wiring import Wiring
+from onegood._valuations.base import Valuation
+from onegood._valuations.matching.transversal import Transversal
+from onegood._valuations.matching.wiring import MatchingWiring
+from onegood._valuations.matroid import Matroid, Stock
+
+
+class MatchingMember(Model):
+    """Someone within an agent, such as a household in a community."""
+
+    id: Id
+    wants: Selector
+
+
+class Matching(Valuation):
+    """The utility of a bundle is the most members that get one wanted copy each."""
+
+    kind: Literal["matching"]
+    members: tuple[MatchingMember, ...]
+
+    @model_validator(mode="after")
+    def _ids_are_unique(self) -> Self:
+        refuse_repeats("members", [member.id for member in self.members])
+        return self
+
+    def over(self, stock: Stock) -> Matroid:
+        return Transversal(stock, self._wants())
+
+    def wire(self, catalogue: Catalogue, node: int) -> Wiring:
+        return MatchingWiring(catalogue, node, self._wants())
+
+    def member_ids(self) -> Collection[str]:
+        return self._ids
+
+    def check_wanting(self, good: str, member: Member) -> None:
+        self.check_member(member)
+
+    def wanting(self, wants: Sequence[tuple[str, Member]]) -> Self:
+        added: dict[str, list[str]] = {}
+        for good, member in wants:
+            for name in self._ids if member is None else [member]:
+                added.setdefault(name, []).append(good)
+        members = tuple(
+            member.model_copy(update={"wants": extended(member.wants, added[member.id])})
+            if member.id in added
+            else member
+            for member in self.members
+        )
+        return self.model_copy(update={"members": members})
+
+    def selections(self) -> Iterable[Selection]:
+        return self._wants().values()
+
+    @cached_property
+    def _ids(self) -> dict[str, None]:
+        return {member.id: None for member in self.members}
+
+    def _wants(self) -> dict[str, Selection]:
+        return {member.id: Selection.of(member.wants) for member in self.members}

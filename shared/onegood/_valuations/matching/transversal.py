@@ -1,0 +1,175 @@
+"""A matching valuation by its definition: each copy goes to a member of its own who wants it."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping, Set
+
+from onegood._errors import counted, listing, quote, suggestion
+from onegood._model.goods import Selection
+from onegood._model.holdings import Bundle, Holdings, add_to
+from onegood._valuations.matroid import Matroid, Option, Options, Stock
+
+
+class Transversal(Matroid):
+    def __init__(self, stock: Stock, wants: Mapping[str, Selection]) -> None:
+        super().__init__(stock)
+        self._selections = wants
+
+    def rank(self, bundle: Bundle) -> int:
+        return len(self._match(bundle, self._selections))
+
+    def usable(self) -> Iterable[frozenset[str]]:
+        return map(self._wants, self._selections)
+
+    def assign(self, bundle: Bundle, locks: Holdings) -> Holdings:
+        """Copies that no member is left for stay with the member `None`."""
+        left = dict(bundle)
+        holdings: Holdings = {}
+        for good, member in locks:
+            if good in left:
+                add_to(left, good, -1)
+                holdings[good, member] = 1
+        fixed = {member for _, member in holdings}
+        for member, good in self._match(left, (m for m in self._selections if m not in fixed)):
+            add_to(left, good, -1)
+            holdings[good, member] = 1
+        return holdings | {(good, None): copies for good, copies in left.items()}
+
+    def fault(self, holdings: Holdings) -> str | None:
+        housed: set[str] = set()
+        for (good, member), copies in holdings.items():
+            if member is None:
+                return f"has no member left who wants {quote(good)}"
+            if member not in self._selections:
+                return f"has no member {quote(member)}{suggestion(member, self._selections)}"
+            if member in housed or copies > 1:
+                return f"has more than one copy for the member {quote(member)}"
+            names, pattern = self._selections[member]
+            if good not in names and (
+                pattern is None or not self._stock.goods[good].matches(pattern)
+            ):
+                return f"has {quote(good)} for the member {quote(member)}, who does not want it"
+            housed.add(member)
+        return None
+
+    def limits(self, holdings: Holdings) -> list[str]:
+        housed = {member for _, member in holdings}
+        idle = [member for member in self._selections if member not in housed]
+        if not idle:
+            return [f"one good for each member, and it has {counted(len(housed), 'member')}"]
+        stock = self._stock.copies.keys()
+        if housed and all(stock.isdisjoint(self._wants(member)) for member in idle):
+            return [f"one good for each member, and nothing here suits {listing(idle, 3, 'or')}"]
+        return []
+
+    def options(self, holdings: Holdings, locks: Holdings) -> Options:
+        """A good's holder could take another instead, or leave it so that an idle member takes."""
+        holders: dict[str, list[str]] = {}
+        for good, member in holdings:
+            if member is not None and (good, member) not in locks:
+                holders.setdefault(good, []).append(member)
+        housed = {member for _, member in holdings}
+        idle = [member for member in self._selections if member not in housed]
+        offered: set[Selection] = set()
+
+        def options(given: str | None, candidates: Set[str]) -> Iterator[Option]:
+            leaving = [] if given is None else holders[given]
+            pairs = [(leaving[-1] if leaving else None, member) for member in idle]
+            idle.clear()
+            for giver, taker in [*pairs, *zip(leaving, leaving, strict=True)]:
+                if self._selections[taker] not in offered:
+                    offered.add(self._selections[taker])
+                    yield from (Option(g, giver, taker) for g in self._wants(taker) & candidates)
+
+        return options
+
+    def addable(self, holdings: Holdings, candidates: Set[str]) -> set[str]:
+        """Also those that make room for an idle member, by moving others within the bundle."""
+        options, held = self.options(holdings, {}), {good for good, _ in holdings}
+        unseen, found = held | candidates, set[str]()
+        given: list[str | None] = [None]
+        while given:
+            reached = {option.good for option in options(given.pop(), unseen)}
+            unseen -= reached
+            found |= reached
+            given.extend(reached & held)
+        return found & candidates
+
+    def _wants(self, member: str) -> frozenset[str]:
+        stock, (names, pattern) = self._stock, self._selections[member]
+        if not names:
+            return stock.matching(pattern)
+        return stock.shared(
+            (Transversal, names, pattern),
+            lambda: stock.matching(pattern).union(filter(stock.goods.__contains__, names)),
+        )
+
+    def _match(self, bundle: Bundle, members: Iterable[str]) -> list[tuple[str, str]]:
+        """A largest matching. Members with equal wants count as one class."""
+        classes: dict[frozenset[str], list[str]] = {}
+        for member in members:
+            classes.setdefault(self._wants(member), []).append(member)
+        place = self._stock.place.__getitem__
+        wants = [sorted(bundle.keys() & goods, key=place) for goods in classes]
+        shares = _Flow(wants, bundle).fill(map(len, classes.values()))
+        idle = [iter(members) for members in classes.values()]
+        return [
+            (next(idle[taker]), good)
+            for good, takers in shares.items()
+            for taker, copies in takers.items()
+            for _ in range(copies)
+        ]
+
+
+class _Flow:
+    """Copies to classes of members, by augmenting paths."""
+
+    def __init__(self, wants: list[list[str]], bundle: Bundle) -> None:
+        self._wants = wants
+        self._free = dict(bundle)
+        self._shares: dict[str, dict[int, int]] = {good: {} for good in bundle}
+        self._hopeless: set[str] = set()  # goods from which no path leads to a free copy
+
+    def fill(self, sizes: Iterable[int]) -> dict[str, dict[int, int]]:
+        unserved = []
+        for taker, size in enumerate(sizes):
+            for good in self._wants[taker]:
+                if copies := min(size, self._free.get(good, 0)):
+                    add_to(self._free, good, -copies)
+                    add_to(self._shares[good], taker, copies)
+                    size -= copies
+            unserved.append(size)
+        for taker, size in enumerate(unserved):
+            while size and self._free and self._augment(taker):
+                size -= 1
+        return self._shares
+
+    def _augment(self, first: int) -> bool:
+        wanted_by: dict[str, int] = {}
+        gives_up: dict[int, str | None] = {first: None}
+        queue = deque([first])
+        while queue:
+            taker = queue.popleft()
+            for good in self._wants[taker]:
+                if good in wanted_by or good in self._hopeless:
+                    continue
+                wanted_by[good] = taker
+                if good in self._free:
+                    self._shift(good, wanted_by, gives_up)
+                    return True
+                for holder in self._shares[good]:
+                    if holder not in gives_up:
+                        gives_up[holder] = good
+                        queue.append(holder)
+        self._hopeless.update(wanted_by)
+        return False
+
+    def _shift(
+        self, free: str, wanted_by: Mapping[str, int], gives_up: Mapping[int, str | None]
+    ) -> None:
+        add_to(self._free, free, -1)
+        good: str | None = free
+        while good is not None:
+            taker = wanted_by[good]
+            add_to(self._shares[good], taker, 1)
+            if (good := gives_up[taker]) is not None:
+                add_to(self._shares[good], taker, -1)

@@ -1,0 +1,49 @@
+"""For valuations that name all their goods, and have no use for a second copy of any."""
+
+from abc import abstractmethod
+from collections.abc import Collection, Iterable, Mapping, Sequence
+
+from onegood._model.holdings import Member
+from onegood._solver.catalogue import Catalogue
+from onegood._solver.circuits import CircuitWiring
+
+
+class NamedWiring(CircuitWiring):
+    """Works out the circuits of all the named goods, and draws those of the goods that are here."""
+
+    def __init__(self, catalogue: Catalogue, node: int, names: Collection[str]) -> None:
+        super().__init__(catalogue, node)
+        self._names = names
+        self._redraw(names)
+
+    @abstractmethod
+    def _replace(self, given: list[str], taken: list[str]) -> Iterable[str]:
+        """Changes the held goods, and returns those whose circuits may have changed."""
+
+    @abstractmethod
+    def _replaces(self, good: str) -> Iterable[str] | None:
+        """The held goods that `good` could replace, or `None` if it can be added."""
+
+    def names(self) -> Collection[str]:
+        return self._names
+
+    def admit(self, good: int, wanted_by: Sequence[Member]) -> bool:
+        self._redraw([self._catalogue.goods[good].id])
+        return False
+
+    def _exchange(self, copies: Mapping[int, int]) -> None:
+        goods = self._catalogue.goods
+        for good, change in copies.items():
+            self._count(good, change)
+        given = [goods[good].id for good, change in copies.items() if change < 0]
+        taken = [goods[good].id for good, change in copies.items() if change > 0]
+        self._redraw(self._replace(given, taken))
+        self._close_unheld(copies)
+
+    def _redraw(self, names: Iterable[str]) -> None:
+        node = self._catalogue.node
+        for name in names:
+            if name in node:
+                held = self._replaces(name)
+                replaced = None if held is None else map(node.__getitem__, held)
+                self._draw_replacing(node[name], replaced)
