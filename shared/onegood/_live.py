@@ -58,7 +58,7 @@ class LiveSolver:
             self._engine, draft = None, self.ledger.draft
             with collector_paused():
                 engine = Engine(draft.problem(), progress)
-                engine.adopt((agent, draft.unlocked(agent)) for agent in draft.shares.bundles)
+                engine.adopt((agent, draft.unlocked(agent)) for agent in draft.agents)
             self._engine = engine
         if not self._engine.is_open:
             engine, self._engine = self._engine, None

@@ -5,6 +5,7 @@ import os
 import random
 import subprocess
 import sys
+from contextlib import suppress
 from itertools import pairwise
 
 import pytest
@@ -13,7 +14,9 @@ import onegood
 from onegood._ledger import Ledger
 from onegood._live import LiveSolver
 from onegood._solver import engine as engine_module
-from onegood._solver.engine import unwatched
+from onegood._solver import market
+from onegood._solver.claims import FLOOR, unmirrored
+from onegood._solver.market import unwatched
 from onegood._solver.network import Arcs
 from tests.support import data
 from tests.support.checks import (
@@ -24,33 +27,59 @@ from tests.support.checks import (
     replayed,
     utilities,
 )
+from tests.support.mixed import draw_problem
 from tests.support.problems import ROUNDS, add_copies, agent, random_arrival, random_problem
+from tests.support.updates import UPDATES
 
 
 def engine_of(live):
     return live._solver.engine(unwatched)
 
 
+def forbid_whole_instance_work(monkeypatch):
+    for module, name in (
+        (engine_module, "serve_claims"),
+        (engine_module, "Network"),
+        (market, "Prices"),
+    ):
+        monkeypatch.delattr(module, name)
+
+
 def assert_prices_hold(engine):
-    prices, network, allocation = engine.prices(), engine._network, engine._allocation
-    assert all(dear.price < cheap.price for dear, cheap in pairwise(prices._blocks))
-    rank = {block: place for place, block in enumerate([*prices._blocks, prices._floor])}
+    ladder, network, allocation = engine._market.prices._ladder, engine._network, engine._allocation
+    assert all(dear.price < cheap.price for dear, cheap in pairwise(ladder.blocks))
+    assert sorted(node for block in ladder.blocks for node in block.nodes) == [*range(len(network))]
+    rank = {node: place for place, block in enumerate(ladder.blocks) for node in block.nodes}
     empty = {node for node, good in engine._catalogue.goods.items() if not good.copies}
     for node in range(len(network)):
-        block = prices._block_of[node]
-        assert node in block.nodes
+        assert ladder.block_of[node] is ladder.blocks[rank[node]]
         for head in network.forward.expand({node}, {}):
-            if head not in empty:
-                assert rank[prices._block_of[head]] <= rank[block], "a price falls along an arc"
+            assert head in empty or rank[head] <= rank[node], "a price falls along an arc"
             assert network.backward.among({head}, {node})
-    assert all(prices._block_of[good] is prices._floor for good in allocation.free)
+    assert all(ladder.block_of[good].price is FLOOR for good in allocation.free)
     for node, claimant in allocation.agents.items():
-        block = prices._block_of[node]
+        block = ladder.block_of[node]
         if claimant.claim:
             assert not claimant.claim < block.price
-        if claimant.utility and block is not prices._floor:
-            served = (allocation._strength(claimant.weight, claimant.utility - 1), node)
-            assert not block.price < served
+            assert claimant.claim in block.claims
+        if claimant.served:
+            assert not block.price < unmirrored(claimant.served)
+            assert claimant.served in block.served
+
+
+def updates(seed):
+    """Yields an instance of mixed kinds after each of a run of updates, and after previews."""
+    rng = random.Random(seed)
+    goods = rng.randint(3, 9)
+    problem = draw_problem(rng, rng.randint(2, 12), goods, rng.randint(3, 25), to_come=3)
+    live = onegood.Instance({**problem, "lock_on_assign": rng.random() < 0.15})
+    ids = [f"g{j}" for j in range(goods + 3)]
+    for _ in range(30):
+        kind = rng.choice(list(UPDATES))
+        fields = UPDATES[kind].draw(rng, dump(live.problem()), dump(live.result()), ids)
+        with suppress(onegood.InvalidInput):
+            (live.preview if rng.random() < 0.3 else live.apply)({"type": kind, **fields})
+        yield live
 
 
 def arrivals(seed, may_cross=False):
@@ -82,6 +111,21 @@ def test_every_arrival_keeps_the_prices_and_the_utilities_of_a_fresh_solve(may_c
         assert_feasible(dump(live.problem()), fresh)
         assert_feasible(dump(live.problem()), dump(live.result()))
         assert replayed(map(dump, live.entries())) == holdings(dump(live.result()))
+
+
+def test_every_update_and_preview_keeps_the_prices():
+    for seed in range(80 * ROUNDS):
+        for live in updates(seed):
+            assert_prices_hold(engine_of(live))
+        assert onegood.verify(live.problem(), live.result()), seed
+
+
+def test_a_solver_rebuilt_before_any_update_makes_the_same_moves():
+    for seed in range(40 * ROUNDS):
+        *_, live = updates(seed)
+        for entry, update in zip(live.entries(after=1), live._updates, strict=True):
+            rebuilt = LiveSolver(live._ledger_at(entry.seq - 1))
+            assert rebuilt.apply(update, unwatched, entry.time) == dump(entry), seed
 
 
 def test_resource_monotonicity():
@@ -127,8 +171,7 @@ def test_every_process_finds_the_same_bundles():
 def test_courses_seat_by_seat_never_solve_again(rule, monkeypatch):
     empty, seats = data.seat_by_seat(data.problem("courses"), seed=7)
     live = onegood.Instance({**empty, "rule": data.COURSE_RULES[rule]})
-    for whole_instance_work in ("serve_claims", "Prices", "Network"):
-        monkeypatch.delattr(engine_module, whole_instance_work)
+    forbid_whole_instance_work(monkeypatch)
     for seat in seats:
         assert_one_gains_or_nobody(dump(live.apply(seat)))
     assert utilities(dump(live.result())) == data.expected("courses", rule)

@@ -29,6 +29,10 @@ def refusal(attempt, *arguments, **options):
     return str(caught.value)
 
 
+NO_UPDATE = (
+    'an update must be an object whose "type" is "add_good", "add_copies", "remove_good", '
+    '"add_agent", "remove_agent", "set_weight", "set_valuation", "set_rule", "lock" or "unlock"'
+)
 ANA = 'agents[1] "ana": '
 NOT_A_NUMBER = ANA + 'weight: must be a number or a fraction such as "1/3", not '
 TOO_LONG = ANA + "weight: must have at most 100 digits before and after the point"
@@ -67,7 +71,11 @@ TOO_LONG = ANA + "weight: must have at most 100 digits before and after the poin
         (with_ana(weight="1e999999999"), TOO_LONG),
         (with_ana(weight=10**5000), TOO_LONG),
         (with_ana(valuation=["a"]), ANA + "valuation: must be an object, not a list"),
-        (with_valuation(kind="xos"), ANA + 'valuation: its kind must be "approval"'),
+        (
+            with_valuation(kind="xos"),
+            ANA + "valuation: its kind must be "
+            '"approval", "matching", "graphic", "linear" or "bases"',
+        ),
         (with_valuation(limit="2"), ANA + 'valuation.limit: must be a whole number, not "2"'),
         (
             with_valuation(wants=["a", 7]),
@@ -225,8 +233,8 @@ def test_overlapping_quotas_are_fine_until_both_can_bind():
 @pytest.mark.parametrize(
     ("update", "message"),
     [
-        (None, 'an update must be an object whose "type" is "add_good" or "add_copies"'),
-        ({"type": []}, 'an update must be an object whose "type" is "add_good" or "add_copies"'),
+        (None, NO_UPDATE),
+        ({"type": []}, NO_UPDATE),
         ({"type": "add_copies"}, "good: is required"),
         ({"type": "add_good", "good": "art"}, 'good: must be an object, not "art"'),
         (

@@ -75,7 +75,7 @@ def or_function(shape: Any, wrapper: type[Model], field: str) -> Any:
             return value
         return wrapper(**{field: value}) if callable(value) else validate(value)
 
-    return SerializeAsAny[Annotated[shape, WrapValidator(wrap)]]
+    return Annotated[shape, WrapValidator(wrap), SerializeAsAny()]  # type: ignore[type-arg]
 
 
 def name_of(function: object) -> str:

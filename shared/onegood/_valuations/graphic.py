@@ -1,13 +1,14 @@
 """Graphic valuations: goods are links of a network, and a cycle adds nothing."""
 
 from collections.abc import Callable, Iterable, Mapping, Set
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import PlainValidator, WithJsonSchema
+from pydantic import BeforeValidator, Field
 
-from onegood._model.base import Id
+from onegood._model.base import Id, Text, one_of
 from onegood._model.goods import Selection
 from onegood._model.holdings import Bundle
+from onegood._model.numbers import LARGEST_COUNT
 from onegood._solver.catalogue import Catalogue
 from onegood._solver.wiring import Wiring
 from onegood._valuations.base import Valuation
@@ -17,15 +18,22 @@ from onegood._valuations.tableau import TableauWiring
 _Ends = Mapping[str, tuple[int, int]]
 
 
-def _edge(value: Any) -> tuple[str | int, ...]:
-    is_pair = isinstance(value, list | tuple) and len(value) == 2
-    if not (is_pair and all(type(end) in (str, int) and len(str(end)) < 1000 for end in value)):
-        raise ValueError("must be its two ends, as [u, v]: texts or whole numbers")
-    return tuple(end if isinstance(end, str) or abs(end) < 2**53 else str(end) for end in value)
+def _as_pair(value: Any) -> Any:
+    if not (isinstance(value, list | tuple) and len(value) == 2):
+        raise ValueError("must be the two ends of the edge, as [u, v]")
+    return value
 
 
-_SCHEMA = {"type": "array", "items": {"type": ["string", "integer"]}, "minItems": 2, "maxItems": 2}
-Edge = Annotated[tuple[str | int, ...], PlainValidator(_edge), WithJsonSchema(_SCHEMA)]
+if TYPE_CHECKING:
+    Vertex = str | int
+else:
+    Vertex = one_of(
+        {"name": Text, "number": Annotated[int, Field(ge=-LARGEST_COUNT, le=LARGEST_COUNT)]},
+        lambda value: {str: "name", int: "number"}.get(type(value)),
+        "must be text or a whole number",
+    )
+
+Edge = Annotated[tuple[Vertex, Vertex], BeforeValidator(_as_pair)]
 
 
 class Graphic(Valuation):
