@@ -24,7 +24,7 @@ class Service:
         self.intake = store.intake
         self.history = store.history
         self.dispatch = store.dispatch
-        self.ledgers = Ledgers(store.history)
+        self.ledgers = Ledgers(store.history, settings.cache_megabytes)
         self.watcher = Watcher(settings.redis_url, store.history)
 
 

@@ -1,7 +1,6 @@
 """Routes for live instances: allocations that stay optimal under updates."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Annotated, Any
 from urllib.parse import quote
 
@@ -32,7 +31,6 @@ from onegood_api.views import (
     json_list,
     json_response,
 )
-from onegood_store.connection import Unavailable
 from onegood_store.keys import Subject
 
 router = APIRouter(prefix="/v1/instances", tags=["instances"])
@@ -94,20 +92,14 @@ async def send_updates(
 ) -> Response:
     """A list is accepted whole or not at all. Each update is then applied or rejected alone."""
     updates = await read_body(request, service.settings.max_body_bytes, _parse_updates)
+    lull = service.watcher.lull(instance.tag)
     record, seqs = await run_in_threadpool(
         service.intake.append, instance, updates, idempotency_key, request_id()
     )
     log.info("updates_accepted", instance=instance.name, first_seq=seqs.start, count=len(seqs))
     receipt = f'"seqs":{dumps(list(seqs))}'
-    if wait:
-        record = await service.watcher.reached(record, seqs.stop - 1, wait)
-        if record.head.version >= seqs.stop - 1:
-            with suppress(Unavailable):  # the updates are stored, so this is no failure
-                page = await run_in_threadpool(
-                    service.history.page, instance, seqs.start - 1, len(seqs) or 1, record.uid
-                )
-                entries = json_list(page.entries[: len(seqs)])
-                return json_response(f'{{{receipt},"entries":{entries}}}')
+    if wait and (entries := await service.watcher.entries(record, seqs, lull, wait)) is not None:
+        return json_response(f'{{{receipt},"entries":{json_list(entries)}}}')
     return json_response(f"{{{receipt}}}", 202)
 
 

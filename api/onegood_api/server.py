@@ -1,6 +1,7 @@
 """Runs the API on a socket, in a thread of its own."""
 
 import errno
+import gc
 import socket
 import threading
 import time
@@ -74,6 +75,7 @@ def serving(settings: Settings, store: Store, listener: socket.socket) -> Iterat
             if not thread.is_alive():
                 raise CannotStart("The API did not start; the log above says why.")
             time.sleep(0.01)
+        gc.freeze()  # or each full collection would hold up a request to walk the libraries
         yield
     finally:
         server.should_exit = True

@@ -19,7 +19,7 @@ _RECONNECT_SECONDS = 0.5
 _ENTRIES_PER_CHUNK = 500
 
 
-class _Lull:
+class Lull:
     """The time until a subject next changes. Take it before reading, and no change is missed."""
 
     def __init__(self) -> None:
@@ -31,7 +31,7 @@ class Watcher:
     def __init__(self, redis_url: str, history: History) -> None:
         self._redis_url = redis_url
         self._history = history
-        self._lulls: WeakValueDictionary[Subject, _Lull] = WeakValueDictionary()
+        self._lulls: WeakValueDictionary[str, Lull] = WeakValueDictionary()
         self._closed = False
 
     @asynccontextmanager
@@ -47,18 +47,39 @@ class Watcher:
         self._closed = True
         self._wake(None)
 
+    def lull(self, tag: str) -> Lull:
+        return self._lulls.get(tag) or self._lulls.setdefault(tag, Lull())
+
     async def status(self, subject: Subject, seconds: float) -> Record:
         """The subject's record, once the work that it has now is done or the time is up."""
         record = await run_in_threadpool(self._history.record, subject)
         if subject.kind == "job":
             return await self.settled(record, seconds)
-        return await self.reached(record, record.accepted, seconds)
+        accepted = record.accepted
+        return await self._wait(record, lambda later: later.head.version >= accepted, seconds)
 
     async def settled(self, record: Record, seconds: float) -> Record:
         return await self._wait(record, lambda later: later.is_settled, seconds)
 
-    async def reached(self, record: Record, version: int, seconds: float) -> Record:
-        return await self._wait(record, lambda later: later.head.version >= version, seconds)
+    async def entries(
+        self, record: Record, seqs: range, lull: Lull, seconds: float
+    ) -> list[str] | None:
+        """These entries, if they are made in time. `lull` is from before `record` was read."""
+        deadline = time.monotonic() + seconds
+        entries: list[str] = []
+        in_time = True
+        must_wait = record.head.version < seqs.start
+        while in_time and len(entries) < len(seqs):
+            if must_wait:
+                in_time = await self._outlast(lull, deadline)
+            lull, must_wait = self.lull(record.subject.tag), True
+            after, limit = seqs.start - 1 + len(entries), len(seqs) - len(entries)
+            with suppress(Unavailable):  # the updates are stored, so this is no failure
+                page = await run_in_threadpool(
+                    self._history.page, record.subject, after, limit, record.uid
+                )
+                entries += page.entries
+        return entries if len(entries) == len(seqs) else None
 
     async def follow(self, record: Record, after: int) -> AsyncIterator[list[str]]:
         """Each entry above `after`, once and in order, in chunks. An empty chunk marks a pause.
@@ -66,7 +87,7 @@ class Watcher:
         Ends when a job does, and raises `NotFound` when the subject is deleted.
         """
         while not self._closed:
-            lull = self._lull(record.subject)
+            lull = self.lull(record.subject.tag)
             entries: list[str] = []
             with suppress(Unavailable):
                 record, entries = await self._read(lull, record, after)
@@ -83,14 +104,19 @@ class Watcher:
         """The record once it `is_done`, or as it is when the time is up."""
         deadline = time.monotonic() + seconds
         while not (is_done(record) or self._closed) and time.monotonic() < deadline:
-            lull = self._lull(record.subject)
+            lull = self.lull(record.subject.tag)
             record = await self._refreshed(record)
-            if not is_done(record):
-                try:
-                    await asyncio.wait_for(lull.over.wait(), deadline - time.monotonic())
-                except TimeoutError:
-                    return await self._refreshed(record)
+            if not is_done(record) and not await self._outlast(lull, deadline):
+                return await self._refreshed(record)
         return record
+
+    async def _outlast(self, lull: Lull, deadline: float) -> bool:
+        """Waits until the lull is over. False if it is time to stop waiting instead."""
+        if not self._closed:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(deadline - time.monotonic()):
+                    await lull.over.wait()
+        return not self._closed and time.monotonic() < deadline
 
     async def _refreshed(self, record: Record) -> Record:
         try:
@@ -98,7 +124,7 @@ class Watcher:
         except Unavailable:  # the work is stored, and goes on when Redis is back
             return record
 
-    async def _read(self, lull: _Lull, record: Record, after: int) -> Page:
+    async def _read(self, lull: Lull, record: Record, after: int) -> Page:
         """Listeners that are at the same place share one read."""
         key = (record.uid, after)
         if key not in lull.reads:
@@ -110,19 +136,16 @@ class Watcher:
             lull.reads[key].add_done_callback(lambda _: lull.reads.pop(key))
         return await asyncio.shield(lull.reads[key])
 
-    def _lull(self, subject: Subject) -> _Lull:
-        return self._lulls.setdefault(subject, _Lull())
-
-    def _wake(self, changed: Subject | None) -> None:
-        for subject in [changed] if changed else list(self._lulls):
-            if lull := self._lulls.pop(subject, None):
+    def _wake(self, changed: str | None) -> None:
+        for tag in [changed] if changed else list(self._lulls):
+            if lull := self._lulls.pop(tag, None):
                 lull.over.set()
 
     async def _listen(self) -> None:
         while True:
             with suppress(Unavailable, OSError):
-                async for subject in changes(self._redis_url):
-                    self._wake(subject)
+                async for tag in changes(self._redis_url):
+                    self._wake(tag)
             await asyncio.sleep(_RECONNECT_SECONDS)
 
     async def _tick(self) -> None:

@@ -3,13 +3,13 @@
 from collections.abc import AsyncIterator
 
 from onegood_store.connection import connect_async
-from onegood_store.keys import CHANGES_CHANNEL, Subject
+from onegood_store.keys import CHANGES_CHANNEL
 
 
-async def changes(redis_url: str) -> AsyncIterator[Subject | None]:
-    """Yields each changed subject. `None` comes on subscribing: anything may have been missed."""
+async def changes(redis_url: str) -> AsyncIterator[str | None]:
+    """Yields the tag of each. `None` comes on subscribing: anything may have been missed."""
     async with connect_async(redis_url) as client, client.pubsub() as channel:
         await channel.subscribe(CHANGES_CHANNEL)
         while True:
             if notice := await channel.get_message(timeout=10):
-                yield Subject.from_tag(notice["data"]) if notice["type"] == "message" else None
+                yield notice["data"] if notice["type"] == "message" else None

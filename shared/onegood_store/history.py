@@ -17,6 +17,7 @@ from onegood_store.keys import Kind, Subject
 from onegood_store.records import Record
 
 _ENTRIES_PER_READ = 2000
+_SNAPSHOTS_A_MILESTONE = 4  # so milestones add about a quarter to the log
 
 
 class Page(NamedTuple):
@@ -100,15 +101,21 @@ class History:
             uid=record.uid,
             version=ledger.head.version,
             hash=ledger.head.hash,
+            snapshots_a_milestone=_SNAPSHOTS_A_MILESTONE,
         )
 
     def _snapshot(self, record: Record, latest: int) -> Ledger | None:
+        """The newest stored state that is not past `latest`."""
         subject = record.subject
-        reads = self._client.pipeline().hgetall(subject.key("meta"))
-        meta, snapshot = reads.hgetall(subject.key("snapshot")).execute()
-        Record.of(subject, meta, record.uid)
-        if not snapshot or int(snapshot["version"]) > latest:
-            return None
+        snapshot: dict[str, str] = {}
+        if 0 < int(self._client.hget(subject.key("snapshot"), "version") or 0) <= latest:
+            snapshot = self._client.hgetall(subject.key("snapshot"))
+        if not snapshot or int(snapshot["version"]) > latest:  # it may just have been replaced
+            milestones = self._client.xrevrange(subject.key("milestones"), f"{latest}-0", count=1)
+            if not milestones:
+                return None
+            snapshot = milestones[0][1]
+        self.record(subject, record.uid)  # or it may be that of a new instance of the same name
         state = json.loads(snapshot["state"])
         head = Head(int(snapshot["version"]), snapshot["hash"])
         return Ledger.restored(state, head)

@@ -6,6 +6,7 @@ from urllib.parse import quote, unquote
 from onegood import _errors
 
 Kind = Literal["job", "instance"]
+Part = Literal["meta", "inbox", "log", "snapshot", "milestones", "result"]
 
 # Updates and small first solves go to `live`, so that no long solve stands in their way.
 Queue = Literal["live", "solve"]
@@ -32,7 +33,7 @@ class Subject(NamedTuple):
         """The hash tag that its keys share. Percent-encoding keeps any name mere text."""
         return f"{self.kind}:{quote(self.name, safe='')}"
 
-    def key(self, part: Literal["meta", "inbox", "log", "snapshot", "result"]) -> str:
+    def key(self, part: Part) -> str:
         return f"onegood:{{{self.tag}}}:{part}"
 
     def __str__(self) -> str:

@@ -25,6 +25,7 @@ class Record:
     created: str
     finished: str | None
     deaths: int  # workers that lost their lease since the last commit
+    state_bytes: int  # about the size of its problem and bundles, as JSON
 
     @classmethod
     def of(cls, subject: Subject, meta: Mapping[str, str], uid: str | None = None) -> "Record":
@@ -44,6 +45,7 @@ class Record:
             created=meta["created"],
             finished=meta.get("finished"),
             deaths=int(meta.get("deaths", 0)),
+            state_bytes=int(meta.get("base_bytes", 0)),
         )
 
     @classmethod

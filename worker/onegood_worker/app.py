@@ -21,6 +21,7 @@ from onegood_store.errors import Conflict, NotFound
 from onegood_store.keys import Queue, Subject
 from onegood_store.settings import Settings
 from onegood_store.store import Store
+from onegood_worker.garbage import Garbage
 from onegood_worker.instances import drain_instance
 from onegood_worker.jobs import run_job
 from onegood_worker.solvers import Solvers
@@ -44,7 +45,8 @@ def _outage_logged() -> Iterator[None]:
 def run_worker(settings: Settings, queue: Queue) -> int:
     """Works until SIGTERM or SIGINT. Work in hand is then put back for the next worker."""
     store = Store(settings)
-    solvers = Solvers(store.history)
+    garbage = Garbage()
+    solvers = Solvers(store.history, settings.cache_megabytes, garbage)
     name = f"{queue}-{uuid.uuid4().hex[:8]}@{socket.gethostname()}"
     drain = partial(drain_instance, limit_seconds=settings.update_limit_seconds)
     stopping = multiprocessing.RawValue("b", 0)  # shared with the forked pool
@@ -56,6 +58,7 @@ def run_worker(settings: Settings, queue: Queue) -> int:
             while not stopping.value and (lease := store.dispatch.claim(queue)):
                 task = run_job if lease.record.subject.kind == "job" else drain
                 take_turn(lease, task, solvers, lambda: bool(stopping.value))
+                garbage.collect_if_due()
                 if time.monotonic() > deadline:
                     store.dispatch.ring_if_needed(queue)
                     break
@@ -93,6 +96,8 @@ def run_worker(settings: Settings, queue: Queue) -> int:
 
     store.celery.steps["consumer"].add(Sweeper)
     signals.worker_shutting_down.connect(stop_working, weak=False)
+    signals.worker_process_init.connect(lambda **_: garbage.take_over(), weak=False)
+    signals.task_postrun.connect(lambda **_: garbage.collect_if_due(), weak=False)
     signals.setup_logging.connect(lambda **_: None, weak=False)  # leaves our logging in place
     warnings.simplefilter("ignore", SecurityWarning)  # about root and pickle; tasks are JSON
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Celery prints its shutdown past any logging

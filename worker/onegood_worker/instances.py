@@ -45,12 +45,13 @@ class _Drain:
         while True:
             if letters:
                 self._apply_batch(letters)
+            self._turn.solvers.garbage.collect_if_due()
             if lease.others_wait or self._turn.is_stopping():
                 break
             if not (letters := lease.letters(self._batch_size(), _LINGER_SECONDS)):
                 break
         if self._solver:
-            self._turn.solvers.keep(self._record.uid, self._solver)
+            self._turn.solvers.keep(self._record, self._solver)
 
     def _batch_size(self) -> int:
         """The batch that a worker died in goes one by one, so another death has one suspect."""
@@ -92,6 +93,7 @@ class _Drain:
                 raise InvalidInput("the instance's problem was refused, so it takes no updates")
             solver = self._current_solver()
             solver.engine(self._turn.progress)  # loading is not the update's own time
+            self._turn.solvers.garbage.collect_if_due()  # now, or the next update would wait for it
             return solver.apply(parse_update(update), self._time_limited())
 
         entry = self._turn.attempt(head, update, apply)

@@ -8,10 +8,12 @@ from onegood._json import Json
 from onegood._ledger import BrokenChain, Ledger
 from onegood._live import LiveSolver
 from onegood._solver.allocation import Progress
+from onegood_store.cache import Cache
 from onegood_store.history import History
 from onegood_store.records import Record
+from onegood_worker.garbage import Garbage
 
-_MOST_KEPT = 250_000  # agents and goods in all. The last solver is kept whatever its size.
+_MEMORY_PER_JSON_BYTE = 30
 
 log = structlog.get_logger()
 
@@ -19,14 +21,14 @@ log = structlog.get_logger()
 class Solvers:
     """A solver is taken out while it works, and kept again only if all it did was committed."""
 
-    def __init__(self, history: History) -> None:
+    def __init__(self, history: History, megabytes: int, garbage: Garbage) -> None:
         self._history = history
-        self._kept: dict[str, LiveSolver] = {}  # by uid, the least recently used first
-        self._size = 0
+        self._cache = Cache[LiveSolver](megabytes, _MEMORY_PER_JSON_BYTE)
+        self.garbage = garbage
 
     def take(self, record: Record, progress: Progress) -> LiveSolver:
         """A solver at the record's version, with the stored bundles. It never solves afresh."""
-        solver = self._remove(record.uid)
+        solver = self._cache.take(record)
         if solver:
             with suppress(BrokenChain):
                 solver.follow(self._worth_repeating(record, solver.ledger), progress)
@@ -37,11 +39,8 @@ class Solvers:
         log.info("solver_loaded", version=record.head.version)
         return solver
 
-    def keep(self, uid: str, solver: LiveSolver) -> None:
-        self._kept[uid] = solver
-        self._size += solver.ledger.size()
-        while self._size > _MOST_KEPT and len(self._kept) > 1:
-            self._remove(next(iter(self._kept)))
+    def keep(self, record: Record, solver: LiveSolver) -> None:
+        self._cache.keep(record, solver, solver.ledger)
 
     def _worth_repeating(self, record: Record, ledger: Ledger) -> list[Json]:
         """The entries that `ledger` missed, or none if repeating them costs more than loading."""
@@ -51,8 +50,3 @@ class Solvers:
         missed = list(self._history.entries(record, ledger.head.version, record.head.version))
         steps = sum(abs(c["after"] - c["before"]) for entry in missed for c in entry["changes"])
         return missed if steps <= most_steps else []
-
-    def _remove(self, uid: str) -> LiveSolver | None:
-        if solver := self._kept.pop(uid, None):
-            self._size -= solver.ledger.size()
-        return solver

@@ -4,6 +4,7 @@ local commands = {}
 
 local FIRST_TEXT = 3 -- ARGV holds the command, its arguments, and then the texts
 local EXPIRY = 'onegood:expiry'
+local PARTS = {'meta', 'inbox', 'log', 'snapshot', 'milestones', 'result', 'receipts'}
 
 local function key(tag, part) return 'onegood:{' .. tag .. '}:' .. part end
 local function kind_of(tag) return string.match(tag, '^%a+') end
@@ -48,7 +49,7 @@ local function finish_job(tag, meta, status, time)
 end
 
 local function remove(tag, meta)
-  for _, part in ipairs({'meta', 'inbox', 'log', 'snapshot', 'result', 'receipts'}) do
+  for _, part in ipairs(PARTS) do
     redis.call('UNLINK', key(tag, part))
   end
   redis.call('ZREM', due(meta.queue), tag)

@@ -1,0 +1,131 @@
+"""What work costs, counted in Redis commands and bytes, and never by the clock."""
+
+import gc
+import random
+import weakref
+from contextlib import contextmanager
+from dataclasses import replace
+
+import pytest
+
+import onegood
+from onegood._live import LiveSolver
+from onegood._solver.engine import unwatched
+from onegood_store.cache import Cache
+from onegood_store.keys import Subject
+from onegood_store.records import Record
+from onegood_worker.garbage import Garbage
+from tests.support.checks import holdings, replayed
+from tests.support.http import answer, apply, open_instance, whole_log
+from tests.support.problems import add_copies, agent, random_problem, seminar
+from tests.support.processes import eventually, serving, store_of
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("costs"), "--workers", 1) as server:
+        yield server
+
+
+def key_of(path, part):
+    return f"onegood:{{instance:{path.rpartition('/')[2]}}}:{part}"
+
+
+def rest(store):
+    eventually(lambda: not store.exists("onegood:due:live", "onegood:celery:solve"))
+
+
+@contextmanager
+def commands_on(store, path):
+    """The commands that name the instance's log, inbox or snapshots, those of scripts too."""
+    keys = [key_of(path, part) for part in ("log", "inbox", "snapshot", "milestones")]
+    commands = []
+    with store.monitor() as monitor:
+        yield commands
+        store.echo("done")
+        while (command := monitor.next_command()["command"]) != "ECHO done":
+            if any(key in command for key in keys):
+                commands.append(command.split()[0])
+
+
+def bytes_read(store, action):
+    before = store.info("stats")["total_net_output_bytes"]
+    action()
+    return store.info("stats")["total_net_output_bytes"] - before
+
+
+def test_an_update_costs_the_same_in_a_large_instance_with_a_long_log(http, server):
+    def cost(agents, entries):
+        problem = random_problem(random.Random(1), agents, goods=agents, most_copies=1)
+        problem["goods"].append({"id": "own", "copies": 0})
+        problem["agents"].append(agent("ana", ["own"]))
+        path = open_instance(http, problem)
+        apply(http, path, [add_copies("own")] * entries)
+        with store_of(server) as store:
+            rest(store)
+            with commands_on(store, path) as commands:
+                apply(http, path, add_copies("own"))
+                rest(store)
+            read = bytes_read(store, lambda: (apply(http, path, add_copies("own")), rest(store)))
+        return sorted(commands), read
+
+    for commands, read in (cost(agents=3, entries=1), cost(agents=2000, entries=1000)):
+        assert (commands.count("XADD"), commands.count("XTRIM")) == (2, 1)
+        assert set(commands) == {"XADD", "XRANGE", "XREAD", "XTRIM"}
+        assert len(commands) <= 10  # a waiting request also looks every two seconds
+        assert read < 30_000  # the large log has over 1,000,000
+
+
+def test_a_past_version_is_read_from_the_milestone_before_it(http, server):
+    name = "n" * 2000  # so that few entries outweigh a snapshot
+    path = open_instance(http, {"goods": [{"id": name}], "agents": [agent("ana", "all")]})
+    with store_of(server) as store:
+        for _ in range(10):
+            last = apply(http, path, [add_copies(name)] * 70)[-1]["seq"]
+            snapshot = key_of(path, "snapshot")
+            eventually(lambda k=snapshot, n=last: int(store.hget(k, "version") or 0) > n - 70)
+        milestones = [int(m["version"]) for _, m in store.xrange(key_of(path, "milestones"))]
+        assert len(milestones) == 2
+
+        log = whole_log(http, path)
+        for version in (1, milestones[0] - 1, *milestones, milestones[1] + 1, last - 1):
+            past = answer(http.get(f"{path}/allocation", params={"version": version}))
+            assert (past["version"], holdings(past)) == (version, replayed(log[:version]))
+        for version in (2, milestones[1] + 1):
+            url = f"{path}/allocation?version={version}"
+            assert bytes_read(store, lambda url=url: http.get(url)) < 50_000  # of 3,000,000
+
+        http.delete(path)
+        assert not store.keys(key_of(path, "*"))
+
+
+def test_the_cache_keeps_the_recent_within_its_bound_and_the_largest_beside_them():
+    solver, _ = LiveSolver.create(onegood.Problem(**seminar()), unwatched)
+    meta = {"uid": "", "status": "ready", "version": 1, "hash": "", "accepted": 1, "trace": 0}
+    blank = Record.of(Subject("instance", "term"), {**meta, "created": ""})
+    megabytes = {"old": 4, "huge": 50, "a": 4, "b": 4}
+    records = {n: replace(blank, uid=n, state_bytes=size * 2**20) for n, size in megabytes.items()}
+    cache = Cache(10, memory_per_json_byte=1)
+    for name, record in records.items():
+        cache.keep(record, name, solver.ledger)
+    assert [cache.take(record) for record in records.values()] == [None, "huge", "a", "b"]
+    assert cache.take(records["a"]) is None
+
+
+def test_dropped_cycles_are_collected_once_the_heap_has_grown():
+    class Cycle:
+        def __init__(self):
+            self.itself = self
+
+    garbage = Garbage()
+    gc.collect()
+    gc.disable()
+    try:
+        dropped = weakref.ref(Cycle())
+        garbage.collect_if_due()
+        assert dropped()
+        growth = [[] for _ in range(300_000)]
+        garbage.collect_if_due()
+        assert growth and not dropped()
+    finally:
+        gc.enable()
