@@ -8,6 +8,7 @@ import typer
 
 import onegood
 from onegood_cli.output import Format
+from onegood_cli.words import Wording
 from onegood_store.errors import CannotStart
 
 app = typer.Typer(
@@ -26,6 +27,14 @@ Host = Annotated[
 Port = Annotated[int | None, typer.Option(help="Default 8000; 0 picks a free one.")]
 RedisUrl = Annotated[
     str | None, typer.Option(metavar="URL", help="redis://, rediss:// or unix://.")
+]
+ProblemFile = Annotated[Path, typer.Argument(help="A problem in JSON, or - for standard input.")]
+Rule = Annotated[
+    str | None,
+    typer.Option(help="In place of the file's: nash, harmonic:0.5, power:-1, gains:10,6,3, ..."),
+]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", help="Write here, not to standard output.")
 ]
 
 
@@ -54,21 +63,74 @@ def _options(
 
 @app.command()
 def solve(
-    file: Annotated[Path, typer.Argument(help="A problem in JSON, or - for standard input.")],
-    rule: Annotated[
-        str | None, typer.Option(help="In place of the file's: nash, harmonic, harmonic:0.5, ...")
-    ] = None,
+    file: ProblemFile,
+    rule: Rule = None,
     format: Annotated[
         Format | None, typer.Option(help="By default the ending of -o, or else table.")
     ] = None,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="Write here, not to standard output.")
-    ] = None,
+    output: Output = None,
 ) -> None:
     """Solve a problem here, with no service."""
     from onegood_cli.solving import solve_file
 
     solve_file(file, rule, format, output)
+
+
+@app.command()
+def apply(
+    file: ProblemFile,
+    updates: Annotated[Path, typer.Argument(help="Updates, as JSON Lines or a JSON list.")],
+    format: Annotated[
+        Wording | None, typer.Option(help="json is the audit log, as is -o with .json or .jsonl.")
+    ] = None,
+    output: Output = None,
+) -> None:
+    """Solve a problem here, apply updates, and show what each does."""
+    from onegood_cli.solving import apply_file
+
+    apply_file(file, updates, format, output)
+
+
+@app.command()
+def verify(
+    file: Annotated[Path, typer.Argument(help="A problem, or a whole audit log.")],
+    result: Annotated[Path | None, typer.Argument(help="In JSON. Optional with a log.")] = None,
+    rule: Rule = None,
+    format: Wording = Wording.TEXT,
+) -> None:
+    """Check anyone's allocation, or an audit log. Exits with 1 if it is wrong."""
+    from onegood_cli.checking import verify_files
+
+    raise typer.Exit(0 if verify_files(file, result, rule, format) else 1)
+
+
+@app.command()
+def explain(
+    file: ProblemFile,
+    agent: Annotated[str, typer.Argument(help="An agent's id.")],
+    rule: Rule = None,
+    format: Wording = Wording.TEXT,
+) -> None:
+    """Say why an agent does not get one more good."""
+    from onegood_cli.checking import explain_file
+
+    explain_file(file, agent, rule, format)
+
+
+@app.command()
+def fairness(
+    file: ProblemFile,
+    result: Annotated[Path | None, typer.Argument(help="In JSON. By default, the rule's.")] = None,
+    rule: Rule = None,
+    x: Annotated[
+        str | None, typer.Option("--x", help="Of the envy test. Default: the rule's, or 0.5.")
+    ] = None,
+    format: Wording = Wording.TEXT,
+) -> None:
+    """Report on shares, contested goods and envy."""
+    from onegood_cli.checking import report_on_files
+
+    report_on_files(file, result, rule, x, format)
 
 
 @app.command()

@@ -2,12 +2,12 @@
 
 import csv
 import io
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from enum import StrEnum
 
 from rich.cells import cell_len
 
-from onegood import Problem, Result
+from onegood import AgentResult, Problem, Result
 from onegood._errors import printable
 from onegood._model.numbers import spell
 
@@ -26,8 +26,24 @@ def render(problem: Problem, result: Result, format: Format) -> str:
     return _csv(result) if format is Format.CSV else _table(problem, result)
 
 
+def columns(rows: Sequence[Sequence[str]], alignment: str) -> list[str]:
+    """Laid out by hand, since rich's tables wrap or cut long ids to fit the terminal."""
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+
+    def padded(cell: str, width: int, side: str) -> str:
+        padding = " " * (width - cell_len(cell))
+        return cell + padding if side == "<" else padding + cell
+
+    widths[-1] *= alignment[-1] == ">"
+    return ["  ".join(map(padded, row, widths, alignment)).rstrip() for row in rows]
+
+
 def _bundle(copies: Mapping[str, int], separator: str) -> str:
     return separator.join(good if n == 1 else f"{good} ({n})" for good, n in copies.items())
+
+
+def _members(share: AgentResult, separator: str) -> str:
+    return separator.join(f"{member}: {good}" for member, good in (share.members or {}).items())
 
 
 def _csv(result: Result) -> str:
@@ -36,24 +52,20 @@ def _csv(result: Result) -> str:
 
     text = io.StringIO()
     rows = csv.writer(text)
-    rows.writerow(["agent", "utility", "bundle"])
+    width = 4 if any(agent.members is not None for agent in result.agents) else 3
+    rows.writerow(["agent", "utility", "bundle", "members"][:width])
     for agent in result.agents:
-        rows.writerow([as_text(agent.id), agent.utility, as_text(_bundle(agent.bundle, "; "))])
+        cells = [agent.id, str(agent.utility), _bundle(agent.bundle, "; "), _members(agent, "; ")]
+        rows.writerow(map(as_text, cells[:width]))
     return text.getvalue()
 
 
 def _table(problem: Problem, result: Result) -> str:
-    """Laid out by hand, since rich's tables wrap or cut long ids to fit the terminal."""
     rows = [("agent", "weight", "utility", "bundle")]
     for agent, share in zip(problem.agents, result.agents, strict=True):
-        bundle = printable(_bundle(share.bundle, ", "))
+        bundle = printable(_members(share, ", ") or _bundle(share.bundle, ", "))
         rows.append((printable(agent.id), str(spell(agent.weight)), str(share.utility), bundle))
-    widths = [max(cell_len(row[column]) for row in rows) for column in range(3)]
-    lines = [
-        f"{name}{' ' * (widths[0] - cell_len(name))}  {weight:>{widths[1]}}  "
-        f"{utility:>{widths[2]}}  {bundle}".rstrip()
-        for name, weight, utility, bundle in rows
-    ]
+    lines = columns(rows, "<>><")
     if result.unallocated:
         lines += ["", f"unallocated: {printable(_bundle(result.unallocated, ', '))}"]
     return "\n".join(lines) + "\n"

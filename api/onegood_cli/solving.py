@@ -1,62 +1,55 @@
-"""`onegood solve`: from a file to a result, with no service."""
+"""`onegood solve` and `onegood apply`: from files to a result or a log, with no service."""
 
 import sys
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 import typer
-from pydantic import TypeAdapter
 
 import onegood
-from onegood import InvalidInput, Problem, _json
-from onegood._errors import printable
-from onegood._model.base import validated
-from onegood._rules import AnyRule
+from onegood._errors import within
+from onegood._json import dumps
+from onegood_cli.files import naming, read_items, read_problem, refuse_overwriting, write
 from onegood_cli.output import Format, render
+from onegood_cli.words import Wording, entry_in_words
 
 _MOST_WARNINGS = 20
 
 
 def solve_file(file: Path, rule: str | None, format: Format | None, output: Path | None) -> None:
-    with _naming("--rule"):
-        chosen = rule is not None and validated(TypeAdapter(AnyRule).validate_python, rule)
-    from_stdin = str(file) == "-"
-    if output and output.is_file() and file.is_file() and output.samefile(file):
-        raise InvalidInput("-o: the result would overwrite the problem")
-    with _naming("standard input" if from_stdin else str(file)):
-        data = _json.loads(sys.stdin.buffer.read() if from_stdin else file.read_bytes())
-        if chosen and isinstance(data, dict):
-            data["rule"] = chosen
-        problem = Problem.model_validate(data)
-        with _progress_bar() as progress:
-            result = onegood.solve(problem, progress=progress)
-    for warning in result.warnings[:_MOST_WARNINGS]:
-        typer.echo(f"warning: {warning}", err=True)
-    if (unshown := len(result.warnings) - _MOST_WARNINGS) > 0:
-        typer.echo(f"and {unshown} more warnings, which --format json lists", err=True)
+    refuse_overwriting(output, problem=file)
+    problem = read_problem(file, rule)
+    with naming(file), _progress_bar() as progress:
+        result = onegood.solve(problem, progress=progress)
+    _warn(result.warnings)
     endings = {f".{format}": format for format in Format}
     format = format or endings.get(output.suffix.lower() if output else "", Format.TABLE)
-    text = render(problem, result, format).encode()
-    with _naming(str(output or "standard output")):
-        if output:
-            _write_whole(output, text)
-        else:
-            typer.echo(text, nl=False)
+    write(output, render(problem, result, format))
 
 
-@contextmanager
-def _naming(source: str) -> Iterator[None]:
-    """Puts the file's name before whatever goes wrong with it."""
-    try:
-        yield
-    except InvalidInput as error:
-        raise InvalidInput(f"{printable(source)}: {error}") from None
-    except BrokenPipeError:  # as under `| head`; typer ends quietly
-        raise
-    except OSError as error:
-        raise InvalidInput(f"{printable(source)}: {error.strerror}") from None
+def apply_file(file: Path, updates: Path, format: Wording | None, output: Path | None) -> None:
+    refuse_overwriting(output, problem=file, updates=updates)
+    problem, items = read_problem(file), read_items(updates)
+    with naming(file):
+        live = onegood.Instance(problem)
+    for number, update in enumerate(items, start=1):
+        with naming(updates), within(f"update {number}"):
+            live.apply(update)
+    _warn(live.result().warnings)
+    is_json = output is not None and output.suffix.lower() in (".json", ".jsonl")
+    if format is Wording.JSON or (format is None and is_json):
+        lines = [dumps(entry.model_dump(mode="json")) for entry in live.entries()]
+    else:
+        lines = [entry_in_words(entry) for entry in live.entries()]
+    write(output, "".join(f"{line}\n" for line in lines))
+
+
+def _warn(warnings: list[str]) -> None:
+    for warning in warnings[:_MOST_WARNINGS]:
+        typer.echo(f"warning: {warning}", err=True)
+    if (unshown := len(warnings) - _MOST_WARNINGS) > 0:
+        typer.echo(f"and {unshown} more warnings, which solve --format json lists", err=True)
 
 
 @contextmanager
@@ -70,16 +63,3 @@ def _progress_bar() -> Iterator[Callable[[float], object] | None]:
     with Progress(console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("solving", total=1)
         yield lambda done: bar.update(task, completed=done)
-
-
-def _write_whole(path: Path, content: bytes) -> None:
-    """An earlier result is replaced only once the new one is complete."""
-    if not path.is_file():
-        path.write_bytes(content)
-        return
-    path = path.resolve()
-    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-        draft = Path(folder, path.name)
-        draft.write_bytes(content)
-        draft.chmod(path.stat().st_mode)
-        draft.replace(path)

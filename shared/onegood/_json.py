@@ -1,6 +1,8 @@
 """JSON as onegood reads it from users, and as it writes it."""
 
 import json
+import re
+from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
 from typing import Any, NoReturn
 
@@ -14,6 +16,8 @@ Json = dict[str, Any]
 dumps = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 canonical = json.JSONEncoder(separators=(",", ":"), check_circular=False, sort_keys=True).encode
 
+_NOT_SPACE = re.compile(r"\S")
+
 
 class _WithRepeatedKey(dict[str, Any]):
     key: str
@@ -21,7 +25,25 @@ class _WithRepeatedKey(dict[str, Any]):
 
 def loads(raw: bytes | str) -> Any:
     """Parses users' JSON. Decimals stay exact, and a repeated key is refused."""
-    text = raw if isinstance(raw, str) else _decode(raw)
+    return _parse(raw, lambda decoder, text: decoder.decode(text))
+
+
+def loads_all(raw: bytes | str) -> list[Any]:
+    """Likewise for values one after another, as in JSON Lines."""
+
+    def decode_all(decoder: json.JSONDecoder, text: str) -> list[Any]:
+        values, end = [], 0
+        while start := _NOT_SPACE.search(text, end):
+            value, end = decoder.raw_decode(text, start.start())
+            values.append(value)
+        return values
+
+    values: list[Any] = _parse(raw, decode_all)
+    return values
+
+
+def _parse(raw: bytes | str, decode: Callable[[json.JSONDecoder, str], Any]) -> Any:
+    text = (raw if isinstance(raw, str) else _decode(raw)).removeprefix("\ufeff")
     if not text or text.isspace():
         raise InvalidInput("expected JSON, but there is nothing to read")
     repeats: list[_WithRepeatedKey] = []
@@ -34,11 +56,12 @@ def loads(raw: bytes | str) -> Any:
             repeats.append(built)
         return built
 
+    decoder = json.JSONDecoder(
+        object_pairs_hook=build_object, parse_float=Decimal, parse_constant=Decimal
+    )
     try:
         with collector_paused():
-            data = json.loads(
-                text, object_pairs_hook=build_object, parse_float=Decimal, parse_constant=Decimal
-            )
+            data = decode(decoder, text)
     except json.JSONDecodeError as error:
         cause = error.msg.removesuffix(" at")
         raise InvalidInput(

@@ -80,16 +80,21 @@ class GuessingWiring(CircuitWiring):
         self._close_unheld(copies)
 
     def _swap(self, gives: int, takes: int) -> None:
+        old, heirs = self._circuit_of[gives], set(self._takers[takes])
         self._count(gives, -1)
         self._count(takes, 1)
-        old = self._circuit_of[gives]
-        heirs = {self._circuit_of[takes], *self._takers[takes]}
+        heirs.add(self._circuit_of[takes])
         gone = set() if self._bundle[gives] else {old}
         for good in list(self._network.forward.direct[old]):
             self._draw(good, (heirs | self._takers[good]) - gone)
         self._close_unheld([gives])
 
     def _count(self, good: int, change: int) -> None:
+        if change > 0 and good in self._circuit_of:
+            # Copies of a good replace the same goods, and the new one has yet to replace any.
+            circuit = self._circuit_of[good]
+            for other in list(self._network.forward.direct[circuit]):
+                self._draw(other, self._takers[other] - {circuit})
         super()._count(good, change)
         self._held_by[self._circuit_of[good]] = good
         self._confirmed.clear()
