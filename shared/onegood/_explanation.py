@@ -6,6 +6,7 @@ from fractions import Fraction
 from onegood._draft import Draft
 from onegood._errors import counted, listing, quote
 from onegood._json import Json
+from onegood._model.holdings import Holdings
 from onegood._model.numbers import spell
 from onegood._moves import move
 from onegood._report import share_of
@@ -22,8 +23,15 @@ def explanation_of(draft: Draft, name: str, rival: Rival | None) -> Json:
     agent, stock, shares = draft.agent(name), Stock(draft.goods), draft.shares
     share = share_of(agent, shares, stock.place)
     matroid, holdings = agent.valuation.over(stock), shares.holdings(name)
-    wanted = sorted(matroid.addable(holdings, stock.copies.keys()), key=stock.place.__getitem__)
-    taken = [good for good in wanted if stock.copies[good] > share["bundle"].get(good, 0)]
+
+    def addable(locks: Holdings) -> list[str]:
+        goods = matroid.addable(holdings, locks, stock.copies.keys())
+        return sorted(goods, key=stock.place.__getitem__)
+
+    def not_all_own(goods: list[str]) -> list[str]:
+        return [good for good in goods if stock.copies[good] > share["bundle"].get(good, 0)]
+
+    taken = not_all_own(addable(draft.locks(name)))
     limits = matroid.limits(holdings)
     has = f"{quote(name)} has {counted(share['utility'], 'good')}"
     facts = {"agent": share.pop("id"), **share, "limits": limits, "taken": taken}
@@ -34,17 +42,20 @@ def explanation_of(draft: Draft, name: str, rival: Rival | None) -> Json:
         other = draft.agents[rival.agent].weight, shares.utilities[rival.agent] - 1
         against = Strength(draft.rule, *other)
         facts |= {
-            "taken": taken or wanted,
             "claim": _claim(draft.rule, name, own),
             "rival": _claim(draft.rule, rival.agent, against),
             "exchange": [move(*handover) for handover in rival.handovers],
         }
         reason = "tie" if own == against else "outclaimed"
-        said = f"{has} and could use {_any_of(taken or wanted)}, but every copy is taken. "
+        said = f"{has} and could use {_any_of(taken)}, but every copy is taken. "
         said += _contest(name, own, rival, against)
     elif taken:
         reason = "locked"
         said = f"{has} and could use {_any_of(taken)}, but locks keep every copy where it is."
+    elif barred := not_all_own(addable({})):
+        reason = "locked"
+        said = f"{has} and could use {_any_of(barred)}, but only by moving a copy that is locked "
+        said += "to one of its members."
     elif limits:
         reason = "limit"
         more = len(limits) - _MOST_LIMITS_SAID

@@ -19,6 +19,8 @@ from onegood._solver.journal import Journal
 from onegood._updates import Update, parse_update
 from onegood._updates.base import require
 
+_COST_OF_UNDOING = 3  # of a held good, against loading an agent or a good
+
 
 class LiveSolver:
     """The ledger is the truth. The engine is rebuilt from it when needed, without solving."""
@@ -81,7 +83,9 @@ class LiveSolver:
         engine, journal, entry = self._perform(update, progress, None)
         draft = self.ledger.draft
         touched = journal.touched_agents() & draft.agents.keys()
-        if not journal.changed_rule:
+        held = sum(len(draft.shares.holdings(agent)) for agent in touched)
+        # Otherwise it is quicker to build the engine again, when it is next needed.
+        if not journal.changed_rule and held * _COST_OF_UNDOING < self.ledger.size():
             agents = {name: (draft.agent(name), draft.unlocked(name)) for name in sorted(touched)}
             engine.undo(journal, draft.goods, agents)
             self._engine = engine

@@ -1,5 +1,6 @@
 """Claims are compared exactly, and ties go to the earlier agent."""
 
+import math
 from decimal import Decimal, localcontext
 from fractions import Fraction
 
@@ -63,3 +64,73 @@ def test_nash_near_ties_between_different_utilities(digits):
 def test_weights_far_apart():
     assert seats("nash", 5, "1e-99", "1e99") == [1, 4]
     assert seats("harmonic", 5, "1e-99", "1e99") == [0, 5]
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        "huntington-hill",
+        "utilitarian",
+        "power:0.5",
+        "power:-1",
+        "power:-100",
+        "gains:3,2",
+        math.log,
+    ],
+)
+def test_the_fiftieth_digit_decides_under_every_rule(rule):
+    first, second = (seats(rule, 3, 10**49, 10**49 + more) for more in (0, 1))
+    assert first[0] > first[1] and second == first[::-1]
+
+
+def test_exact_ties_between_different_utilities_go_to_the_earlier_agent():
+    # 1 / sqrt(1 * 2) = 6 / sqrt(8 * 9), and 1 (1/1 - 1/2) = 3 (1/2 - 1/3).
+    assert seats("huntington-hill", 10, 1, 6) == [2, 8]
+    assert seats("huntington-hill", 10, 6, 1) == [9, 1]
+    assert seats("power:-1", 4, 1, 3) == [2, 2]
+    assert seats("power:-1", 4, 3, 1) == [3, 1]
+
+
+@pytest.mark.parametrize("digits", [17, 50, 95])
+def test_power_near_ties_between_different_utilities(digits):
+    # The second seat weighs w (sqrt 2 - 1) against 1, which tie at w = sqrt 2 + 1.
+    with localcontext(prec=200):
+        below = int((Decimal(2).sqrt() + 1) * 10**digits)
+    assert seats("power:0.5", 2, Fraction(below, 10**digits), 1) == [1, 1]
+    assert seats("power:0.5", 2, Fraction(below + 1, 10**digits), 1) == [2, 0]
+
+
+def test_leximin_serves_the_lower_weight_of_equal_shares():
+    assert seats("leximin", 1, 2, 1) == [0, 1]
+    assert seats("leximin", 4, 2, 1) == [2, 2]
+
+
+def test_rounding_in_a_python_f_neither_breaks_ties_nor_passes_for_a_rise():
+    assert seats(lambda k: 0.1 * k, 50, 1, 1) == [50, 0]
+
+
+@pytest.mark.parametrize(
+    ("rule", "message"),
+    [
+        ("gains:3,3,4", r"rule\.gains: gains\[2\] is 4, above the 3 before it\. Gains that rise"),
+        ("gains:3,0", r"rule\.gains\[1\]: must be more than 0, not 0"),
+        ({"name": "gains", "gains": []}, r"rule\.gains: must not be empty"),
+        ("power:0", r'rule\.p: must be from -100 to under 1, and not 0, but is 0\. .* "nash"'),
+        ("power:2", r'rule\.p: .* "utilitarian"'),
+        ("power", r"rule\.p: is required"),
+        (lambda k: k + (k > 3), r"rule: f\(4\) - f\(3\) is 2, above f\(3\) - f\(2\), which is 1\."),
+        (lambda k: min(k, 2), r"rule: f must rise with each good, but f\(2\) is 2 and f\(3\) is 2"),
+        (lambda k: None, r"rule: f\(1\) must be a finite number, not null"),
+    ],
+)
+def test_a_rule_that_is_refused(rule, message):
+    with pytest.raises(onegood.InvalidInput, match=f"^{message}"):
+        seats(rule, 5, 1)
+
+
+def test_an_f_that_turns_out_not_concave_leaves_the_instance_as_it_was():
+    problem = {"goods": [{"id": "seat"}], "agents": [agent("ana", "all")]}
+    live = onegood.Instance({**problem, "rule": lambda k: k + (k > 5)})
+    with pytest.raises(onegood.InvalidInput, match="not concave"):
+        live.apply({"type": "add_copies", "good": "seat", "copies": 9})
+    assert live.apply({"type": "add_copies", "good": "seat"}).changes[0].after == 2

@@ -16,6 +16,7 @@ from onegood._model.problem import Problem
 from onegood._model.results import Entry, Result
 from onegood._shares import Shares
 from onegood._updates import parse_update
+from onegood._updates.base import require
 
 
 class _Faulty(Exception):
@@ -48,7 +49,7 @@ def verify_log(
                 )
         except _Faulty as fault:
             return Verdict(ok=False, detail=str(fault))
-        verdict = verify(ledger.draft.problem(), ledger.result())
+        verdict = verify(ledger.draft.problem(), _allocation_of(ledger))
     if not verdict:
         return verdict.model_copy(update={"detail": f"at the log's end, {verdict.detail}"})
     length = counted(ledger.head.version, "entry", "entries")
@@ -73,30 +74,42 @@ def _add(ledger: Ledger | None, entry: Json) -> Ledger:
         raise _Faulty(f"entry {seq} is missing: in its place is entry {entry['seq']}")
     if not follows(head, entry):
         raise _Faulty(f"the hash of entry {seq} is wrong: that entry, or its hash, was altered")
+    if _has_function(entry["update"]):
+        raise InvalidInput(
+            f"entry {seq} holds only the name of a Python function, so the log cannot be checked. "
+            "Give verify the instance's problem and result instead."
+        )
     if ledger is None:
         with within("entry 1"):
             if entry["status"] == "rejected":
                 raise InvalidInput("the problem was refused, so there is no allocation to check")
             problem = Problem.model_validate(entry["update"].get("problem"))
         ledger = Ledger(problem, Shares({}, {}), head)
-    update = None
     try:
         if entry["status"] == "rejected" and (entry["moves"] or entry["changes"]):
             raise InvalidInput("it is rejected, yet it changes the allocation")
         if entry["status"] == "applied" and seq > 1:
             update = parse_update(entry["update"])
             update.check(ledger.draft)
+            update.edit(ledger.draft)
         _check_moves(ledger, entry)
     except InvalidInput as error:
         raise _Faulty(f"entry {seq} is impossible: {error}") from None
-    ledger.record(entry, update)
+    ledger.record(entry, None)
     return ledger
 
 
+def _has_function(data: object) -> bool:
+    if isinstance(data, dict):
+        is_one = "function" in (data.get("kind"), data.get("name")) and "function" in data
+        parts = ("problem", "agents", "agent", "valuation", "rule")
+        return is_one or any(_has_function(data.get(part)) for part in parts)
+    return isinstance(data, list) and any(map(_has_function, data))
+
+
 def _check_moves(ledger: Ledger, entry: Json) -> None:
-    """Nobody gives what it lacks, or what is locked unless it leaves; and the changes add up."""
+    """In the edited problem, nobody gives what it lacks or what is locked; the changes add up."""
     shares, gains = ledger.shares, dict[str, int]()
-    leaving = entry["update"].get("agent") if entry["update"]["type"] == "remove_agent" else None
     given: dict[tuple[str, str, str | None], int] = {}
     for move in entry["moves"]:
         good, giver, taker, copies = (move[field] for field in ("good", "from", "to", "copies"))
@@ -105,11 +118,13 @@ def _check_moves(ledger: Ledger, entry: Json) -> None:
         if giver is not None:
             member = move.get("from_member")
             given[giver, good, member] = given.get((giver, good, member), 0) + copies
-            locked = 0 if giver == leaving else ledger.draft.locks(giver).get((good, member), 0)
+            locked = ledger.draft.locks(giver).get((good, member), 0)
             if given[giver, good, member] > shares.held(giver, good, member) - locked:
                 raise InvalidInput(f"{quote(giver)} has no unlocked {quote(good)} to give")
             gains[giver] = gains.get(giver, 0) - copies
         if taker is not None:
+            require("agent", taker, ledger.draft.agents, "moves")
+            require("good", good, ledger.draft.goods, "moves")
             gains[taker] = gains.get(taker, 0) + copies
     before = {agent: shares.utilities.get(agent, 0) for agent in gains}
     changes = {
@@ -117,6 +132,12 @@ def _check_moves(ledger: Ledger, entry: Json) -> None:
     }
     if changes != {(c["agent"], c["before"], c["after"]) for c in entry["changes"]}:
         raise InvalidInput("its changes are not what its moves add up to")
+
+
+def _allocation_of(ledger: Ledger) -> Json:
+    """Even with what departed agents and goods were left holding, which a result would hide."""
+    bundles, members = ledger.shares.bundles, ledger.shares.members
+    return {"agents": [{"id": a, "bundle": bundles[a], "members": members.get(a)} for a in bundles]}
 
 
 def _compare(ledger: Ledger, given: GivenResult) -> None:

@@ -70,8 +70,13 @@ def _goods(claimed: Claimed) -> Json:
     for goods, agents in Counter(g for s in claimed.standings for g in s.matroid.usable()).items():
         for good in goods:
             wanted_by[good] += agents
-    gone = (good for good in copies if good not in claimed.free and wanted_by[good] > 1)
-    contested = nlargest(_MOST_LISTED, gone, key=lambda good: wanted_by[good] / copies[good])
+    gone = [good for good in copies if good not in claimed.free and wanted_by[good] > 1]
+    sufficing = set(gone)  # those of which nobody could use one more
+    for standing in claimed.standings:
+        if sufficing:
+            sufficing -= standing.matroid.addable(standing.holdings, {}, sufficing)
+    short = (good for good in gone if good not in sufficing)
+    contested = nlargest(_MOST_LISTED, short, key=lambda good: wanted_by[good] / copies[good])
     return {
         "contested": [
             {"good": g, "copies": copies[g], "wanted_by": wanted_by[g]} for g in contested

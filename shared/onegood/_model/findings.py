@@ -81,6 +81,8 @@ class Fairness(Output):
 
     agents: list[AgentFairness]
     empty_handed: list[str]
-    contested: list[Contested] = Field(description="Up to ten, the most wanted for a copy first.")
+    contested: list[Contested] = Field(
+        description="Up to ten goods of which more could be used, the most wanted for a copy first."
+    )
     unusable: list[str] = Field(description="The goods that nobody could use.")
     envy: Envy

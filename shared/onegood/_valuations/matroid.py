@@ -113,7 +113,7 @@ class Matroid(ABC):
 
         return options
 
-    def addable(self, holdings: Holdings, candidates: Set[str]) -> set[str]:
+    def addable(self, holdings: Holdings, locks: Holdings, candidates: Set[str]) -> set[str]:
         """The candidates of which one more copy would add to the agent's utility."""
         return self.beyond(bundle_of(holdings), candidates)
 

@@ -108,8 +108,8 @@ class Laminar(Matroid):
 
         return options
 
-    def addable(self, holdings: Holdings, candidates: Set[str]) -> set[str]:
-        return {option.good for option in self.options(holdings, {})(None, candidates)}
+    def addable(self, holdings: Holdings, locks: Holdings, candidates: Set[str]) -> set[str]:
+        return {option.good for option in self.options(holdings, locks)(None, candidates)}
 
     @cached_property
     def _usable(self) -> frozenset[str]:

@@ -82,9 +82,9 @@ class Transversal(Matroid):
 
         return options
 
-    def addable(self, holdings: Holdings, candidates: Set[str]) -> set[str]:
+    def addable(self, holdings: Holdings, locks: Holdings, candidates: Set[str]) -> set[str]:
         """Also those that make room for an idle member, by moving others within the bundle."""
-        options, held = self.options(holdings, {}), {good for good, _ in holdings}
+        options, held = self.options(holdings, locks), {good for good, _ in holdings.keys() - locks}
         unseen, found = held | candidates, set[str]()
         given: list[str | None] = [None]
         while given:
