@@ -3,6 +3,7 @@
 import hashlib
 import hmac
 import ipaddress
+import re
 from urllib.parse import urlsplit
 
 from fastapi import Response
@@ -14,6 +15,7 @@ from onegood_store.settings import Settings
 
 _OPEN_PATHS = ("/", "/healthz", "/readyz")
 _READS = ("GET", "HEAD", "OPTIONS")
+_POSTS_THAT_READ = re.compile(r"/v1/verify|/v1/instances/[^/]+/preview")
 
 
 def has_keys(settings: Settings) -> bool:
@@ -37,21 +39,22 @@ class AccessControl:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         refusal = None
         if scope["type"] == "http" and scope["path"] not in _OPEN_PATHS:
-            refusal = self._check(Headers(scope=scope), scope["method"] not in _READS)
+            refusal = self._check(Headers(scope=scope), scope["method"], scope["path"])
         await (refusal or self._app)(scope, receive, send)
 
-    def _check_key(self, headers: Headers, writes: bool) -> Response | None:
+    def _check_key(self, headers: Headers, method: str, path: str) -> Response | None:
         scheme, _, key = headers.get("authorization", "").partition(" ")
         offered = _digest(key.encode("latin-1").strip() if scheme.lower() == "bearer" else b"")
         if _is_among(offered, self._writers):
             return None
         if _is_among(offered, self._readers):
-            return problem(403, "this key may only read") if writes else None
+            reads = method in _READS or (method == "POST" and _POSTS_THAT_READ.fullmatch(path))
+            return None if reads else problem(403, "this key may only read")
         detail = "send a valid key as Authorization: Bearer KEY"
         return problem(401, detail, {"WWW-Authenticate": "Bearer"})
 
 
-def _check_local(headers: Headers, writes: bool) -> Response | None:
+def _check_local(headers: Headers, method: str, path: str) -> Response | None:
     """A web page can make a browser call loopback, under its own name or from its own origin."""
     host = headers.get("host", "localhost")
     try:
@@ -60,7 +63,7 @@ def _check_local(headers: Headers, writes: bool) -> Response | None:
         name = ""
     if not is_loopback(name):
         return problem(403, "without ONEGOOD_API_KEYS, the Host must be localhost or a loopback IP")
-    if writes and headers.get("origin", f"http://{host}") != f"http://{host}":
+    if method not in _READS and headers.get("origin", f"http://{host}") != f"http://{host}":
         return problem(403, "without ONEGOOD_API_KEYS, pages of other origins may not write")
     return None
 

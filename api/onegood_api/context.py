@@ -24,6 +24,7 @@ class Service:
         self.intake = store.intake
         self.history = store.history
         self.dispatch = store.dispatch
+        self.questions = store.questions
         self.ledgers = Ledgers(store.history, settings.cache_megabytes)
         self.watcher = Watcher(settings.redis_url, store.history)
 
@@ -52,11 +53,16 @@ async def refuse_unknown_parameters(request: Request) -> None:
             raise InvalidInput(f"{quote(name)} is not a parameter here{suggestion(name, known)}")
 
 
-def _subject(kind: Kind, encoded: str) -> Subject:
+def decoded(segment: str, what: str) -> str:
+    """Routes match the path as it was sent, so a segment is still percent-encoded."""
     try:
-        name = unquote_to_bytes(encoded.encode("latin-1")).decode()
+        return unquote_to_bytes(segment.encode("latin-1")).decode()
     except UnicodeError:
-        raise InvalidInput(f"the {kind}'s name in the URL is not valid UTF-8") from None
+        raise InvalidInput(f"{what} in the URL is not valid UTF-8") from None
+
+
+def _subject(kind: Kind, segment: str) -> Subject:
+    name = decoded(segment, f"the {kind}'s name")
     if len(name) > _LONGEST_NAME:
         raise InvalidInput(f"the {kind}'s name is longer than {_LONGEST_NAME} characters")
     return Subject(kind, name)
@@ -71,5 +77,6 @@ Wait = Annotated[
 IdempotencyKey = Annotated[
     str | None, Header(description="A repeat with this key gets the same ids and does nothing.")
 ]
+Version = Annotated[int | None, Query(ge=1, description="A past version; by default the latest.")]
 Cursor = Annotated[int | None, Query(ge=0, le=LAST_SEQ, description="The last page's `next`.")]
 PageSize = Annotated[int, Query(ge=1, le=1000)]

@@ -14,7 +14,7 @@ from starlette.requests import ClientDisconnect
 from onegood import InvalidInput
 from onegood._errors import quote
 from onegood_store.connection import Full, Unavailable
-from onegood_store.errors import Conflict, NotFound
+from onegood_store.errors import Conflict, NotFound, Unanswered
 
 _MEDIA_TYPE = "application/problem+json"
 _STATUSES = {InvalidInput: 422, NotFound: 404, Conflict: 409}
@@ -47,7 +47,7 @@ def problem(status: int, detail: str, headers: Mapping[str, str] | None = None) 
 
 def handle_errors(app: FastAPI) -> None:
     foreseen = (*_STATUSES, HTTPException, RequestValidationError, ClientDisconnect, Unavailable)
-    for kind in (*foreseen, Exception):
+    for kind in (*foreseen, Unanswered, Exception):
         app.add_exception_handler(kind, _answer)
 
 
@@ -67,6 +67,8 @@ async def _answer(request: Request, error: Exception) -> Response:
             return problem(422, "\n".join(faults))
         case ClientDisconnect():
             return problem(400, "the body was cut short")
+        case Unanswered():
+            return problem(503, str(error), {"Retry-After": "5"})
         case Full():
             log.error("redis_full")
             detail = "Redis is out of memory; delete jobs or instances, or raise its maxmemory"

@@ -1,11 +1,11 @@
 """Routes for live instances: allocations that stay optimal under updates."""
 
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Any
 from urllib.parse import quote
 
 import structlog
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from onegood import Problem, Result
@@ -19,6 +19,7 @@ from onegood_api.context import (
     PageSize,
     Service,
     TheService,
+    Version,
     Wait,
 )
 from onegood_api.openapi import PROBLEM_BODY, UPDATES_BODY
@@ -34,8 +35,6 @@ from onegood_api.views import (
 from onegood_store.keys import Subject
 
 router = APIRouter(prefix="/v1/instances", tags=["instances"])
-
-Version = Annotated[int | None, Query(ge=1, description="A past version; by default the latest.")]
 
 log = structlog.get_logger()
 
@@ -133,6 +132,7 @@ async def _read_state(
     view: Callable[[Ledger], object],
 ) -> Response:
     record = await service.watcher.status(instance, wait)
+    record.require_allocation(version)
     return json_response(await run_in_threadpool(service.ledgers.read, record, version, view))
 
 

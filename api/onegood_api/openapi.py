@@ -18,7 +18,17 @@ def _body(schema: dict[str, Any]) -> dict[str, Any]:
 
 
 _UPDATE = {"$ref": _REFERENCE.format(model="Update")}
-PROBLEM_BODY = _body({"$ref": _REFERENCE.format(model="Problem")})
+_PROBLEM = {"$ref": _REFERENCE.format(model="Problem")}
+PROBLEM_BODY = _body(_PROBLEM)
+VERIFY_BODY = _body(
+    {
+        "type": "object",
+        "properties": {"problem": _PROBLEM, "result": {"$ref": _REFERENCE.format(model="Result")}},
+        "required": ["problem", "result"],
+        "additionalProperties": False,
+    }
+)
+UPDATE_BODY = _body(_UPDATE)
 UPDATES_BODY = _body({"oneOf": [_UPDATE, {"type": "array", "items": _UPDATE}]})
 
 

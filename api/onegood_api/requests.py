@@ -57,8 +57,7 @@ def request_id() -> str:
     return str(structlog.contextvars.get_contextvars()["request_id"])
 
 
-async def read_body(request: Request, most_bytes: int, parse: Callable[[Any], T]) -> T:
-    """Reads JSON whatever the Content-Type says, since `curl -d` says that it is a form."""
+async def read_bytes(request: Request, most_bytes: int) -> bytes:
     too_large = HTTPException(413, f"the body is over {most_bytes} bytes (ONEGOOD_MAX_BODY_BYTES)")
     if int(request.headers.get("content-length", 0)) > most_bytes:
         raise too_large
@@ -67,8 +66,14 @@ async def read_body(request: Request, most_bytes: int, parse: Callable[[Any], T]
         body += chunk
         if len(body) > most_bytes:
             raise too_large
+    return bytes(body)
+
+
+async def read_body(request: Request, most_bytes: int, parse: Callable[[Any], T]) -> T:
+    """Reads JSON whatever the Content-Type says, since `curl -d` says that it is a form."""
+    body = await read_bytes(request, most_bytes)
 
     def parsed() -> T:
-        return parse(_json.loads(bytes(body)))
+        return parse(_json.loads(body))
 
     return parsed() if len(body) <= _QUICK_BYTES else await run_in_threadpool(parsed)

@@ -81,6 +81,14 @@ class Watcher:
                 entries += page.entries
         return entries if len(entries) == len(seqs) else None
 
+    async def first(self, tag: str, look: Callable[[], str | None], deadline: float) -> str | None:
+        """What `look` first finds, trying at each notice for `tag`. `None` if the time runs out."""
+        while True:
+            lull = self.lull(tag)
+            found = await run_in_threadpool(look)
+            if found is not None or not await self._outlast(lull, deadline):
+                return found
+
     async def follow(self, record: Record, after: int) -> AsyncIterator[list[str]]:
         """Each entry above `after`, once and in order, in chunks. An empty chunk marks a pause.
 

@@ -1,4 +1,4 @@
-"""Notices that a job or an instance has changed."""
+"""Notices that a job or an instance has changed, or that a question has been answered."""
 
 from collections.abc import AsyncIterator
 
@@ -7,7 +7,7 @@ from onegood_store.keys import CHANGES_CHANNEL
 
 
 async def changes(redis_url: str) -> AsyncIterator[str | None]:
-    """Yields the tag of each. `None` comes on subscribing: anything may have been missed."""
+    """Yields each tag or id. `None` comes on subscribing: anything may have been missed."""
     async with connect_async(redis_url) as client, client.pubsub() as channel:
         await channel.subscribe(CHANGES_CHANNEL)
         while True:

@@ -16,7 +16,8 @@ from onegood._json import dumps
 from onegood_store import keys
 from onegood_store.errors import CannotStart
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_OLDER_FORMATS = ("1",)  # each is valid as it stands in the present one
 
 # Redis is away, still loading, or refusing writes.
 Unavailable = redis.RedisError
@@ -69,14 +70,14 @@ def answers(url: str) -> bool:
 
 
 def prepare(url: str) -> None:
-    """Marks an empty store with our format, or raises `CannotStart`."""
+    """Marks an empty or older store with our format, or raises `CannotStart`."""
     with connect(url) as client:
         where = place_of(url)
         try:
             version = str(client.info("server")["redis_version"])
             stored = client.get(keys.FORMAT)
-            if stored is None:
-                client.set(keys.FORMAT, FORMAT_VERSION, nx=True)
+            if stored is None or stored in _OLDER_FORMATS:
+                client.set(keys.FORMAT, FORMAT_VERSION, nx=stored is None)
         except redis.AuthenticationError:
             raise CannotStart(f"Redis at {where} wants another password in --redis-url.") from None
         except (redis.ConnectionError, redis.TimeoutError) as error:
@@ -86,7 +87,7 @@ def prepare(url: str) -> None:
             raise CannotStart(f"Cannot use Redis at {where} ({error}).") from None
     if tuple(map(int, version.split(".")[:2])) < _OLDEST_SERVER:
         raise CannotStart(f"Redis at {where} is version {version}, and onegood needs 6.2 or later.")
-    if stored not in (None, str(FORMAT_VERSION)):
+    if stored not in (None, *_OLDER_FORMATS, str(FORMAT_VERSION)):
         raise CannotStart(
             f"Redis at {where} holds data in format {stored!s}, which needs a newer onegood."
         )

@@ -9,5 +9,9 @@ class Conflict(Exception):
     """The job or instance is not in a state that allows this."""
 
 
+class Unanswered(Exception):
+    """No worker answered a question. Asking again may help."""
+
+
 class CannotStart(Exception):
     """Something that the service needs is missing, taken or out of reach."""

@@ -12,7 +12,6 @@ from onegood._json import Json, dumps
 from onegood._ledger import BrokenChain, Ledger
 from onegood_store import keys
 from onegood_store.connection import Script
-from onegood_store.errors import Conflict, NotFound
 from onegood_store.keys import Kind, Subject
 from onegood_store.records import Record
 
@@ -72,19 +71,14 @@ class History:
         )
         record = Record.of(job, meta)
         if result is None:
-            raise _unsolved(record, "result")
+            raise record.lacks("result")
         return str(result)
 
     def ledger(self, record: Record, version: int | None = None) -> Ledger:
         """The state at `version`, or else the record's: a snapshot and the entries since."""
         if record.head.version == 0 or record.status == "failed":
-            raise _unsolved(record, "allocation")
-        if version is None:
-            version = record.head.version
-        elif version > record.head.version:
-            raise NotFound(
-                f"{record.subject} has no version {version}; its last is {record.head.version}"
-            )
+            raise record.lacks("allocation")
+        version = version or record.head.version
         with collector_paused():
             ledger = self._snapshot(record, version)
             ledger = ledger or Ledger.opened_by(next(self.entries(record, 0, 1)))
@@ -119,8 +113,3 @@ class History:
         state = json.loads(snapshot["state"])
         head = Head(int(snapshot["version"]), snapshot["hash"])
         return Ledger.restored(state, head)
-
-
-def _unsolved(record: Record, what: str) -> Conflict:
-    why = f"it failed: {record.error}" if record.error else f"its status is {record.status}"
-    return Conflict(f"{record.subject} has no {what}; {why}")

@@ -13,12 +13,10 @@ from onegood._updates import Update
 from onegood_store.connection import FORMAT_VERSION, Script
 from onegood_store.doorbell import Doorbell
 from onegood_store.errors import Conflict, NotFound
-from onegood_store.keys import Queue, Subject
+from onegood_store.keys import Subject, queue_for
 from onegood_store.records import Record
 
-# An instance within both bounds solves in about a second, so the live queue can take it.
-_SMALL_BYTES = 1_000_000
-_SMALL_COPIES = 20_000
+_SMALL_COPIES = 20_000  # so many are shared out in about a second
 
 _KEY_REUSED = "Idempotency-Key: this key was used before, with another body"
 
@@ -82,8 +80,8 @@ class Intake:
     ) -> tuple[str, Record]:
         text = dumps(creation(problem))
         copies = sum(good.copies for good in problem.goods)
-        is_small = len(text) <= _SMALL_BYTES and copies <= _SMALL_COPIES
-        queue: Queue = "live" if subject.kind == "instance" and is_small else "solve"
+        may_be_quick = subject.kind == "instance" and copies <= _SMALL_COPIES
+        queue = queue_for(len(text)) if may_be_quick else "solve"
         outcome, meta, to_ring, _ = self._script(
             "create",
             text,

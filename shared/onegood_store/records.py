@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, cast
 
 from onegood._entries import Head
-from onegood_store.errors import NotFound
+from onegood_store.errors import Conflict, NotFound
 from onegood_store.keys import Subject
 
 # Once its first solve is done, a job has `succeeded` and an instance is `ready`.
@@ -57,3 +57,16 @@ class Record:
     def is_settled(self) -> bool:
         """Whether the first solve is over, one way or another."""
         return self.status not in ("queued", "running")
+
+    def require_allocation(self, version: int | None = None) -> None:
+        """Raises unless the first solve went well, and the log has got to `version`."""
+        if self.status not in ("succeeded", "ready"):
+            raise self.lacks("allocation")
+        if version is not None and version > self.head.version:
+            raise NotFound(
+                f"{self.subject} has no version {version}; its last is {self.head.version}"
+            )
+
+    def lacks(self, what: str) -> Conflict:
+        why = f"it failed: {self.error}" if self.error else f"its status is {self.status}"
+        return Conflict(f"{self.subject} has no {what}; {why}")

@@ -33,6 +33,7 @@ class Settings(BaseSettings):
     max_body_bytes: int = Field(default=128 * 2**20, ge=1)
     job_ttl_seconds: int = Field(default=7 * 24 * 3600, ge=1)
     update_limit_seconds: float = Field(default=300, gt=0)
+    answer_limit_seconds: float = Field(default=60, ge=0.001, le=86400)
     cache_megabytes: int = Field(default=1024, ge=0)
     lease_seconds: float = Field(default=8, ge=1, le=3600)
     log_level: Annotated[Literal["debug", "info", "warning", "error"], _LowerCase] = "info"

@@ -5,6 +5,7 @@ from onegood_store.doorbell import Doorbell, celery_app
 from onegood_store.history import History
 from onegood_store.intake import Intake
 from onegood_store.leases import Dispatch
+from onegood_store.questions import Questions
 from onegood_store.settings import Settings
 
 
@@ -18,6 +19,7 @@ class Store:
         self.intake = Intake(self._client, doorbell, settings.job_ttl_seconds)
         self.history = History(self._client)
         self.dispatch = Dispatch(self._client, doorbell, settings.lease_seconds)
+        self.questions = Questions(self._client, doorbell, settings.answer_limit_seconds)
 
     def close(self) -> None:
         self.celery.close()

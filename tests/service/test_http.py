@@ -118,6 +118,19 @@ def test_keys_and_the_body_limit(tmp_path):
         assert refusal(call("POST", "read-1", json=seminar()), 403)
         answer(call("POST", "write-2", json=seminar()), 202)
         assert len(answer(call("GET", "read-1"))["jobs"]) == 1
+
+        reader = {"Authorization": "Bearer read-1"}
+        body = {"problem": {"goods": [], "agents": []}, "result": {"agents": []}}
+        assert answer(server.http.post("/v1/verify", json=body, headers=reader))["ok"]
+        for method, path, status in [
+            ("POST", "/v1/instances/none/preview", 404),
+            ("POST", "/v1/instances/preview/updates", 403),
+            ("PUT", "/v1/instances/preview", 403),
+            ("DELETE", "/v1/instances/none%2Fpreview", 403),
+        ]:
+            response = server.http.request(method, path, json=add_copies("algo"), headers=reader)
+            assert refusal(response, status)
+
         for body in (b" " * 1001, iter([b" " * 600] * 2)):
             assert "over 1000 bytes" in refusal(call("POST", "write-1", content=body), 413)
     assert not re.search("write-|read-1", server.output())

@@ -38,7 +38,7 @@ def test_a_worker_paused_past_its_lease_can_do_no_harm(store):
 
 
 def test_a_store_is_marked_with_its_format_whenever_it_gets_data(store):
-    assert store.dispatch.client.get("onegood:format") == "1"
+    assert store.dispatch.client.get("onegood:format") == "2"
 
 
 def test_a_commit_whose_answer_was_lost_cannot_be_made_twice(store):

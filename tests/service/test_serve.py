@@ -191,5 +191,5 @@ def test_the_parts_on_a_users_own_redis(tmp_path):
         assert "p%40ss" not in api.output() + worker.output() + server.output()
         assert list(store.info("keyspace")) == ["db3"]
 
-        store.set("onegood:format", 2)
+        store.set("onegood:format", 3)
         assert "needs a newer onegood" in sentence(run("worker", redis_url=url))

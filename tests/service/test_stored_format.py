@@ -6,32 +6,48 @@ It holds the Redis commands that rebuild the store, requests that were made of i
 import json
 from pathlib import Path
 
-from tests.support.checks import holdings, replayed
+import pytest
+
+from onegood_store.connection import FORMAT_VERSION
+from tests.support.checks import holdings, housing, replayed, replayed_members
 from tests.support.http import answer, whole_log
 from tests.support.processes import serving, store_of
 
-STORED = json.loads((Path(__file__).parents[1] / "fixtures" / "store-format-1.json").read_text())
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+LAST_VERSIONS = {1: 5, 2: 13}  # by format, of the instance once its pending update is applied
 
 
-def test_format_1(tmp_path):
+@pytest.mark.parametrize("number", range(1, FORMAT_VERSION + 1))
+def test_a_store_opens_whole(tmp_path, number):
+    stored = json.loads((FIXTURES / f"store-format-{number}.json").read_text())
+    assert ["SET", "onegood:format", str(number)] in stored["commands"]
     with serving(tmp_path, "--workers", 1) as server, store_of(server) as store:
         restore = store.pipeline().flushdb()
-        for command in STORED["commands"]:
+        for command in stored["commands"]:
             restore.execute_command(*command)
         restore.execute()
 
     with serving(tmp_path, "--workers", 1) as server:
-        http, instance = server.http, STORED["instance"]
-        for path, stored_answer in STORED["reads"]:
+        http, instance = server.http, stored["instance"]
+        for path, stored_answer in stored["reads"]:
             assert stored_answer.items() <= answer(http.get(path)).items(), path
-        for repeat in STORED["repeats"]:
+        for repeat in stored["repeats"]:
             key = {"Idempotency-Key": repeat["key"]} if repeat["key"] else {}
             path = f"{repeat['path']}?wait=60"
             answer(http.request(repeat["method"], path, json=repeat["body"], headers=key))
 
         # The repeats added nothing, and the work that was pending gets done.
         assert len(answer(http.get("/v1/jobs"))["jobs"]) == 2
-        assert answer(http.get(STORED["queued_job"], params={"wait": 60}))["status"] == "succeeded"
-        assert answer(http.get(instance, params={"wait": 60}))["version"] == 5
+        assert answer(http.get(stored["queued_job"], params={"wait": 60}))["status"] == "succeeded"
+        assert answer(http.get(instance, params={"wait": 60}))["version"] == LAST_VERSIONS[number]
         allocation = answer(http.get(f"{instance}/allocation"))
         assert replayed(whole_log(http, instance)) == holdings(allocation)
+        assert replayed_members(whole_log(http, instance)) == housing(allocation)
+        problem = answer(http.get(f"{instance}/problem"))
+        assert answer(http.post("/v1/verify", json={"problem": problem, "result": allocation}))[
+            "ok"
+        ]
+        for job in answer(http.get("/v1/jobs"))["jobs"]:
+            assert answer(http.get(f"/v1/jobs/{job['id']}/agents/ana"))["agent"] == "ana"
+        with store_of(server) as store:
+            assert store.get("onegood:format") == str(FORMAT_VERSION)

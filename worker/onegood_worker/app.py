@@ -21,6 +21,7 @@ from onegood_store.errors import Conflict, NotFound
 from onegood_store.keys import Queue, Subject
 from onegood_store.settings import Settings
 from onegood_store.store import Store
+from onegood_worker.answers import answer_question
 from onegood_worker.garbage import Garbage
 from onegood_worker.instances import drain_instance
 from onegood_worker.jobs import run_job
@@ -51,14 +52,24 @@ def run_worker(settings: Settings, queue: Queue) -> int:
     drain = partial(drain_instance, limit_seconds=settings.update_limit_seconds)
     stopping = multiprocessing.RawValue("b", 0)  # shared with the forked pool
 
+    def is_stopping() -> bool:
+        return bool(stopping.value)
+
+    def work_a_round() -> bool:
+        """A question and then a turn, so that neither starves. False if there was neither."""
+        if asked := store.questions.take(queue):
+            answer_question(*asked, store, solvers, is_stopping)
+        if lease := store.dispatch.claim(queue):
+            task = run_job if lease.record.subject.kind == "job" else drain
+            take_turn(lease, task, solvers, is_stopping)
+        garbage.collect_if_due()
+        return bool(asked or lease)
+
     @store.celery.task(name=WORK_TASK, shared=False)
     def work() -> None:
         deadline = time.monotonic() + _TASK_SECONDS
         with _outage_logged():
-            while not stopping.value and (lease := store.dispatch.claim(queue)):
-                task = run_job if lease.record.subject.kind == "job" else drain
-                take_turn(lease, task, solvers, lambda: bool(stopping.value))
-                garbage.collect_if_due()
+            while not is_stopping() and work_a_round():
                 if time.monotonic() > deadline:
                     store.dispatch.ring_if_needed(queue)
                     break

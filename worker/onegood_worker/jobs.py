@@ -11,7 +11,8 @@ from onegood._json import Json
 from onegood._live import LiveSolver
 from onegood._report import result_of
 from onegood._solver.engine import Engine
-from onegood._updates import AddGood
+from onegood._trace import Trace
+from onegood._updates import parse_update
 from onegood_worker.turn import Turn
 
 _COMMIT_SECONDS = 0.1
@@ -34,14 +35,14 @@ class _Job:
     def __init__(self, turn: Turn, creation: Json) -> None:
         self._turn = turn
         self._creation = creation
-        self._traced_goods = creation["problem"]["goods"] if turn.lease.record.trace else []
+        self._arrivals = len(creation["problem"]["goods"]) if turn.lease.record.trace else 0
 
     def run(self) -> str | None:
         """Returns the error, if the job failed. A trace goes on from its last commit."""
         lease = self._turn.lease
         head, commit_at = lease.head, time.monotonic() + _COMMIT_SECONDS
         entries: list[Json] = []
-        while head.version <= len(self._traced_goods):
+        while head.version <= self._arrivals:
             if entries and time.monotonic() > commit_at:
                 lease.commit(entries)
                 entries, commit_at = [], time.monotonic() + _COMMIT_SECONDS
@@ -50,12 +51,22 @@ class _Job:
                 lease.commit(entries, "failed")
                 return str(error)
             head = Head.after(entries[-1])
-        lease.commit(entries, "succeeded", result_of(self._problem, self._solver.ledger.shares))
+        lease.commit(entries, "succeeded", self._result())
         return None
+
+    def _result(self) -> Json:
+        ledger = self._solver.ledger
+        if self._arrivals:
+            return self._trace.result(ledger)
+        return result_of(self._problem, ledger.shares)
 
     @cached_property
     def _problem(self) -> Problem:
         return Problem.model_validate(self._creation["problem"])
+
+    @cached_property
+    def _trace(self) -> Trace:
+        return Trace(self._problem)
 
     @cached_property
     def _solver(self) -> LiveSolver:
@@ -64,9 +75,9 @@ class _Job:
     def _create(self) -> Json:
         def create() -> Json:
             first = self._problem
-            if self._traced_goods:
+            if self._arrivals:
                 Engine(first, self._turn.progress)  # refuses now what a plain job would
-                first = first.model_copy(update={"goods": ()})
+                first = self._trace.first
             self._solver, entry = LiveSolver.create(first, self._turn.progress)
             return entry
 
@@ -74,12 +85,12 @@ class _Job:
 
     def _add_next_good(self, head: Head) -> Json:
         place = head.version - 1
-        update = {"type": "add_good", "good": self._traced_goods[place]}
+        update = self._trace.updates[place]
 
         def progress(done: float) -> None:
-            self._turn.progress((place + done) / len(self._traced_goods))
+            self._turn.progress((place + done) / self._arrivals)
 
         progress(0)
         return self._turn.attempt(
-            head, update, lambda: self._solver.apply(AddGood.model_validate(update), progress)
+            head, update, lambda: self._solver.apply(parse_update(update), progress)
         )

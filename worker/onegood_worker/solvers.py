@@ -29,12 +29,12 @@ class Solvers:
     def take(self, record: Record, progress: Progress) -> LiveSolver:
         """A solver at the record's version, with the stored bundles. It never solves afresh."""
         solver = self._cache.take(record)
-        if solver:
+        if solver and solver.ledger.head != record.head:
             with suppress(BrokenChain):
                 solver.follow(self._worth_repeating(record, solver.ledger), progress)
-            # Only the hash shows that this is the same history: Redis may have been restored.
-            if solver.ledger.head == record.head:
-                return solver
+        # Only the hash shows that this is the same history: Redis may have been restored.
+        if solver and solver.ledger.head == record.head:
+            return solver
         solver = LiveSolver(self._history.ledger(record))
         log.info("solver_loaded", version=record.head.version)
         return solver
@@ -48,5 +48,7 @@ class Solvers:
         if record.head.version - ledger.head.version > most_steps:
             return []
         missed = list(self._history.entries(record, ledger.head.version, record.head.version))
+        if any(entry["update"]["type"] == "set_rule" for entry in missed):  # each touches everyone
+            return []
         steps = sum(abs(c["after"] - c["before"]) for entry in missed for c in entry["changes"])
         return missed if steps <= most_steps else []

@@ -14,6 +14,9 @@ local function bell(queue) return 'onegood:bell:' .. queue end
 -- All that has work to do, scored by when a worker may take it: at once, or when its lease ends.
 local function due(queue) return 'onegood:due:' .. queue end
 
+local function questions(queue) return 'onegood:questions:' .. queue end
+local function workers(queue) return 'onegood:workers:' .. queue end
+
 local function now_ms()
   local time = redis.call('TIME')
   return time[1] * 1000 + time[2] / 1000
@@ -27,7 +30,13 @@ end
 
 local function announce(tag) redis.call('PUBLISH', 'onegood:changed', tag) end
 
-local function waiting(queue) return redis.call('ZCOUNT', due(queue), '-inf', now_ms()) end
+local function live_workers(queue) return redis.call('ZCOUNT', workers(queue), now_ms(), '+inf') end
+
+local function waiting(queue)
+  return redis.call('ZCOUNT', due(queue), '-inf', now_ms()) + redis.call('LLEN', questions(queue))
+end
+
+local function wake_lingerers(queue) redis.call('XADD', bell(queue), 'MAXLEN', 1, '*', 'rung', 1) end
 
 -- The queue's name if more work waits than doorbells are on their way, else false.
 local function to_ring(queue)
@@ -36,7 +45,7 @@ end
 
 local function enqueue(tag, queue)
   if redis.call('ZADD', due(queue), 'NX', now_ms(), tag) == 0 then return false end
-  redis.call('XADD', bell(queue), 'MAXLEN', 1, '*', 'tag', tag) -- wakes lingering workers
+  wake_lingerers(queue)
   return to_ring(queue)
 end
 

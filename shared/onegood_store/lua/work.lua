@@ -52,6 +52,7 @@ function commands.commit(a)
 
   local wants_snapshot = 0
   if kind_of(a.tag) == 'job' then
+    redis.call('HINCRBY', meta_key, 'base_bytes', bytes)
     if a.status ~= '' then finish_job(a.tag, meta, a.status, a.time) end
   else
     if a.status ~= '' then redis.call('HSET', meta_key, 'status', a.status) end
@@ -101,8 +102,6 @@ end
 
 function commands.to_ring(a) return to_ring(a.queue) end
 
-local function workers(queue) return 'onegood:workers:' .. queue end
-
 function commands.sweep(a)
   for _, tag in ipairs(redis.call('ZRANGEBYSCORE', EXPIRY, '-inf', now_ms(), 'LIMIT', 0, 500)) do
     local meta = meta_of(tag)
@@ -115,6 +114,4 @@ end
 
 function commands.sign_off(a) redis.call('ZREM', workers(a.queue), a.worker) end
 
-function commands.count_workers(a)
-  return redis.call('ZCOUNT', workers(a.queue), now_ms(), '+inf')
-end
+function commands.count_workers(a) return live_workers(a.queue) end

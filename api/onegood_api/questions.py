@@ -1,0 +1,100 @@
+"""Routes that ask about an allocation. Workers answer them, and nothing is stored."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Path, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+
+from onegood import Entry, Explanation, Fairness, Verdict
+from onegood._json import dumps
+from onegood._updates import parse_update
+from onegood_api.context import Instance, Job, Service, TheService, Version, Wait, decoded
+from onegood_api.openapi import UPDATE_BODY, VERIFY_BODY
+from onegood_api.requests import read_body, read_bytes, request_id
+from onegood_api.views import json_response
+from onegood_store.keys import Queue, Subject, queue_for
+from onegood_store.questions import Question, Topic
+
+router = APIRouter(prefix="/v1", tags=["questions"])
+
+
+async def _agent(agent: Annotated[str, Path(description="Its id, percent-encoded.")]) -> str:
+    return decoded(agent, "the agent's id")
+
+
+Agent = Annotated[str, Depends(_agent)]
+X = Annotated[
+    str | None,
+    Query(min_length=1, description="Of weighted envy-freeness: from 0 to 1, as `0.5` or `1/3`."),
+]
+
+
+@router.post("/instances/{name}/preview", response_model=Entry, openapi_extra=UPDATE_BODY)
+async def preview_update(
+    request: Request, service: TheService, instance: Instance, wait: Wait = 0
+) -> Response:
+    """The entry that this update would make now, or a rejected one if it would be refused."""
+    update = await read_body(request, service.settings.max_body_bytes, parse_update)
+    return await _ask_about(service, instance, wait, "preview", dumps(update.as_given()))
+
+
+@router.get("/instances/{name}/agents/{agent}", response_model=Explanation)
+async def explain_in_instance(
+    service: TheService, instance: Instance, agent: Agent, wait: Wait = 0
+) -> Response:
+    """The agent's bundle, and why it has no more."""
+    return await _ask_about(service, instance, wait, "explanation", agent)
+
+
+@router.get("/jobs/{id}/agents/{agent}", response_model=Explanation)
+async def explain_in_job(service: TheService, job: Job, agent: Agent, wait: Wait = 0) -> Response:
+    """The agent's bundle, and why it has no more. 409 unless the job succeeded."""
+    return await _ask_about(service, job, wait, "explanation", agent)
+
+
+@router.get("/instances/{name}/fairness", response_model=Fairness)
+async def get_instance_fairness(
+    service: TheService, instance: Instance, x: X = None, version: Version = None, wait: Wait = 0
+) -> Response:
+    return await _ask_about(service, instance, wait, "fairness", x or "", version)
+
+
+@router.get("/jobs/{id}/fairness", response_model=Fairness)
+async def get_job_fairness(service: TheService, job: Job, x: X = None, wait: Wait = 0) -> Response:
+    """409 unless the job succeeded."""
+    return await _ask_about(service, job, wait, "fairness", x or "")
+
+
+@router.post("/verify", response_model=Verdict, openapi_extra=VERIFY_BODY)
+async def verify_result(request: Request, service: TheService) -> Response:
+    """Whether `result` is the rule's allocation for `problem`. 200 either way: look at `ok`."""
+    body = await read_bytes(request, service.settings.max_body_bytes)
+    question = Question("verdict", body.decode("latin-1"), request_id())  # the worker parses it
+    return await _ask(service, question, queue_for(len(body)))
+
+
+async def _ask_about(
+    service: Service,
+    subject: Subject,
+    wait: float,
+    topic: Topic,
+    body: str,
+    version: int | None = None,
+) -> Response:
+    record = await service.watcher.status(subject, wait)
+    record.require_allocation(version)
+    # Live workers keep an instance's solver, so its size does not matter to what that can answer.
+    uses_live_solver = subject.kind == "instance" and topic != "fairness"
+    queue = "live" if uses_live_solver else queue_for(record.state_bytes)
+    question = Question(topic, body, request_id(), subject, record.uid, version)
+    return await _ask(service, question, queue)
+
+
+async def _ask(service: Service, question: Question, queue: Queue) -> Response:
+    ticket = await run_in_threadpool(service.questions.ask, question, queue)
+    answer = await service.watcher.first(
+        ticket.id, lambda: service.questions.collect(ticket), ticket.deadline
+    )
+    if answer is None:
+        raise service.questions.out_of_time()
+    return json_response(answer)

@@ -1,0 +1,44 @@
+-- Questions and their answers. Neither outlives the time for which its asker waits.
+
+local function question(id) return 'onegood:question:' .. id end
+local function reply(id) return 'onegood:answer:' .. id end
+
+function commands.ask(a)
+  if live_workers(a.queue) == 0 then return false end
+  redis.call('HSET', question(a.id), 'about', ARGV[FIRST_TEXT], 'body', ARGV[FIRST_TEXT + 1])
+  redis.call('PEXPIRE', question(a.id), a.limit_ms)
+  redis.call('RPUSH', questions(a.queue), a.id)
+  wake_lingerers(a.queue)
+  -- A worker that lingers on the instance has its solver, and another might have to load it.
+  local meta = a.tag ~= '' and meta_of(a.tag)
+  local is_lingered_on = meta and meta.owner and meta.queue == a.queue
+    and meta.accepted == meta.version
+  return {not is_lingered_on and to_ring(a.queue)}
+end
+
+-- Each question is handed out once: one that kills its worker must not kill the next.
+function commands.take(a)
+  while true do
+    local id = redis.call('LPOP', questions(a.queue))
+    if not id then return false end
+    local left_ms = redis.call('PTTL', question(id))
+    if left_ms > 0 then
+      local texts = redis.call('HMGET', question(id), 'about', 'body')
+      redis.call('UNLINK', question(id))
+      return {id, left_ms, texts[1], texts[2]}
+    end
+  end
+end
+
+function commands.answer(a)
+  redis.call('HSET', reply(a.id), 'outcome', a.outcome, 'text', ARGV[FIRST_TEXT])
+  redis.call('PEXPIRE', reply(a.id), a.keep_ms)
+  announce(a.id)
+end
+
+function commands.collect(a)
+  local answer = redis.call('HMGET', reply(a.id), 'outcome', 'text')
+  if not answer[1] then return false end
+  redis.call('UNLINK', reply(a.id))
+  return answer
+end

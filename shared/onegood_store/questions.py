@@ -1,0 +1,99 @@
+"""Questions that the API puts to the workers. They change nothing, so they need no lease."""
+
+import json
+import time
+import uuid
+from typing import Literal, NamedTuple
+
+import redis
+
+from onegood import InvalidInput
+from onegood._json import dumps
+from onegood_store.connection import Script
+from onegood_store.doorbell import Doorbell
+from onegood_store.errors import Conflict, NotFound, Unanswered
+from onegood_store.keys import Queue, Subject
+
+Topic = Literal["preview", "explanation", "fairness", "verdict"]
+
+# What a worker may raise in place of an answer, for the asker to raise again.
+REFUSALS = (InvalidInput, NotFound, Conflict, Unanswered)
+
+_KEEP_ANSWER_MS = 10_000  # its asker collects it at once, unless it has gone
+
+
+class Question(NamedTuple):
+    topic: Topic
+    body: str
+    request_id: str
+    subject: Subject | None = None
+    uid: str | None = None
+    version: int | None = None  # by default the latest
+
+
+class Ticket(NamedTuple):
+    """A question that is under way. A notice with its `id` says that it has been answered."""
+
+    id: str
+    deadline: float  # on this process's monotonic clock
+
+
+class Questions:
+    def __init__(self, client: redis.Redis, doorbell: Doorbell, limit_seconds: float) -> None:
+        self._script = Script(client, "questions")
+        self._doorbell = doorbell
+        self._limit_seconds = limit_seconds
+
+    def ask(self, question: Question, queue: Queue) -> Ticket:
+        ticket = Ticket(uuid.uuid4().hex, time.monotonic() + self._limit_seconds)
+        asked = self._script(
+            "ask",
+            dumps({**question._asdict(), "body": ""}),
+            question.body,
+            id=ticket.id,
+            tag=question.subject.tag if question.subject else "",
+            queue=queue,
+            limit_ms=int(self._limit_seconds * 1000),
+        )
+        if not asked:
+            raise Unanswered(f"no worker is running on the {queue} queue")
+        self._doorbell.ring(asked[0])
+        return ticket
+
+    def collect(self, ticket: Ticket) -> str | None:
+        """The answer as JSON text, if it is there. Raises what the worker refused with."""
+        if not (answer := self._script("collect", id=ticket.id)):
+            return None
+        outcome, text = answer
+        if outcome == "answered":
+            return str(text)
+        refusals = {refusal.__name__: refusal for refusal in REFUSALS}
+        raise refusals.get(outcome, RuntimeError)(json.loads(text))
+
+    def out_of_time(self) -> Unanswered:
+        return Unanswered(
+            f"no worker answered within {self._limit_seconds:g} seconds "
+            "(ONEGOOD_ANSWER_LIMIT_SECONDS)"
+        )
+
+    def take(self, queue: Queue) -> tuple[Ticket, Question] | None:
+        """The oldest question whose asker still waits."""
+        if not (taken := self._script("take", queue=queue)):
+            return None
+        id, left_ms, about, body = taken
+        fields = json.loads(about)
+        subject = fields["subject"] and Subject(*fields["subject"])
+        question = Question(**{**fields, "body": body, "subject": subject})
+        return Ticket(id, time.monotonic() + left_ms / 1000), question
+
+    def answer(self, ticket: Ticket, answer: object) -> None:
+        self._reply(ticket, "answered", answer)
+
+    def refuse(self, ticket: Ticket, error: Exception) -> None:
+        kind = next((kind for kind in REFUSALS if isinstance(error, kind)), type(error))
+        self._reply(ticket, kind.__name__, str(error))
+
+    def _reply(self, ticket: Ticket, outcome: str, content: object) -> None:
+        self._script(
+            "answer", dumps(content), id=ticket.id, outcome=outcome, keep_ms=_KEEP_ANSWER_MS
+        )

@@ -1,0 +1,138 @@
+"""Answers the API's questions: previews, explanations, fairness reports and verdicts."""
+
+import json
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+
+import structlog
+
+import onegood
+from onegood import InvalidInput, _json
+from onegood._entries import rejected
+from onegood._errors import quote, suggestion
+from onegood._json import Json
+from onegood._live import LiveSolver
+from onegood._solver.market import unwatched
+from onegood._updates import parse_update
+from onegood_store.connection import Unavailable
+from onegood_store.errors import NotFound, Unanswered
+from onegood_store.questions import REFUSALS, Question, Ticket, Topic
+from onegood_store.records import Record
+from onegood_store.store import Store
+from onegood_worker.alarm import checked_by
+from onegood_worker.solvers import Solvers
+
+log = structlog.get_logger()
+
+
+def answer_question(
+    ticket: Ticket,
+    question: Question,
+    store: Store,
+    solvers: Solvers,
+    is_stopping: Callable[[], bool],
+) -> None:
+    about = {question.subject.kind: question.subject.name} if question.subject else {}
+    with structlog.contextvars.bound_contextvars(
+        **about, request_id=question.request_id, topic=question.topic
+    ):
+        log.info("question_started")
+        try:
+            answer = _Answerer(ticket, question, store, solvers, is_stopping).answer()
+        except Unavailable:
+            raise
+        except Exception as error:
+            if isinstance(error, REFUSALS):
+                log.info("question_refused", error=str(error))
+            else:
+                log.exception("solver_failed")
+            store.questions.refuse(ticket, error)
+        else:
+            store.questions.answer(ticket, answer)
+            log.info("question_answered")
+
+
+class _Answerer:
+    def __init__(
+        self,
+        ticket: Ticket,
+        question: Question,
+        store: Store,
+        solvers: Solvers,
+        is_stopping: Callable[[], bool],
+    ) -> None:
+        self._ticket = ticket
+        self._question = question
+        self._store = store
+        self._solvers = solvers
+        self._is_stopping = is_stopping
+
+    def answer(self) -> Json:
+        ways: dict[Topic, Callable[[], Json]] = {
+            "preview": self._preview,
+            "explanation": self._explanation,
+            "fairness": self._fairness,
+            "verdict": self._verdict,
+        }
+        return ways[self._question.topic]()
+
+    def _preview(self) -> Json:
+        update = json.loads(self._question.body)
+        with self._solver() as solver, self._in_time():
+            try:
+                return solver.preview(parse_update(update), unwatched)
+            except InvalidInput as error:
+                return rejected(solver.ledger.head, update, str(error))
+
+    def _explanation(self) -> Json:
+        agent = self._question.body
+        with self._solver() as solver, self._in_time():
+            agents = solver.ledger.draft.agents
+            if agent in agents:
+                return solver.explain(agent, unwatched)
+        raise NotFound(
+            f"{self._question.subject} has no agent {quote(agent)}{suggestion(agent, agents)}"
+        )
+
+    def _fairness(self) -> Json:
+        ledger = self._store.history.ledger(self._record(), self._question.version)
+        with self._in_time():
+            x = self._question.body or None
+            report = onegood.fairness(ledger.draft.problem(), ledger.result(), x)
+            return report.model_dump(mode="json")
+
+    def _verdict(self) -> Json:
+        with self._in_time():
+            body = _json.loads(self._question.body.encode("latin-1"))
+            if not isinstance(body, dict) or body.keys() != {"problem", "result"}:
+                raise InvalidInput('the body must be an object with just "problem" and "result"')
+            return onegood.verify(body["problem"], body["result"]).model_dump(mode="json")
+
+    def _record(self) -> Record:
+        assert self._question.subject
+        return self._store.history.record(self._question.subject, self._question.uid)
+
+    @contextmanager
+    def _solver(self) -> Iterator[LiveSolver]:
+        """Loading has no time limit, so that a retry finds it done. Any error drops the solver."""
+        record = self._record()
+        solver = self._solvers.take(record, self._refuse_if_stopping)
+        solver.engine(self._refuse_if_stopping)
+        if time.monotonic() > self._ticket.deadline:
+            self._solvers.keep(record, solver)
+            raise self._store.questions.out_of_time()
+        yield solver
+        self._solvers.keep(record, solver)
+
+    def _in_time(self) -> AbstractContextManager[None]:
+        def check() -> None:
+            self._refuse_if_stopping()
+            if time.monotonic() > self._ticket.deadline:
+                raise self._store.questions.out_of_time()
+
+        return checked_by(check)
+
+    def _refuse_if_stopping(self, done: float = 0) -> None:
+        if self._is_stopping():
+            raise Unanswered("the worker is shutting down")
