@@ -5,12 +5,17 @@ import json
 from collections import Counter
 from functools import reduce
 
+import onegood
 from tests.support.kinds import fits, kind_of, selects
 from tests.support.reference import goods_of, locked_copies, locked_members
 
 
 def dump(model):
     return model.model_dump(mode="json")
+
+
+def solved(problem):
+    return dump(onegood.solve(problem))
 
 
 def utilities(result):

@@ -2,9 +2,10 @@
 
 import itertools
 from collections import Counter, namedtuple
-from fractions import Fraction
+from functools import cache
 
 from tests.support.problems import random_selector, random_valuation
+from tests.support.rules import exact
 
 # fits(valuation, goods): whether each of these goods, one for each copy, adds 1 to the utility.
 # draw(rng, ids): a random valuation over goods with these ids.
@@ -104,7 +105,7 @@ def draw_graphic(rng, ids):
 def is_linearly_independent(valuation, goods):
     if any(good["id"] not in valuation["vectors"] for good in goods):
         return False
-    rows = [[Fraction(str(n)) for n in valuation["vectors"][good["id"]]] for good in goods]
+    rows = [[exact(n) for n in valuation["vectors"][good["id"]]] for good in goods]
     while rows:
         row = rows.pop()
         if not any(row):
@@ -139,9 +140,13 @@ class RankFunction:
 
     def __init__(self, hidden, cap):
         self.hidden, self.cap = hidden, cap
+        self._rank = cache(self._rank)
 
     def __call__(self, bundle):
-        goods = [{"id": name} for name, n in bundle.items() for _ in range(min(n, self.cap))]
+        return self._rank(frozenset(bundle.items()))
+
+    def _rank(self, bundle):
+        goods = [{"id": name} for name, n in bundle for _ in range(min(n, self.cap))]
         return min(rank(self.hidden, goods), self.cap)
 
     def __deepcopy__(self, memo):

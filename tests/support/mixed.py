@@ -53,11 +53,11 @@ def small(rng, **options):
     return draw_problem(rng, rng.randint(2, 4), rng.randint(2, 5), rng.randint(2, 7), **options)
 
 
-def cases(count, kind=None, rules=RULES, locks=0.0, draw=small):
+def cases(count, kind=None, rules=RULES, locks=0.0, salt=""):
     """Yields (rng, problem), taking the rules in turn. A share of `locks` of them has locks."""
     for seed, rule in zip(range(count * ROUNDS), itertools.cycle(rules)):
-        rng = random.Random(f"{kind} {seed}")
-        problem = draw(rng, kind=kind, rule=rule)
+        rng = random.Random(f"{kind} {locks} {salt} {seed}")
+        problem = small(rng, kind=kind, rule=rule)
         if rng.random() < locks:
             problem = with_more_locks(rng, problem, rng.randint(1, 3))
         yield rng, problem

@@ -43,6 +43,8 @@ def unlocked(problem):
 def fits_beside_locks(agent, goods, names):
     """Whether the agent can use its locked copies, and one more copy for each of `names`."""
     valuation, extra = agent["valuation"], [goods[name] for name in names]
+    if not agent.get("locked"):
+        return fits(valuation, extra)
     if kind_of(valuation) != "matching":
         return fits(valuation, [goods[name] for name in locked_copies(agent).elements()] + extra)
     housed = locked_members(agent)
@@ -76,15 +78,15 @@ def oracles(problem):
                 return len(names)
             return max(value(names[:i] + names[i + 1 :]) for i in range(len(names)))
 
-        return lambda bundle: value(tuple(sorted(name for name, _ in bundle)))
+        return cache(lambda bundle: value(tuple(sorted(name for name, _ in bundle))))
 
     return [oracle(agent) for agent in problem["agents"]]
 
 
 def with_locks(problem, sizes):
     """The utilities of bundles that hold this many copies beside the locked ones."""
-    agents = problem["agents"]
-    return [locked_copies(a).total() + size for a, size in zip(agents, sizes, strict=True)]
+    pairs = zip(problem["agents"], sizes, strict=True)
+    return [size + locked_copies(a).total() if a.get("locked") else size for a, size in pairs]
 
 
 def preference(problem):
@@ -170,9 +172,12 @@ def shortest_path(values, bundles, i, target):
 
 def is_matroid(value, copies):
     """Whether a monotone, binary `value` is submodular over `copies`."""
-    return all(
-        value(base | {a}) + value(base | {b}) >= value(base | {a, b}) + value(base)
-        for size in range(len(copies))
-        for base in map(frozenset, itertools.combinations(copies, size))
-        for a, b in itertools.combinations(set(copies) - base, 2)
-    )
+    for size in range(len(copies)):
+        for base in map(frozenset, itertools.combinations(copies, size)):
+            # A good that adds nothing to `base` must add nothing once another such good has joined.
+            useless = [a for a in set(copies) - base if value(base | {a}) == value(base)]
+            if any(
+                value(base | {a, b}) > value(base) for a, b in itertools.combinations(useless, 2)
+            ):
+                return False
+    return True

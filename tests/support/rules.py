@@ -17,6 +17,7 @@ PRECISE = Context(prec=200)
 KEPT, DROPPED = 10**150, 10**50
 
 
+@cache
 def exact(number):
     return Fraction(str(number))
 

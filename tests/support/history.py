@@ -1,0 +1,200 @@
+"""A live instance under random updates, checked against the manual at every step."""
+
+import copy
+import json
+from collections import Counter
+from contextlib import suppress
+
+import pytest
+
+import onegood
+from tests.support import reference
+from tests.support.checks import (
+    assert_feasible,
+    dump,
+    holdings,
+    housing,
+    replayed,
+    replayed_members,
+    utilities,
+)
+from tests.support.kinds import kind_of, selects
+from tests.support.updates import UPDATES, Refused, locks_in
+
+
+def plain(model):
+    """A `Problem` as the reference reads it: JSON, with defaults, and functions as themselves."""
+    problem, python = dump(model), model.model_dump()
+    if callable(python["rule"]):
+        problem["rule"] = python["rule"]
+    for own, other in zip(problem["agents"], python["agents"], strict=True):
+        if callable(other["valuation"]):
+            own["valuation"] = other["valuation"]
+    return problem
+
+
+def meaning(problem):
+    """What a problem says, however it is spelled."""
+    problem = plain(onegood.Problem.model_validate(problem))
+    for one in problem["agents"]:
+        valuation = one["valuation"]
+        for part in [] if callable(valuation) else [valuation, *valuation.get("members", [])]:
+            if "wants" in part:
+                part["wants"] = [selects(part["wants"], good) for good in problem["goods"]]
+    locks = locks_in(problem)
+    return {**problem, "agents": [{**a, "locked": None} for a in problem["agents"]]}, locks
+
+
+def without_empty_locks(problem):
+    for one in problem["agents"]:
+        one["locked"] = {good: n for good, n in one.get("locked", {}).items() if n}
+    return problem
+
+
+def with_arrivals_locked(problem, moves, present):
+    """The problem once all that `moves` gave is locked. What stayed put keeps its state."""
+    copies, members = locks_in(problem)
+    given = Counter()
+    for move in moves:
+        given[move["to"], move["good"]] += move["copies"]
+        members[move["to"], move.get("to_member")] = move["good"]
+    agents = []
+    for one in problem["agents"]:
+        name = one["id"]
+        if kind_of(one["valuation"]) == "matching":
+            own = {m: good for (a, m), good in members.items() if a == name}
+            locked = {good: [m for m in own if own[m] == good] for good in own.values()}
+        else:  # an agent that has just come was given the copies that it brought locks for
+            start = copies if name in present else Counter()
+            locked = {good: n for (a, good), n in (start + given).items() if a == name}
+        agents.append({**one, "locked": locked})
+    return {**problem, "agents": agents}
+
+
+def by_agent(result):
+    return Counter({share["id"]: share["utility"] for share in result["agents"]})
+
+
+def effect(entry):
+    return {field: dump(entry)[field] for field in ("seq", "status", "update", "changes", "moves")}
+
+
+def assert_locks_stay(problem, before, moves):
+    """No move takes a copy that was held before and is locked in `problem`, even to replace it."""
+    copies, members = locks_in(problem)
+    loose = Counter(holdings(before)) - copies
+    for move in moves:
+        if move["from"] is not None:
+            loose[move["from"], move["good"]] -= move["copies"]
+            assert (move["from"], move.get("from_member")) not in members
+    assert min(loose.values(), default=0) >= 0
+
+
+class History:
+    """`utilities_of(problem)` is the reference to hold the instance to."""
+
+    def __init__(self, rng, problem, ids, utilities_of, may_cross=False):
+        self.rng, self.ids, self.utilities_of = rng, ids, utilities_of
+        self.may_cross = may_cross  # whether an update may be refused for making quotas cross
+        self.live = onegood.Instance(problem)
+        self.twin = onegood.Instance(problem)  # sees no preview and no refused update
+        self.versions, self.log = [], []
+        self.seen = Counter()
+        self.check(problem)
+
+    @property
+    def problem(self):
+        return self.versions[-1][0]
+
+    @property
+    def result(self):
+        return self.versions[-1][1]
+
+    def draw(self, name):
+        return {"type": name, **UPDATES[name].draw(self.rng, self.problem, self.result, self.ids)}
+
+    def expected(self, update):
+        """The problem after `update`, before any lock on assignment. `None` if nothing is known."""
+        edit = UPDATES[update["type"]].edit
+        if edit is None:
+            return None
+        problem = copy.deepcopy(self.problem)
+        edit(copy.deepcopy(update), problem, self.result)
+        if not reference.locks_are_possible(without_empty_locks(problem)):
+            raise Refused
+        return problem
+
+    def step(self, update):
+        try:
+            expected = self.expected(update)
+            is_sure = expected and not self.may_cross
+            preview = None if is_sure and self.rng.random() < 0.5 else self.previewed(update)
+        except Refused:
+            return self.refuse(update)
+        except onegood.InvalidInput as error:
+            crossed = self.may_cross and " cross: " in str(error)
+            if expected and not crossed:
+                raise
+            self.seen["crossed"] += crossed
+            return self.refuse(update)
+        problem, result = self.versions[-1]
+        entry = self.live.apply(update)
+        assert effect(entry) == effect(self.twin.apply(update)) == effect(preview or entry)
+        self.check(expected or plain(self.live.problem()))
+        assert_locks_stay(expected or self.problem, result, dump(entry)["moves"])
+        gains = by_agent(self.result)
+        gains.subtract(by_agent(result))
+        assert UPDATES[update["type"]].promise(update, problem, gains), update
+        self.seen.update(
+            {update["type"]: 1, "swaps": sum(all((m.from_, m.to)) for m in entry.moves)}
+        )
+        return entry
+
+    def previewed(self, update):
+        entry = self.live.preview(update)
+        self.assert_unchanged()
+        return entry
+
+    def look_at(self, update):
+        """A preview, valid or not, that is never applied."""
+        with suppress(onegood.InvalidInput):
+            self.live.preview(update)
+        self.assert_unchanged()
+
+    def refuse(self, update):
+        messages = set()
+        for attempt in (self.live.preview, self.live.apply):
+            with pytest.raises(onegood.InvalidInput) as refusal:
+                attempt(update)
+            messages.add(str(refusal.value))
+        assert len(messages) == 1
+        self.assert_unchanged()
+        self.seen["refused"] += 1
+
+    def assert_unchanged(self):
+        assert self.live.version == len(self.versions)
+        assert (plain(self.live.problem()), dump(self.live.result())) == self.versions[-1]
+
+    def check(self, expected):
+        problem, result = plain(self.live.problem()), dump(self.live.result())
+        self.versions.append((problem, result))
+        self.log += map(dump, self.live.entries(after=len(self.log)))
+        assert result["version"] == len(self.versions)
+        assert_feasible(expected, result)
+        assert utilities(result) == self.utilities_of(expected)
+        assert onegood.verify(expected, result)
+        if expected.get("lock_on_assign"):
+            present = by_agent(self.versions[-2][1]) if len(self.versions) > 1 else ()
+            expected = with_arrivals_locked(expected, self.log[-1]["moves"], present)
+        assert meaning(problem) == meaning(expected)
+        assert replayed(self.log) == holdings(result)
+        assert replayed_members(self.log) == housing(result)
+
+    def check_past(self):
+        for version, state in enumerate(self.versions, start=1):
+            assert (plain(self.live.problem(version)), dump(self.live.result(version))) == state
+        self.assert_unchanged()
+        assert [dump(entry) for entry in self.live.entries()] == self.log
+        if '"function"' not in json.dumps(self.log):  # a log holds only a function's name
+            assert onegood.verify_log(self.log, self.result)
+            self.seen["logs verified"] += 1
