@@ -52,6 +52,11 @@ class Dispatch:
         record = Record.from_script(Subject.from_tag(tag), meta)
         return Lease(self, queue, token, record, bell, waiting > 0)
 
+    def await_work(self, queue: Queue, seconds: float) -> None:
+        """Hears of new work sooner than a doorbell can bring it to any other process."""
+        if bell := self.script("quiet_since", queue=queue):
+            self.client.xread({keys.bell(queue): bell}, count=1, block=int(seconds * 1000))
+
     def ring_if_needed(self, queue: Queue) -> None:
         self.doorbell.ring(self.script("to_ring", queue=queue))
 

@@ -1,7 +1,9 @@
 """What work costs, counted in Redis commands and bytes, and never by the clock."""
 
 import gc
+import os
 import random
+import signal
 import weakref
 from contextlib import contextmanager
 from dataclasses import replace
@@ -74,6 +76,20 @@ def test_an_update_costs_the_same_in_a_large_instance_with_a_long_log(http, serv
         assert set(commands) == {"XADD", "XRANGE", "XREAD", "XTRIM"}
         assert len(commands) <= 10  # a waiting request also looks every two seconds
         assert read < 30_000  # the large log has over 1,000,000
+
+
+def test_the_process_that_keeps_a_large_instance_needs_no_doorbell(http, server):
+    path = open_instance(http, {**seminar(), "agents": [agent("x" * 1_100_000, [])]})
+    apply(http, path, add_copies("algo"))
+    with store_of(server) as store:
+        rest(store)
+    consumer = server.pids("--queue live")[0]
+    os.kill(consumer, signal.SIGSTOP)
+    try:
+        assert apply(http, path, add_copies("algo"))[0]["seq"] == 3
+    finally:
+        os.kill(consumer, signal.SIGCONT)
+    http.delete(path)
 
 
 def test_a_past_version_is_read_from_the_milestone_before_it(http, server):

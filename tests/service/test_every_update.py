@@ -102,6 +102,7 @@ def test_updates_snapshots_past_versions_and_takeovers(tmp_path):
             for (_, path, _, past), log in zip(runs, logs, strict=True):
                 result = answer(http.get(f"{path}/allocation"))
                 assert (replayed(log), replayed_members(log)) == (holdings(result), housing(result))
+                assert onegood.verify_log(log, result)
                 for version, state in past.items():
                     assert state_of(http, path, version=version) == state
     applied = [entry for log in logs for entry in log if entry["status"] == "applied"]

@@ -29,7 +29,8 @@ from onegood_worker.solvers import Solvers
 from onegood_worker.turn import take_turn
 
 _SWEEP_SECONDS = 1.0
-_TASK_SECONDS = 5.0  # after which a task claims nothing more, so that snapshots get a slot
+_STAND_BY_SECONDS = 0.5  # between looks for a shutdown, or for a lease that has run out
+_TASK_SECONDS = 5.0  # after which a solve task claims nothing more, so that snapshots get a slot
 
 log = structlog.get_logger()
 
@@ -65,14 +66,24 @@ def run_worker(settings: Settings, queue: Queue) -> int:
         garbage.collect_if_due()
         return bool(asked or lease)
 
+    def work_live() -> None:
+        while not is_stopping():
+            if not work_a_round():
+                if not solvers.has_a_head_start():
+                    break
+                store.dispatch.await_work(queue, _STAND_BY_SECONDS)
+
+    def work_for_a_while() -> None:
+        deadline = time.monotonic() + _TASK_SECONDS
+        while not is_stopping() and work_a_round():
+            if time.monotonic() > deadline:
+                store.dispatch.ring_if_needed(queue)
+                break
+
     @store.celery.task(name=WORK_TASK, shared=False)
     def work() -> None:
-        deadline = time.monotonic() + _TASK_SECONDS
         with _outage_logged():
-            while not is_stopping() and work_a_round():
-                if time.monotonic() > deadline:
-                    store.dispatch.ring_if_needed(queue)
-                    break
+            (work_live if queue == "live" else work_for_a_while)()
 
     @store.celery.task(name=SNAPSHOT_TASK, shared=False)
     def snapshot(tag: str) -> None:

@@ -1,6 +1,7 @@
 """The solvers that one worker process keeps between its turns."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import structlog
 
@@ -9,7 +10,9 @@ from onegood._ledger import BrokenChain, Ledger
 from onegood._live import LiveSolver
 from onegood._solver.allocation import Progress
 from onegood_store.cache import Cache
+from onegood_store.errors import NotFound
 from onegood_store.history import History
+from onegood_store.keys import queue_for
 from onegood_store.records import Record
 from onegood_worker.garbage import Garbage
 
@@ -24,6 +27,7 @@ class Solvers:
     def __init__(self, history: History, megabytes: int, garbage: Garbage) -> None:
         self._history = history
         self._cache = Cache[LiveSolver](megabytes, _MEMORY_PER_JSON_BYTE)
+        self._costly: Record | None = None  # the last large one that was kept
         self.garbage = garbage
 
     def take(self, record: Record, progress: Progress) -> LiveSolver:
@@ -41,6 +45,17 @@ class Solvers:
 
     def keep(self, record: Record, solver: LiveSolver) -> None:
         self._cache.keep(record, solver, solver.ledger)
+        if record.subject.kind == "instance" and queue_for(record.state_bytes) != "live":
+            self._costly = replace(record, head=solver.ledger.head)
+
+    def has_a_head_start(self) -> bool:
+        """Whether it has the latest version of an instance that another would be slow to load."""
+        if kept := self._costly:
+            with suppress(NotFound):
+                if self._history.record(kept.subject, kept.uid).head == kept.head:
+                    return True
+            self._costly = None
+        return False
 
     def _worth_repeating(self, record: Record, ledger: Ledger) -> list[Json]:
         """The entries that `ledger` missed, or none if repeating them costs more than loading."""

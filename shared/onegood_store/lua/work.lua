@@ -100,6 +100,9 @@ function commands.save_snapshot(a)
   end
 end
 
+-- Where to listen for more work from, unless some waits already.
+function commands.quiet_since(a) return waiting(a.queue) == 0 and last_bell(a.queue) end
+
 function commands.to_ring(a) return to_ring(a.queue) end
 
 function commands.sweep(a)
