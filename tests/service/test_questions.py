@@ -3,12 +3,15 @@
 import json
 import os
 import signal
+import time
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import quote
 
 import pytest
 
 import onegood
+from onegood_store.errors import Unanswered
+from onegood_worker.interrupts import checked_by
 from tests.support.checks import dump
 from tests.support.http import ENDLESS, answer, apply, open_instance, refusal, submit, whole_log
 from tests.support.problems import add_copies, agent, crossing, seminar
@@ -167,6 +170,18 @@ def test_a_question_that_runs_long_or_kills_its_worker_does_no_harm(tmp_path):
             assert refusal(asked.result(), 503)
         assert apply(http, path, add_copies("seat"))[0]["changes"][0]["after"] == 3
         assert len(server.events("question_started")) == started + 1
+
+
+@pytest.mark.timeout(method="thread")  # the other method needs the same signal
+def test_a_time_limit_is_not_mistaken_for_bad_input():
+    def check():
+        raise Unanswered
+
+    with pytest.raises(Unanswered), checked_by(check):
+        try:
+            time.sleep(60)
+        except Exception as error:
+            raise onegood.InvalidInput("as a validator might put it") from error
 
 
 def test_with_no_worker_a_question_is_refused_at_once(tmp_path):

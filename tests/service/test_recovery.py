@@ -119,6 +119,18 @@ def test_a_job_that_keeps_killing_its_worker_fails(http, server):
     assert "in a row died" in job["error"]
 
 
+def test_a_pool_process_that_is_told_to_end_puts_its_work_back_unharmed(http, server):
+    path = submit(http, ENDLESS)
+    name = path.rpartition("/")[2]
+    eventually(lambda: server.events("job_started", job=name))
+    os.kill(pool_process(server, "solve"), signal.SIGTERM)
+    eventually(lambda: len(server.events("job_started", job=name)) == 2)
+    assert server.events("turn_interrupted", job=name, reason="Stopping")
+    with store_of(server) as store:
+        assert not store.hexists(meta_key(path), "deaths")
+    http.delete(path)
+
+
 def test_an_update_that_keeps_killing_its_worker_is_rejected(http, server):
     path = open_instance(http, {"goods": [{"id": "seat"}], "agents": [agent("ana", "all")]})
     http.post(f"{path}/updates", json=[add_copies("seat", 10**12), add_copies("seat")])

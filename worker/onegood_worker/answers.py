@@ -20,7 +20,7 @@ from onegood_store.errors import NotFound, Unanswered
 from onegood_store.questions import REFUSALS, Question, Ticket, Topic
 from onegood_store.records import Record
 from onegood_store.store import Store
-from onegood_worker.alarm import checked_by
+from onegood_worker.interrupts import checked_by
 from onegood_worker.solvers import Solvers
 
 log = structlog.get_logger()

@@ -3,12 +3,10 @@
 import multiprocessing
 import os
 import socket
-import time
 import uuid
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 from typing import Any
 
 import structlog
@@ -21,16 +19,12 @@ from onegood_store.errors import Conflict, NotFound
 from onegood_store.keys import Queue, Subject
 from onegood_store.settings import Settings
 from onegood_store.store import Store
-from onegood_worker.answers import answer_question
 from onegood_worker.garbage import Garbage
-from onegood_worker.instances import drain_instance
-from onegood_worker.jobs import run_job
+from onegood_worker.interrupts import termination_deferred
+from onegood_worker.rounds import Rounds
 from onegood_worker.solvers import Solvers
-from onegood_worker.turn import take_turn
 
 _SWEEP_SECONDS = 1.0
-_STAND_BY_SECONDS = 0.5  # between looks for a shutdown, or for a lease that has run out
-_TASK_SECONDS = 5.0  # after which a solve task claims nothing more, so that snapshots get a slot
 
 log = structlog.get_logger()
 
@@ -50,40 +44,13 @@ def run_worker(settings: Settings, queue: Queue) -> int:
     garbage = Garbage()
     solvers = Solvers(store.history, settings.cache_megabytes, garbage)
     name = f"{queue}-{uuid.uuid4().hex[:8]}@{socket.gethostname()}"
-    drain = partial(drain_instance, limit_seconds=settings.update_limit_seconds)
+    rounds = Rounds(settings, queue, store, solvers)
     stopping = multiprocessing.RawValue("b", 0)  # shared with the forked pool
-
-    def is_stopping() -> bool:
-        return bool(stopping.value)
-
-    def work_a_round() -> bool:
-        """A question and then a turn, so that neither starves. False if there was neither."""
-        if asked := store.questions.take(queue):
-            answer_question(*asked, store, solvers, is_stopping)
-        if lease := store.dispatch.claim(queue):
-            task = run_job if lease.record.subject.kind == "job" else drain
-            take_turn(lease, task, solvers, is_stopping)
-        garbage.collect_if_due()
-        return bool(asked or lease)
-
-    def work_live() -> None:
-        while not is_stopping():
-            if not work_a_round():
-                if not solvers.has_a_head_start():
-                    break
-                store.dispatch.await_work(queue, _STAND_BY_SECONDS)
-
-    def work_for_a_while() -> None:
-        deadline = time.monotonic() + _TASK_SECONDS
-        while not is_stopping() and work_a_round():
-            if time.monotonic() > deadline:
-                store.dispatch.ring_if_needed(queue)
-                break
 
     @store.celery.task(name=WORK_TASK, shared=False)
     def work() -> None:
-        with _outage_logged():
-            (work_live if queue == "live" else work_for_a_while)()
+        with termination_deferred() as is_terminated, _outage_logged():
+            rounds.work(lambda: bool(stopping.value) or is_terminated())
 
     @store.celery.task(name=SNAPSHOT_TASK, shared=False)
     def snapshot(tag: str) -> None:
