@@ -13,7 +13,7 @@ from onegood._model.findings import Explanation
 from onegood._model.problem import Problem
 from onegood._model.results import Entry, Result
 from onegood._report import result_of
-from onegood._shares import Shares
+from onegood._solver.allocation import Progress
 from onegood._solver.engine import Engine
 from onegood._solver.market import unwatched
 from onegood._updates import Update, parse_update
@@ -31,12 +31,16 @@ def solve(
     """
     progress = progress or unwatched
     with collector_paused():
-        problem = Problem.model_validate(problem)
-        engine = Engine(problem, progress)
-        engine.solve(progress)
-        result = Result.model_validate(result_of(problem, Shares.of(engine.holdings())))
+        result = _solve(Problem.model_validate(problem), progress)
     progress(1.0)
     return result
+
+
+def _solve(problem: Problem, progress: Progress) -> Result:
+    """A call of its own, so that the engine is freed before the collector could walk through it."""
+    engine = Engine(problem, progress)
+    engine.solve(progress)
+    return Result.model_validate(result_of(problem, engine.shares()))
 
 
 class Instance:

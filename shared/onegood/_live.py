@@ -12,7 +12,6 @@ from onegood._ledger import BrokenChain, Ledger
 from onegood._model.holdings import Holder
 from onegood._model.problem import Problem
 from onegood._moves import changes_of, move, moves_of
-from onegood._shares import Shares
 from onegood._solver.allocation import Progress
 from onegood._solver.engine import Engine
 from onegood._solver.journal import Journal
@@ -35,8 +34,7 @@ class LiveSolver:
         with collector_paused():
             engine = Engine(problem, progress)
             engine.solve(progress)
-            holdings = engine.holdings()
-            shares = Shares.of(holdings)
+            shares = engine.shares()
             changes = [
                 {"agent": agent, "before": 0, "after": utility}
                 for agent, utility in shares.utilities.items()
@@ -44,8 +42,8 @@ class LiveSolver:
             ]
             moves = [
                 move(good, None, Holder(agent, member), copies)
-                for agent, held in holdings.items()
-                for (good, member), copies in held.items()
+                for agent in shares.bundles
+                for (good, member), copies in shares.holdings(agent).items()
             ]
             entry = _entries.applied(Head(), creation(problem), changes, moves, None)
             ledger = Ledger(problem, shares, Head.after(entry))

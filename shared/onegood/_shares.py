@@ -1,9 +1,7 @@
 """Each agent's bundle, in the user's ids, and which of its members has which copy."""
 
-from collections.abc import Mapping
-
 from onegood._json import Json
-from onegood._model.holdings import Holdings, Member, add_to, bundle_of, holdings_of
+from onegood._model.holdings import Holdings, Member, add_to, holdings_of
 
 Bundles = dict[str, dict[str, int]]  # agent -> good -> copies
 Members = dict[str, dict[str, str]]  # agent -> member -> good
@@ -14,16 +12,6 @@ class Shares:
         self.bundles = bundles
         self.members = members
         self.utilities = {agent: sum(bundle.values()) for agent, bundle in bundles.items()}
-
-    @classmethod
-    def of(cls, holdings: Mapping[str, Holdings]) -> "Shares":
-        members: Members = {}
-        for agent, held in holdings.items():
-            for good, member in held:
-                if member is None:
-                    break
-                members.setdefault(agent, {})[member] = good
-        return cls({agent: bundle_of(held) for agent, held in holdings.items()}, members)
 
     def holdings(self, agent: str) -> Holdings:
         return holdings_of(self.bundles.get(agent, {}), self.members.get(agent))

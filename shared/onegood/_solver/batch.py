@@ -5,149 +5,133 @@ reach none and retires for good. The attainable utilities form a polymatroid and
 never rise, so this greedy order ends at the utilities that Algorithm 1 of the paper does.
 """
 
-from heapq import heapify, heappop, heapreplace
+from collections.abc import Callable
+from fractions import Fraction
+from heapq import heappop, heappush
 
+from onegood._rules.base import Rule, Strength
 from onegood._solver.allocation import Allocation, Progress
-from onegood._solver.network import Shelf, Unreached
-from onegood._solver.search import Path
+from onegood._solver.claims import Claimant
+from onegood._solver.labels import Labels
 
-_CUT_OFF = 1 << 60
 _CLAIMS_PER_REPORT = 256
+_WHOLE_NEED = 1 << 20  # whole numbers add up alike in any order
 
 
 def serve_claims(allocation: Allocation, progress: Progress) -> None:
-    agents = allocation.agents
+    agents, spare = allocation.agents, allocation.spare
     stock = sum(allocation.free.values())
     limits = (agent.wiring.limit for agent in agents.values())
     most = min(stock, sum(stock if limit is None else limit for limit in limits))
-    labels = _Labels(allocation)
-    for agent in agents.values():
-        allocation.scale.renew(agent)
-    claims = [agent.claim for agent in agents.values() if agent.claim]
-    heapify(claims)
-    served = considered = 0
-    while claims and allocation.free:
-        if considered % _CLAIMS_PER_REPORT == 0:
-            progress(served / most)
-        considered += 1
-        node = claims[0][1]
-        if path := labels.path_from(node):
-            if not allocation.confirm(path):
-                labels.label_opened()
-                continue
-            allocation.swap_along(path)
-            allocation.scale.renew(agents[node])
-            labels.label_opened()
-            served += 1
-            if claim := agents[node].claim:
-                heapreplace(claims, claim)
-                continue
-        heappop(claims)
+    serve, queue = _server(allocation), _Queue(allocation.scale.rule)
+    for node, agent in agents.items():
+        if agent.utility != agent.wiring.limit:
+            queue.join(queue.rung(agent.weight, agent.utility), node)
+    served, next_report = 0, 0
+    while spare and (turn := queue.pop_best()):
+        for node, rung in turn:
+            agent = agents[node]
+            while spare:
+                if not next_report:
+                    progress(served / most)
+                next_report = (next_report + 1) % _CLAIMS_PER_REPORT
+                if not serve(agent):
+                    break
+                served += 1
+                if agent.utility == agent.wiring.limit:
+                    break
+                rung = rung.next or queue.after(rung)
+                if not rung.ties_the_last:
+                    queue.join(rung, node)
+                    break
 
 
-class _Labels:
-    """A lower bound on each node's distance to a free copy.
+class _Rung:
+    """The agents of one weight that hold one number of goods, and so have equal claims."""
 
-    No arc descends by more than 1, so a path that descends at each step is a shortest one. Labels
-    are raised where a walk gets stuck, and measured afresh once that has cost as much as measuring.
+    __slots__ = ("next", "strength", "ties_the_last", "waiting")
+
+    def __init__(self, strength: Strength) -> None:
+        self.strength = strength
+        self.waiting: list[int] = []
+        self.next: _Rung | None = None
+        self.ties_the_last = False
+
+
+class _Queue:
+    """Orders rungs rather than agents, since there are usually far fewer."""
+
+    def __init__(self, rule: Rule) -> None:
+        self._rule = rule
+        self._heap: list[tuple[Strength, int, _Rung]] = []
+        self._first: dict[tuple[tuple[int, int], int], _Rung] = {}
+
+    def rung(self, weight: tuple[int, int], held: int) -> _Rung:
+        """For an agent that has yet to be served."""
+        if (weight, held) not in self._first:
+            self._first[weight, held] = _Rung(Strength(self._rule, Fraction(*weight), held))
+        return self._first[weight, held]
+
+    def after(self, rung: _Rung) -> _Rung:
+        last = rung.strength
+        rung.next = _Rung(Strength(self._rule, last.weight, last.held + 1))
+        rung.next.ties_the_last = rung.next.strength == last
+        return rung.next
+
+    def join(self, rung: _Rung, agent: int) -> None:
+        if not rung.waiting:
+            heappush(self._heap, (rung.strength, agent, rung))
+        rung.waiting.append(agent)
+
+    def pop_best(self) -> list[tuple[int, _Rung]]:
+        """The agents with the strongest claim, in tie order."""
+        self._first.clear()  # so that rungs are freed once they are passed
+        heap, turn = self._heap, list[tuple[int, _Rung]]()
+        while heap and (not turn or heap[0][0] == turn[0][1].strength):
+            rung = heappop(heap)[2]
+            turn += [(agent, rung) for agent in rung.waiting]
+            rung.waiting = []
+        turn.sort()
+        return turn
+
+
+def _server(allocation: Allocation) -> Callable[[Claimant], bool]:
+    """A function that gets an agent one more good, if any path leads to a free copy.
+
+    Most claims are served by a free copy that the agent can simply add. It takes the least
+    contested, which leaves later claims the fewest swaps to make.
     """
+    network, spare, release = allocation.network, allocation.spare, allocation.release
+    takes, preference = network.forward.direct, _preference(allocation)
+    shortlists: dict[int, list[int]] = {}
+    labels = Labels(allocation)
 
-    def __init__(self, allocation: Allocation) -> None:
-        self._network = allocation.network
-        self._free = allocation.free
-        self._measure()
+    def serve(agent: Claimant) -> bool:
+        wiring = agent.wiring
+        addable = takes[wiring.node]
+        shortlist = shortlists.get(wiring.node)
+        if shortlist is None:
+            shortlist = shortlists[wiring.node] = sorted(addable & spare, key=preference.__getitem__)
+        while shortlist:
+            good = shortlist[-1]
+            if good in spare and good in addable and wiring.take(good):
+                agent.utility += 1
+                release(good, -1)
+                return True
+            shortlist.pop()
+        while path := labels.path_from(wiring.node):
+            if allocation.confirm(path):
+                allocation.swap_along(path)
+                return True
+        return False
 
-    def path_from(self, agent: int) -> Path | None:
-        path = [agent]
-        while self._label[agent] != _CUT_OFF:
-            node = path[-1]
-            if node in self._free:
-                return path
-            step = self._descend(node)
-            if step is not None:
-                path.append(step)
-            elif self._raises_left:
-                self._raise(node)
-                path = path[:-1] or path
-            else:
-                self._measure()
-                path = [agent]
-        return None
+    return serve
 
-    def label_opened(self) -> None:
-        """Swapping along a shortest path shortens no distance, so the held goods give a bound."""
-        network, label = self._network, self._label
-        label.extend([_CUT_OFF] * (len(network) - len(label)))
-        for circuit in set(network.opened):
-            held = network.backward.direct[circuit]
-            farthest = max(map(label.__getitem__, held), default=_CUT_OFF)
-            self._set(circuit, farthest if farthest == _CUT_OFF else max(1, farthest - 1))
-        network.opened.clear()
 
-    def _measure(self) -> None:
-        network = self._network
-        network.opened.clear()
-        self._label = [_CUT_OFF] * len(network)
-        self._levels: list[set[int]] = []
-        self._options: dict[int, list[int]] = {}  # a node's ways down, as last seen
-        self._shelved: dict[tuple[Shelf, int], list[int]] = {}  # a shelf's goods, by label
-        self._raises_left = len(network) // 3 + 10
-        level, seen = set(self._free), set(self._free)
-        unreached: Unreached = {}
-        while level:
-            for node in level:
-                self._label[node] = len(self._levels)
-            self._levels.append(level)
-            level = network.backward.expand(level, unreached) - seen
-            seen |= level
-        for good in sorted(network.backward.shelves, reverse=True):
-            self._shelve(good)
-
-    def _descend(self, node: int) -> int | None:
-        """A neighbour that is one step nearer, if there is any."""
-        label, forward = self._label, self._network.forward
-        below = label[node] - 1
-        if below < 0:
-            return None
-        direct = forward.direct[node]
-        options = self._options.get(node)
-        while options:
-            if label[options[-1]] == below and options[-1] in direct:
-                return options[-1]
-            options.pop()
-        for shelf in forward.shelves.get(node, ()):
-            goods = self._shelved.get((shelf, below), [])
-            while goods and label[goods[-1]] != below:
-                goods.pop()
-            barred = forward.barred.get(node, ())
-            for good in reversed(goods):
-                if label[good] == below and good not in barred:
-                    return good
-        options = self._options[node] = sorted(direct & self._levels[below], reverse=True)
-        return options[-1] if options else None
-
-    def _raise(self, node: int) -> None:
-        self._raises_left -= 1
-        old = self._label[node]
-        if len(self._levels[old]) > 1:
-            self._set(node, old + 2)  # goods and takers alternate, so labels keep their parity
-            self._shelve(node)
-            return
-        # Every path down would cross the level that this empties: all above it are cut off.
-        for level in self._levels[old:]:
-            for stranded in level:
-                self._label[stranded] = _CUT_OFF
-        del self._levels[old:]
-
-    def _set(self, node: int, new: int) -> None:
-        if (old := self._label[node]) != _CUT_OFF:
-            self._levels[old].remove(node)
-        self._label[node] = new
-        if new != _CUT_OFF:
-            while len(self._levels) <= new:
-                self._levels.append(set())
-            self._levels[new].add(node)
-
-    def _shelve(self, good: int) -> None:
-        for shelf in self._network.backward.shelves.get(good, ()):
-            self._shelved.setdefault((shelf, self._label[good]), []).append(good)
+def _preference(allocation: Allocation) -> dict[int, int]:
+    """Ranks goods by copies against demand, in which an agent with few wants counts for more."""
+    network, free = allocation.network, allocation.free
+    need = [_WHOLE_NEED // (len(goods) + 1) for goods in network.forward.direct].__getitem__
+    takers = network.backward.direct
+    order = sorted(free, key=lambda good: sum(map(need, takers[good])) / free[good])
+    return {good: -place for place, good in enumerate(order)}

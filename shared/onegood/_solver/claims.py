@@ -59,6 +59,7 @@ class Scale:
         def weigh(weight: tuple[int, int], held: int) -> Weakness:
             return Weakness(Strength(rule, Fraction(*weight), held))
 
+        self.rule = rule
         self.weigh = weigh
 
     def renew(self, agent: Claimant) -> None:

@@ -8,6 +8,7 @@ from onegood._model.goods import Good
 from onegood._model.holdings import Holder, Holdings, Member, add_to, bundle_of
 from onegood._model.problem import Agent, Problem
 from onegood._rules.base import Rule
+from onegood._shares import Shares
 from onegood._solver.allocation import Allocation, Progress
 from onegood._solver.batch import serve_claims
 from onegood._solver.catalogue import Catalogue
@@ -76,8 +77,15 @@ class Engine:
         self._market = Market(self._allocation, self._catalogue)
         self.is_open = True
 
-    def holdings(self) -> dict[str, Holdings]:
-        return {name: self._named(agent.wiring.holdings()) for name, agent in self._agents.items()}
+    def shares(self) -> Shares:
+        ids = {node: good.id for node, good in self._catalogue.goods.items()}
+        bundles, members = {}, {}
+        for name, agent in self._agents.items():
+            bundle = agent.wiring.bundle()
+            bundles[name] = {ids[good]: bundle[good] for good in sorted(bundle)}
+            if housed := agent.wiring.housed():
+                members[name] = {member: ids[good] for member, good in housed.items()}
+        return Shares(bundles, members)
 
     def is_worn(self) -> bool:
         """Whether what departed agents and goods left behind outweighs those that are here."""

@@ -23,8 +23,16 @@ class Wiring(ABC):
     limit: int | None  # the utility at which the agent claims no more
 
     @abstractmethod
+    def bundle(self) -> Mapping[int, int]: ...
+
+    def housed(self) -> Mapping[str, int]:
+        """The good of each member that has one, in the members' order."""
+        return {}
+
     def holdings(self) -> Held:
-        """In the order of the goods, or of the members if there are any."""
+        if housed := self.housed():
+            return {(good, member): 1 for member, good in housed.items()}
+        return {(good, None): copies for good, copies in sorted(self.bundle().items())}
 
     @abstractmethod
     def hold(self, copies: Held) -> None:
@@ -37,6 +45,12 @@ class Wiring(ABC):
     @abstractmethod
     def trade(self, steps: Sequence[Step]) -> None:
         """Takes the agent's steps along one shortest path, and redraws the arcs."""
+
+    def take(self, good: int) -> bool:
+        """Adds a copy along the agent's own arc to it, unless that arc proves false."""
+        if is_real := self.confirm(self.node, good):
+            self.trade([(self.node, None, good)])
+        return is_real
 
     def members_in(self, step: Step) -> tuple[Member, Member]:
         """The member that would give up a copy in `step`, and the one that would take one."""
@@ -107,8 +121,8 @@ class CountingWiring(Wiring):
     def _circuits_with(self, good: int) -> Iterable[int]:
         """The circuits that a held good is in."""
 
-    def holdings(self) -> Held:
-        return {(good, None): self._bundle[good] for good in sorted(self._bundle)}
+    def bundle(self) -> Mapping[int, int]:
+        return self._bundle
 
     def hold(self, copies: Held) -> None:
         self._exchange(bundle_of(copies))

@@ -69,7 +69,9 @@ class Quotas:
         return found
 
     def index(self, goods: set[int], catalogue: Mapping[int, Good]) -> None:
-        for good in goods.difference(self.groups_of):
+        if not self.scopes:
+            self.groups_of.update(dict.fromkeys(goods, ()))
+        for good in goods.difference(self.groups_of) if self.scopes else ():
             groups = self.groups_of[good] = self.groups(catalogue[good])
             for group in groups:
                 self.goods_in.setdefault(group, set()).add(good)

@@ -71,6 +71,24 @@ class ApprovalWiring(CountingWiring):
             return self._quotas.named.union(self._named)
         return self._named if isinstance(self._named, set) else set(self._named)
 
+    def take(self, good: int) -> bool:
+        """The commonest step by far. None of the good's groups was full, so it is in no circuit."""
+        if good not in self._takers:
+            self._single_out({good})
+        held = self._bundle[good] = self._bundle.get(good, 0) + 1
+        self._network.link(good, self.node)
+        if held == self._per_good:
+            self._takers[good] = None
+            self._network.unlink(self.node, good)
+        if groups := self._quotas.groups_of[good]:
+            filled, turned = self._filled, []
+            for group in groups:
+                count = filled[group] = filled.get(group, 0) + 1
+                if count == group.limit:
+                    turned.append(group)
+            self._redraw(turned)
+        return True
+
     def check(self, good: Good, named: bool) -> None:
         if self._quotas.may_cross and (named or self._wants(good)):
             self._find_slack(good)
@@ -194,7 +212,8 @@ class ApprovalWiring(CountingWiring):
         """Moves the goods of groups that filled up or opened again to their new takers."""
         for group in groups:
             for good in self._takers.keys() & self._quotas.goods_in[group]:
-                self._place(good)
+                if self._bundle.get(good, 0) != self._per_good:
+                    self._place(good)
             if self._shelving:
                 for shelf in self._shelving.shelves_in.get(group, ()):
                     self.place_shelf(shelf, self._shelving.groups_of[shelf])

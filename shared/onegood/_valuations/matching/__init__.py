@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import Literal, Self
 
 from pydantic import model_validator
@@ -61,7 +62,10 @@ class Matching(Valuation):
         return self.model_copy(update={"members": members})
 
     def selections(self) -> Iterable[Selection]:
-        return self._wants().values()
+        selectors = [member.wants for member in self.members]
+        lists = [wants for wants in selectors if isinstance(wants, tuple)]
+        others = [Selection.of(wants) for wants in selectors if not isinstance(wants, tuple)]
+        return [Selection(tuple(chain.from_iterable(lists)), None), *others]
 
     @cached_property
     def _ids(self) -> dict[str, None]:

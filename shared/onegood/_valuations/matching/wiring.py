@@ -6,6 +6,7 @@ idle member takes, and the latest holder gives.
 """
 
 from bisect import bisect_left, insort
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from typing import TypeVar
 
@@ -48,8 +49,11 @@ class MatchingWiring(Wiring):
         self._idle.update({good: list(self._naming[catalogue.goods[good].id]) for good in goods})
         network.link_all(node, goods)
 
-    def holdings(self) -> Held:
-        return {(self._has[member], self._ids[member]): 1 for member in sorted(self._has)}
+    def bundle(self) -> Mapping[int, int]:
+        return Counter(self._has.values())
+
+    def housed(self) -> Mapping[str, int]:
+        return {self._ids[member]: self._has[member] for member in sorted(self._has)}
 
     def hold(self, copies: Held) -> None:
         for good, member in copies:
@@ -85,6 +89,12 @@ class MatchingWiring(Wiring):
                 self._set_idle(giver, True)
             if taker is not None and takes is not None:
                 self._house(taker, takes)
+
+    def take(self, good: int) -> bool:
+        member = self._first_idle(good)
+        assert member is not None
+        self._house(member, good)
+        return True
 
     def members_in(self, step: Step) -> tuple[Member, Member]:
         giver, taker = (None if m is None else self._ids[m] for m in self._members(step))
@@ -144,6 +154,8 @@ class MatchingWiring(Wiring):
         return giver, None if takes is None else self._first_idle(takes)
 
     def _first_idle(self, good: int) -> int | None:
+        if not self._shelves:
+            return self._idle[good][0] if good in self._idle else None
         wanted: list[int | Shelf] = [good, *self._network.backward.shelves.get(good, ())]
         return min((self._idle[key][0] for key in wanted if key in self._idle), default=None)
 

@@ -1,0 +1,87 @@
+"""Seeded problems, shaped like the work that users bring."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+from random import Random
+from typing import Any, Generic, TypeVar
+
+T = TypeVar("T")
+
+Json = dict[str, Any]
+
+
+class _Zipf(Generic[T]):
+    """Draws the item of rank r in proportion to r^-skew."""
+
+    def __init__(self, rng: Random, items: Sequence[T], skew: float) -> None:
+        self._rng = rng
+        self._items = items
+        self._totals = list(accumulate(1 / rank**skew for rank in range(1, len(items) + 1)))
+
+    def distinct(self, count: int) -> list[T]:
+        drawn: dict[T, None] = {}
+        while missing := min(count, len(self._items)) - len(drawn):
+            more = self._rng.choices(self._items, cum_weights=self._totals, k=missing)
+            drawn.update(dict.fromkeys(more))
+        return list(drawn)
+
+
+def courses(agents: int, seed: int = 1) -> Json:
+    """Each student wants 12 sections and takes 3 to 5, one a time slot. A quarter of that is short."""
+    rng = Random(seed)
+    sections = [f"c{number}" for number in range(max(agents // 10, 12))]
+    demand = _Zipf(rng, sections, 0.6)
+
+    def section(name: str) -> Json:
+        return {"id": name, "copies": rng.randint(10, 50), "tags": {"slot": f"t{rng.randrange(20)}"}}
+
+    def student(number: int) -> Json:
+        limits = {"limit": rng.randint(3, 5), "per_good": 1, "quotas": [{"each": "slot", "limit": 1}]}
+        valuation = {"kind": "approval", "wants": demand.distinct(12), **limits}
+        return {"id": f"s{number}", "weight": rng.randint(1, 4), "valuation": valuation}
+
+    goods = list(map(section, sections))
+    return {"rule": "nash", "goods": goods, "agents": list(map(student, range(agents)))}
+
+
+def shifts(agents: int, seed: int = 1) -> Json:
+    """Five single shifts for each worker, and six takers for each shift, some far keener."""
+    rng = Random(seed)
+    goods = [f"g{number}" for number in range(5 * agents)]
+    takers = _Zipf(rng, rng.sample(range(agents), agents), 0.5)
+    wants: list[list[str]] = [[] for _ in range(agents)]
+    for good in goods:
+        for taker in takers.distinct(6):
+            wants[taker].append(good)
+    hours = (0.2, 0.4, 0.5, 0.6, 0.8, 1)
+    return {
+        "rule": {"name": "harmonic", "x": 0.5},
+        "goods": [{"id": good} for good in goods],
+        "agents": [
+            {"id": f"a{number}", "weight": rng.choice(hours), "valuation": {"wants": wanted}}
+            for number, wanted in enumerate(wants)
+        ],
+    }
+
+
+def housing(households: int, seed: int = 1) -> Json:
+    """Twenty communities of unequal size, whose households each want 4 blocks of flats."""
+    rng = Random(seed)
+    blocks = [f"b{number}" for number in range(max(households // 20, 4))]
+    demand, belonging = _Zipf(rng, blocks, 0.8), _Zipf(rng, range(20), 1)
+    communities: dict[int, list[Json]] = {}
+    for number in range(households):
+        household = {"id": f"h{number}", "wants": demand.distinct(4)}
+        communities.setdefault(belonging.distinct(1)[0], []).append(household)
+    return {
+        "rule": "harmonic",
+        "goods": [{"id": block, "copies": rng.randint(5, 25)} for block in blocks],
+        "agents": [
+            {
+                "id": f"group{number}",
+                "weight": len(members),
+                "valuation": {"kind": "matching", "members": members},
+            }
+            for number, members in sorted(communities.items())
+        ],
+    }
