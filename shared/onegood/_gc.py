@@ -4,6 +4,8 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+_MANY = 50_000  # new objects
+
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
@@ -15,4 +17,8 @@ def collector_paused() -> Iterator[None]:
     try:
         yield
     finally:
+        if gc.get_count()[0] > _MANY and not gc.get_freeze_count():
+            # Straight to the oldest generation, or each younger one would walk them all in turn.
+            gc.freeze()
+            gc.unfreeze()
         gc.enable()

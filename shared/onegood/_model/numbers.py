@@ -42,7 +42,7 @@ def exact(value: object) -> Fraction:
     raise ValueError(f'must be a number or a fraction such as "1/3", not {describe(value)}')
 
 
-def spell(number: Fraction) -> int | float | str:
+def spell(number: Fraction | int) -> int | float | str:
     """The plainest JSON value that reads back as exactly `number`.
 
     It is text wherever languages round or spell a number differently, which would change a hash.
@@ -83,6 +83,11 @@ def _proportion(value: object) -> Fraction:
     return number
 
 
+def _coordinate(value: object) -> Fraction | int:
+    """Vectors hold many numbers, mostly whole, and a `Fraction` is slow to make."""
+    return value if type(value) is int and abs(value) <= LARGEST_COUNT else exact(value)
+
+
 def _whole(value: object) -> object:
     """Exports from tables write 30 as 30.0."""
     if type(value) is int or isinstance(value, str):
@@ -98,5 +103,6 @@ _SCHEMA = WithJsonSchema({"type": ["number", "string"], "examples": [0.5, "1/3"]
 
 Count = Annotated[int, Field(strict=True, ge=0, le=LARGEST_COUNT), BeforeValidator(_whole)]
 Rational = Annotated[Fraction, PlainValidator(exact), _SPELLED, _SCHEMA]
+Coordinate = Annotated[Fraction | int, PlainValidator(_coordinate), _SPELLED, _SCHEMA]
 Positive = Annotated[Fraction, PlainValidator(_positive), _SPELLED, _SCHEMA]
 Proportion = Annotated[Fraction, PlainValidator(_proportion), _SPELLED, _SCHEMA]

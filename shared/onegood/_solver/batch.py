@@ -46,13 +46,13 @@ def serve_claims(allocation: Allocation, progress: Progress) -> None:
                     break
 
 
-class _Rung:
+class _Rung(Strength):
     """The agents of one weight that hold one number of goods, and so have equal claims."""
 
-    __slots__ = ("next", "strength", "ties_the_last", "waiting")
+    __slots__ = ("next", "ties_the_last", "waiting")
 
-    def __init__(self, strength: Strength) -> None:
-        self.strength = strength
+    def __init__(self, rule: Rule, weight: Fraction, held: int) -> None:
+        Strength.__init__(self, rule, weight, held)
         self.waiting: list[int] = []
         self.next: _Rung | None = None
         self.ties_the_last = False
@@ -63,32 +63,32 @@ class _Queue:
 
     def __init__(self, rule: Rule) -> None:
         self._rule = rule
-        self._heap: list[tuple[Strength, int, _Rung]] = []
+        self._heap: list[_Rung] = []
         self._first: dict[tuple[tuple[int, int], int], _Rung] = {}
 
     def rung(self, weight: tuple[int, int], held: int) -> _Rung:
         """For an agent that has yet to be served."""
         if (weight, held) not in self._first:
-            self._first[weight, held] = _Rung(Strength(self._rule, Fraction(*weight), held))
+            self._first[weight, held] = _Rung(self._rule, Fraction(*weight), held)
         return self._first[weight, held]
 
     def after(self, rung: _Rung) -> _Rung:
-        last = rung.strength
-        rung.next = _Rung(Strength(self._rule, last.weight, last.held + 1))
-        rung.next.ties_the_last = rung.next.strength == last
+        rung.next = _Rung(self._rule, rung.weight, rung.held + 1)
+        rung.next.ties_the_last = not rung < rung.next
         return rung.next
 
     def join(self, rung: _Rung, agent: int) -> None:
         if not rung.waiting:
-            heappush(self._heap, (rung.strength, agent, rung))
+            heappush(self._heap, rung)
         rung.waiting.append(agent)
 
     def pop_best(self) -> list[tuple[int, _Rung]]:
         """The agents with the strongest claim, in tie order."""
         self._first.clear()  # so that rungs are freed once they are passed
-        heap, turn = self._heap, list[tuple[int, _Rung]]()
-        while heap and (not turn or heap[0][0] == turn[0][1].strength):
-            rung = heappop(heap)[2]
+        heap = self._heap
+        turn: list[tuple[int, _Rung]] = []
+        while heap and not (turn and turn[0][1] < heap[0]):
+            rung = heappop(heap)
             turn += [(agent, rung) for agent in rung.waiting]
             rung.waiting = []
         turn.sort()
@@ -122,6 +122,7 @@ def _server(allocation: Allocation) -> Callable[[Claimant], bool]:
         while path := labels.path_from(wiring.node):
             if allocation.confirm(path):
                 allocation.swap_along(path)
+                shortlist.append(path[1])  # it may have come off a shelf, with copies to spare
                 return True
         return False
 

@@ -59,6 +59,7 @@ class Scale:
         def weigh(weight: tuple[int, int], held: int) -> Weakness:
             return Weakness(Strength(rule, Fraction(*weight), held))
 
+        rule.log_gain(0)  # a Python f is first checked here, even with no agent to ask for
         self.rule = rule
         self.weigh = weigh
 

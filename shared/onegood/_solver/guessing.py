@@ -5,7 +5,7 @@ path whose arcs are all real is a shortest real path. A guess that a swap adds j
 through the swapped goods, so guesses obey the prices and the distance labels as real arcs do.
 """
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
 from onegood._model.holdings import Bundle, Member, add_to
 from onegood._solver.catalogue import Catalogue
@@ -14,7 +14,8 @@ from onegood._solver.wiring import Step
 
 
 class GuessingWiring(CircuitWiring):
-    def __init__(self, catalogue: Catalogue, node: int, rank: Callable[[Bundle], int]) -> None:
+    def __init__(self, catalogue: Catalogue, node: int, rank: Callable[[Bundle], int], usable: Iterable[str] | None = None) -> None:
+        """`usable`, if it is known, has all the goods that are worth anything."""
         super().__init__(catalogue, node)
         self._rank = rank
         self._known = set(catalogue.goods)
@@ -23,7 +24,10 @@ class GuessingWiring(CircuitWiring):
         self._swept: set[int] = set()  # the takers whose goods were asked about together, likewise
         catalogue.network.has_guesses = True
         catalogue.attentive[self] = None
-        self._guess_usable(list(catalogue.goods))
+        if usable is None:
+            self._guess_usable(list(catalogue.goods))
+        for good in catalogue.find(usable or ()):
+            self._draw_replacing(good, None)
 
     def names(self) -> Collection[str]:
         return ()

@@ -15,9 +15,12 @@ Agents' nodes and goods are numbered in order of arrival, so their numbers are t
 """
 
 from collections.abc import Iterable, Set
+from itertools import filterfalse, islice
 
 _NOTHING: frozenset[int] = frozenset()
 _PLACE_BITS = 32
+_SAMPLE = 12
+_NODE_COST = 4  # of finding its arcs in memory, in arcs followed
 
 
 class Shelf:
@@ -58,22 +61,27 @@ class Arcs:
     def among(self, nodes: Set[int], candidates: set[int]) -> set[int]:
         """The `candidates` that are one arc on from `nodes`."""
         found: set[int] = set()
-        for node in nodes:
-            found |= self.direct[node] & candidates
+        for ends in filterfalse(candidates.isdisjoint, map(self.direct.__getitem__, nodes)):
+            found |= ends & candidates
+        unfound: Unreached = {}
         for node in self._shelved(nodes):
             barred = self.barred.get(node, _NOTHING)
-            for ends in self.shelves[node].values():
-                found |= (ends & candidates) - barred
+            for shelf, ends in self.shelves[node].items():
+                if left := unfound[shelf] if shelf in unfound else ends & candidates:
+                    found |= left - barred
+                unfound[shelf] = left & barred
         return found
 
     def cost(self, nodes: set[int]) -> int:
-        """About how many arcs `expand` would follow."""
+        """About how many arcs `expand` would follow, going by a few of the nodes."""
+        sample = set(islice(nodes, _SAMPLE)) if len(nodes) > _SAMPLE else nodes
         shelves = {
             shelf: len(ends)
-            for node in self._shelved(nodes)
+            for node in self._shelved(sample)
             for shelf, ends in self.shelves[node].items()
         }
-        return sum(map(len, map(self.direct.__getitem__, nodes))) + sum(shelves.values())
+        direct = sum(map(len, map(self.direct.__getitem__, sample))) + _NODE_COST * len(sample)
+        return direct * len(nodes) // len(sample) + sum(shelves.values())
 
     def _shelved(self, nodes: Set[int]) -> Iterable[int]:
         return filter(self.shelves.__contains__, nodes) if self.shelves else ()

@@ -21,19 +21,9 @@ class _Side:
         self.arcs = arcs
         self.levels = [start]
         self.seen: set[int] = set()  # the levels that were expanded
-        self.border: set[int] = set()
-        # Of the levels so far, and of the next. A large start is not even looked at until needed.
-        self.cost = arcs.cost(start) if len(start) == 1 else len(start)
-        self._unreached: Unreached = {}
-
-    def advance(self, region: set[int]) -> set[int]:
-        self.seen |= self.levels[-1]
-        reached = self.arcs.expand(self.levels[-1], self._unreached) - self.seen
-        level = reached & region
-        self.border |= reached - level
-        self.levels.append(level)
-        self.cost += self.arcs.cost(level)
-        return level
+        self.reached: list[set[int]] = []  # from each of them, within the region or not
+        self.cost = arcs.cost(start)  # of the levels so far, and of the next
+        self.unreached: Unreached = {}
 
 
 def search(network: Network, starts: set[int], ends: set[int], region: set[int]) -> Path | Cut:
@@ -41,11 +31,18 @@ def search(network: Network, starts: set[int], ends: set[int], region: set[int])
     ahead, behind = _Side(network.forward, starts), _Side(network.backward, ends)
     while True:
         side, other = (ahead, behind) if ahead.cost <= behind.cost else (behind, ahead)
-        level = side.advance(region)
-        if not level:
-            return Cut(side.seen, side.border)
-        if meeting := level & other.levels[-1]:
+        last, facing = side.levels[-1], other.levels[-1]
+        # The last expansion is by far the largest, so first look at whether it would be the last.
+        if meeting := side.arcs.among(last, facing):
+            side.levels.append(meeting)
             return _first_path(network, ahead.levels, meeting, behind.levels)
+        side.seen |= last
+        side.reached.append(reached := side.arcs.expand(last, side.unreached))
+        level = (reached & region) - side.seen
+        if not level:
+            return Cut(side.seen, set[int]().union(*side.reached) - region)
+        side.levels.append(level)
+        side.cost += side.arcs.cost(level)
 
 
 def _first_path(

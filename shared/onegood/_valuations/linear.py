@@ -10,19 +10,22 @@ from onegood._errors import counted, quote
 from onegood._model.base import Id
 from onegood._model.goods import Selection
 from onegood._model.holdings import Bundle
-from onegood._model.numbers import Rational
+from onegood._model.numbers import Coordinate
 from onegood._solver.catalogue import Catalogue
+from onegood._solver.guessing import GuessingWiring
 from onegood._solver.wiring import Wiring
 from onegood._valuations.base import Valuation
 from onegood._valuations.matroid import Matroid, Stock
 from onegood._valuations.tableau import TableauWiring, Vector
+
+_SPARSE = 2  # numbers other than 0 in the average vector
 
 
 class Linear(Valuation):
     """The utility of a bundle is the rank of its vectors over the rationals, exactly."""
 
     kind: Literal["linear"]
-    vectors: dict[Id, tuple[Rational, ...]]
+    vectors: dict[Id, tuple[Coordinate, ...]]
 
     @model_validator(mode="after")
     def _have_one_length(self) -> Self:
@@ -39,7 +42,12 @@ class Linear(Valuation):
         return _Spans(stock, self._whole())
 
     def wire(self, catalogue: Catalogue, node: int) -> Wiring:
-        return TableauWiring(catalogue, node, self._whole())
+        """A tableau rewrites each vector that shares an axis with a new good: all, if dense."""
+        vectors = self._whole()
+        if sum(map(len, vectors.values())) <= _SPARSE * len(vectors):
+            return TableauWiring(catalogue, node, vectors)
+        spans = _Spans(Stock(catalogue.by_id), vectors)
+        return GuessingWiring(catalogue, node, spans.rank, [g for g in vectors if vectors[g]])
 
     def selections(self) -> Iterable[Selection]:
         return [Selection(tuple(self.vectors), None)]
@@ -64,6 +72,9 @@ class _Spans(Matroid):
         super().__init__(stock)
         self._vectors = vectors
         self._axes = sorted(set[int]().union(*vectors.values()))
+        # The last bundle's goods, and the normals before each and after all. The next is alike.
+        self._goods: list[str] = []
+        self._steps = [[{axis: 1} for axis in self._axes]]
 
     def rank(self, bundle: Bundle) -> int:
         return len(self._axes) - len(self._normals(bundle))
@@ -74,17 +85,29 @@ class _Spans(Matroid):
         return {g for g in goods if any(_dot(normal, self._vectors[g]) for normal in normals)}
 
     def _normals(self, bundle: Bundle) -> list[Vector]:
-        normals = [{axis: 1} for axis in self._axes]
+        goods, steps = self._goods, self._steps
+        done = 0
         for good in filter(self._vectors.__contains__, bundle):
-            dots = [_dot(normal, self._vectors[good]) for normal in normals]
-            place = next((place for place, dot in enumerate(dots) if dot), None)
-            if place is not None:
-                spent, by = normals.pop(place), dots.pop(place)
-                normals = [
-                    _combined(normal, by, spent, -dot) if dot else normal
-                    for normal, dot in zip(normals, dots, strict=True)
-                ]
+            if not steps[done]:
+                break
+            if goods[done : done + 1] != [good]:
+                goods[done:] = [good]
+                steps[done + 1 :] = [_without(steps[done], self._vectors[good])]
+            done += 1
+        return steps[done]
+
+
+def _without(normals: list[Vector], vector: Vector) -> list[Vector]:
+    """A basis of the normals that are also at right angles to `vector`."""
+    dots = [_dot(normal, vector) for normal in normals]
+    place = next((place for place, dot in enumerate(dots) if dot), None)
+    if place is None:
         return normals
+    return [
+        _combined(normal, dots[place], normals[place], -dot) if dot else normal
+        for other, (normal, dot) in enumerate(zip(normals, dots, strict=True))
+        if other != place
+    ]
 
 
 def _dot(first: Vector, second: Vector) -> int:

@@ -18,6 +18,7 @@ class Shelving:
     def __init__(self, catalogue: Catalogue, pattern: Pattern, quotas: Quotas) -> None:
         self.pattern = pattern
         self.users: dict[ApprovalWiring, None] = {}
+        self.wary: dict[ApprovalWiring, None] = {}  # whose quotas overlap, or name goods by id
         self.shelf_of: dict[int, Shelf] = {}
         self.groups_of: dict[Shelf, Groups] = {}
         self.shelves_in: dict[Group, list[Shelf]] = {}
@@ -32,7 +33,11 @@ class Shelving:
         return catalogue.shared(key, lambda: cls(catalogue, pattern, quotas))
 
     def concerned(self, good: Good) -> Iterable["ApprovalWiring"]:
-        return self.users if self._quotas.may_cross else ()
+        """Whether groups nest depends only on which combinations of them have goods."""
+        if not self._quotas.may_cross:
+            return ()
+        shelf = self._shelves.get(self._quotas.groups(good, by_id=False))
+        return self.wary if shelf and shelf.goods else self.users
 
     def add(self, good: int) -> None:
         groups = self._quotas.groups(self._catalogue.goods[good], by_id=False)

@@ -118,6 +118,7 @@ class ApprovalWiring(CountingWiring):
             self._network.close_circuit(circuit)
         if self._shelving:
             del self._shelving.users[self]
+            self._shelving.wary.pop(self, None)
 
     def place_shelf(self, shelf: Shelf, groups: Groups) -> None:
         """Links a shelf to the node that takes it now."""
@@ -258,5 +259,7 @@ class ApprovalWiring(CountingWiring):
         self._catalogue.attentive.pop(self, None)
         if slack.needs_few_copies:
             self._catalogue.attentive[self] = None
+        if self._shelving and (slack is not NO_SLACK or self._quotas.named):
+            self._shelving.wary[self] = None
         self._redraw(turned)
         return bool(turned)

@@ -1,0 +1,117 @@
+"""Shapes that would make a careless solver quadratic, deep or huge. `verify` checks each result."""
+
+import subprocess
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from random import Random
+from statistics import median
+
+import onegood
+from benchmarks.figures import Figure
+from benchmarks.timing import timed, times_of
+from benchmarks.workloads import Json, courses
+
+_UPDATES = 20
+
+
+def measure(quick: bool) -> list[Figure]:
+    shrink = 10 if quick else 1
+    shapes: dict[str, tuple[Callable[[int], Json], int]] = {
+        '{:,} agents want "all" of as many goods': (_everything, 10_000),
+        '{:,} agents want "all", with two quotas': (_everything_by_quotas, 10_000),
+        "one good with {:,} copies, 50 agents": (_one_good, 1_000_000),
+        "a group of {:,} members": (_one_group, 50_000),
+        "a swap chain {:,} long": (_chain, 10_000),
+        "courses {:,}, all weights equal": (lambda size: _weighted(size, lambda _: 1), 10_000),
+        "courses {:,}, all weights distinct": (lambda n: _weighted(n, lambda i: n + i), 10_000),
+        "graphic, {:,} edges, 4 agents": (_graphic, 3000),
+        "linear, {:,} vectors of 20 numbers, 10 agents": (_linear, 3000),
+    }
+    figures = [
+        _shape(name.format(size // shrink), build(size // shrink))
+        for name, (build, size) in shapes.items()
+    ]
+    return [*figures, _start_up()]
+
+
+def _shape(name: str, problem: Json) -> Figure:
+    _, seconds = timed(lambda: onegood.solve(problem))
+    live, goods = onegood.Instance(problem), problem["goods"]
+    some = [goods[-1], *Random(1).choices(goods, k=_UPDATES)]
+    new, gained, lost = [], [], []
+    for number, good in enumerate(some):
+        gained += times_of(live, [{"type": "add_copies", "good": good["id"]}])
+        lost += times_of(live, [{"type": "remove_good", "good": good["id"], "copies": 1}])
+        arrival = {**good, "id": f"new{number}", "copies": 1}
+        new += times_of(live, [{"type": "add_good", "good": arrival}])
+    if not (verdict := onegood.verify(live.problem(), live.result())):
+        raise RuntimeError(f"{name}: {verdict.detail}")
+    copy, loss, good = (f"{median(times) * 1000:.2g}" for times in (gained, lost, new))
+    note = f"then, in ms: a copy {copy}, a loss {loss}, a new good {good}"
+    return Figure(name, seconds, "s to solve", note)
+
+
+def _start_up() -> Figure:
+    problem = Path(__file__).parents[1] / "examples" / "courses.json"
+    command = [str(Path(sys.executable).with_name("onegood")), "solve", str(problem)]
+    runs = [timed(lambda: subprocess.check_output(command))[1] for _ in range(5)]
+    return Figure("onegood solve on a small file", median(runs), "s")
+
+
+def _agents(count: int, valuation: Json) -> list[Json]:
+    return [{"id": f"a{i}", "weight": 1 + i % 97, "valuation": valuation} for i in range(count)]
+
+
+def _everything(size: int) -> Json:
+    goods = [{"id": f"g{j}", "copies": 2} for j in range(size)]
+    return {"goods": goods, "agents": _agents(size, {"wants": "all"})}
+
+
+def _everything_by_quotas(size: int) -> Json:
+    tags = [{"day": str(slot // 4), "slot": str(slot)} for slot in range(20)]
+    goods = [{"id": f"g{j}", "copies": 2, "tags": tags[j % 20]} for j in range(size)]
+    quotas = [{"each": "slot", "limit": 1}, {"each": "day", "limit": 2}]
+    return {"goods": goods, "agents": _agents(size, {"wants": "all", "quotas": quotas})}
+
+
+def _one_good(copies: int) -> Json:
+    return {"goods": [{"id": "seat", "copies": copies}], "agents": _agents(50, {"wants": "all"})}
+
+
+def _one_group(size: int) -> Json:
+    rng, blocks = Random(1), [f"b{j}" for j in range(size // 20)]
+    members = [{"id": f"h{i}", "wants": rng.sample(blocks, 4)} for i in range(size)]
+    group = {"id": "group", "valuation": {"kind": "matching", "members": members}}
+    return {"goods": [{"id": block, "copies": 19} for block in blocks], "agents": [group]}
+
+
+def _chain(length: int) -> Json:
+    """Every update is at the far end from the one agent that has nothing."""
+    wants = [*([f"g{i}", f"g{i + 1}"] for i in range(length)), ["g0"]]
+    return {
+        "goods": [{"id": f"g{j}", "copies": int(j < length)} for j in range(length + 1)],
+        "agents": [{"id": f"a{i}", "valuation": {"wants": w, "limit": 1}} for i, w in enumerate(wants)],
+    }
+
+
+def _weighted(size: int, weight: Callable[[int], int]) -> Json:
+    problem = courses(size)
+    for number, agent in enumerate(problem["agents"]):
+        agent["weight"] = weight(number)
+    return problem
+
+
+def _graphic(size: int) -> Json:
+    """Four operators want spanning trees of one network, which has links for three."""
+    rng = Random(1)
+    edges = {f"e{j}": rng.sample(range(size // 3), 2) for j in range(size)}
+    agents = _agents(4, {"kind": "graphic", "edges": edges})
+    return {"goods": [{"id": edge} for edge in edges], "agents": agents}
+
+
+def _linear(size: int) -> Json:
+    rng = Random(1)
+    vectors = {f"v{j}": [rng.randint(-9, 9) for _ in range(20)] for j in range(size)}
+    agents = _agents(10, {"kind": "linear", "vectors": vectors})
+    return {"goods": [{"id": vector} for vector in vectors], "agents": agents}
