@@ -93,7 +93,9 @@ class _Network:
         return self._last
 
 
-def _claimants_in_order(problem: Json, mosts: tuple[int, ...]) -> "numpy.typing.NDArray[numpy.int64]":
+def _claimants_in_order(
+    problem: Json, mosts: tuple[int, ...]
+) -> "numpy.typing.NDArray[numpy.int64]":
     """The agent of each claim, from the best claim to the worst."""
     rule = problem.get("rule", "nash")
     rule = {"name": rule} if isinstance(rule, str) else rule

@@ -91,7 +91,9 @@ def _chain(length: int) -> Json:
     wants = [*([f"g{i}", f"g{i + 1}"] for i in range(length)), ["g0"]]
     return {
         "goods": [{"id": f"g{j}", "copies": int(j < length)} for j in range(length + 1)],
-        "agents": [{"id": f"a{i}", "valuation": {"wants": w, "limit": 1}} for i, w in enumerate(wants)],
+        "agents": [
+            {"id": f"a{i}", "valuation": {"wants": w, "limit": 1}} for i, w in enumerate(wants)
+        ],
     }
 
 

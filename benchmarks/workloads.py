@@ -33,10 +33,18 @@ def courses(agents: int, seed: int = 1) -> Json:
     demand = _Zipf(rng, sections, 0.6)
 
     def section(name: str) -> Json:
-        return {"id": name, "copies": rng.randint(10, 50), "tags": {"slot": f"t{rng.randrange(20)}"}}
+        return {
+            "id": name,
+            "copies": rng.randint(10, 50),
+            "tags": {"slot": f"t{rng.randrange(20)}"},
+        }
 
     def student(number: int) -> Json:
-        limits = {"limit": rng.randint(3, 5), "per_good": 1, "quotas": [{"each": "slot", "limit": 1}]}
+        limits = {
+            "limit": rng.randint(3, 5),
+            "per_good": 1,
+            "quotas": [{"each": "slot", "limit": 1}],
+        }
         valuation = {"kind": "approval", "wants": demand.distinct(12), **limits}
         return {"id": f"s{number}", "weight": rng.randint(1, 4), "valuation": valuation}
 

@@ -111,7 +111,9 @@ def _server(allocation: Allocation) -> Callable[[Claimant], bool]:
         addable = takes[wiring.node]
         shortlist = shortlists.get(wiring.node)
         if shortlist is None:
-            shortlist = shortlists[wiring.node] = sorted(addable & spare, key=preference.__getitem__)
+            shortlist = shortlists[wiring.node] = sorted(
+                addable & spare, key=preference.__getitem__
+            )
         while shortlist:
             good = shortlist[-1]
             if good in spare and good in addable and wiring.take(good):

@@ -25,6 +25,7 @@ WantedBy = Mapping[str, Sequence[Member]]
 
 _AGENTS_PER_REPORT = 256
 _LEAST_WEAR = 1000
+_PLENTY = 16  # times all else, at which a first solve shares a good out in bulk
 
 
 class Engine:
@@ -32,12 +33,11 @@ class Engine:
     for updates, and those keep it optimal. After any exception in them, it must be thrown away.
     """
 
-    _market: Market
-
     def __init__(self, problem: Problem, progress: Progress) -> None:
         self._network = Network()
         self._catalogue = Catalogue(self._network)
         self._allocation = Allocation(problem.rule, self._network)
+        self._market = Market(self._allocation, self._catalogue)
         self._agents: dict[str, Claimant] = {}
         self._departures = 0
         self.is_open = False
@@ -60,7 +60,13 @@ class Engine:
         self._catalogue.scratch.clear()
 
     def solve(self, progress: Progress) -> None:
-        serve_claims(self._allocation, progress)
+        free = self._allocation.free
+        most = max(free.values(), default=0)
+        if most > _PLENTY * (sum(free.values()) - most + self._market.most_swaps()):
+            self._market.begin(lambda done: progress(0.0))
+            self._market.share_in_bulk(max(free, key=free.__getitem__))
+        else:
+            serve_claims(self._allocation, progress)
 
     def adopt(self, unlocked: Iterable[tuple[str, Holdings]]) -> None:
         """Takes over an optimal allocation that was found earlier, copy for copy."""
@@ -74,7 +80,7 @@ class Engine:
     def open(self) -> None:
         for agent in self._agents.values():
             self._catalogue.enrol(agent.wiring, agent.wiring.names())
-        self._market = Market(self._allocation, self._catalogue)
+        self._market.reprice()
         self.is_open = True
 
     def shares(self) -> Shares:

@@ -14,7 +14,13 @@ from onegood._solver.wiring import Step
 
 
 class GuessingWiring(CircuitWiring):
-    def __init__(self, catalogue: Catalogue, node: int, rank: Callable[[Bundle], int], usable: Iterable[str] | None = None) -> None:
+    def __init__(
+        self,
+        catalogue: Catalogue,
+        node: int,
+        rank: Callable[[Bundle], int],
+        usable: Iterable[str] | None = None,
+    ) -> None:
         """`usable`, if it is known, has all the goods that are worth anything."""
         super().__init__(catalogue, node)
         self._rank = rank

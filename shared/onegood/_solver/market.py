@@ -5,8 +5,9 @@ A step moves copies only where the rule demands it, and each time along one shor
 
 from heapq import heapify, heappop, heappush
 
-from onegood._model.holdings import Member
+from onegood._model.holdings import Holder, Member
 from onegood._solver.allocation import Allocation, Progress
+from onegood._solver.bulk import reapportion
 from onegood._solver.catalogue import Catalogue
 from onegood._solver.claims import CEILING, FLOOR, Claim, Claimant, unmirrored
 from onegood._solver.journal import Journal
@@ -15,6 +16,7 @@ from onegood._solver.prices import Prices
 from onegood._solver.search import Path
 
 _STEPS_PER_REPORT = 64
+_LEAST_SWAPS = 500
 
 
 def unwatched(fraction: float) -> None:
@@ -29,13 +31,14 @@ class Market:
         self._network = allocation.network
         self._goods = catalogue.goods
         self.begin(unwatched)
-        self.reprice()
 
     def begin(self, progress: Progress) -> None:
         """Starts a new journal."""
         self.journal = Journal()
         self._progress = progress
         self._steps = 0
+        self._swaps: dict[int, int] = {}  # by good
+        self._dragging: int | None = None  # a good that is better moved in bulk
 
     def reprice(self) -> None:
         """Prices the whole of an optimal allocation afresh."""
@@ -48,42 +51,55 @@ class Market:
         """AddOneGood for each new copy, until one finds no taker: nor would the rest."""
         self._release(good, copies)
         for done in range(copies):
-            path = self.prices.seek(good, Way.DOWN, FLOOR)
-            if path is None:
+            if not (path := self.prices.seek(good, Way.DOWN, FLOOR)):
                 break
             self._swap(path, done / copies)
+            if self._dragging is not None:
+                return self.rebalance_all()
 
     def recall(self, good: int, copies: int) -> None:
         """Takes unlocked copies away: the free ones, and then each at the least cost."""
-        free = min(copies, self._allocation.free.get(good, 0))
-        self._release(good, -free)
-        for done in range(free, copies):
-            path = self.prices.seek(good, Way.UP, CEILING)
-            assert path, "somebody holds the copy, and could do without it"
-            self._swap(path, done / copies)
+        while copies:
+            if free := min(copies, self._allocation.free.get(good, 0)):
+                self._release(good, -free)
+                copies -= free
+            elif self._dragging is not None:
+                copies -= self._leap(good, copies)
+                self.rebalance_all()
+            else:
+                path = self.prices.seek(good, Way.UP, CEILING)
+                assert path, "somebody holds the copy, and could do without it"
+                self._swap(path)
+                copies -= 1
 
     def rebalance(self, agent: Claimant) -> None:
         """Lets an agent whose claims have changed give up copies, or gain them."""
         self.renew(agent)
         node, seek = agent.wiring.node, self.prices.seek
-        while agent.served and (path := seek(node, Way.DOWN, unmirrored(agent.served))):
+        while path := (agent.served and seek(node, Way.DOWN, unmirrored(agent.served))) or (
+            agent.claim and seek(node, Way.UP, agent.claim)
+        ):
             self._swap(path)
-        while agent.claim and (path := seek(node, Way.UP, agent.claim)):
-            self._swap(path)
+            if self._dragging is not None:
+                return self.rebalance_all()
 
     def rebalance_all(self) -> None:
-        """The best claim takes from the weakest that it reaches, so no agent gains and loses."""
-        claims = self._renewed_claims()
-        self.prices = Prices(self._allocation, [])
-        heapify(claims)
-        while claims:
-            claim = heappop(claims)
-            agent = self._allocation.agents[claim[1]]
-            self._report()
-            if agent.claim is claim and (path := self.prices.seek(claim[1], Way.UP, claim)):
-                self._swap(path)
-                if agent.claim:
-                    heappush(claims, agent.claim)
+        """Makes any allocation optimal, and prices it."""
+        while True:
+            if self._dragging is not None:
+                self._leap(self._dragging)
+            self._serve_until_dragging()
+            if self._dragging is None:
+                return
+
+    def share_in_bulk(self, good: int) -> None:
+        """In place of a batch, where nearly all the copies are of one good."""
+        self._leap(good)
+        self.rebalance_all()
+
+    def most_swaps(self) -> int:
+        """After so many swaps of one good, a leap costs no more than they did."""
+        return _LEAST_SWAPS + len(self._allocation.agents) + len(self._goods)
 
     def lock(self, agent: Claimant, good: int, member: Member, copies: int) -> None:
         """Only removes arcs, so the prices still hold."""
@@ -92,11 +108,16 @@ class Market:
         self.renew(agent)
 
     def unlock(self, agent: Claimant, good: int, member: Member, copies: int) -> None:
-        while copies and self._unlock_one(agent, good, member):
+        """One at a time, until one stays with the agent: the rest then add no arc."""
+        while copies:
             copies -= 1
-        if copies > 1:  # one stayed with the agent, so the rest add no arc
-            agent.wiring.unlock(good, member, copies - 1)
-            agent.locked -= copies - 1
+            if not self._unlock_one(agent, good, member) or self._dragging is not None:
+                break
+        if copies:
+            agent.wiring.unlock(good, member, copies)
+            agent.locked -= copies
+        if self._dragging is not None:
+            self.rebalance_all()
 
     def renew(self, agent: Claimant) -> None:
         self._allocation.scale.renew(agent)
@@ -128,12 +149,48 @@ class Market:
             self._report()
             return False
         self._swap([good, *loss[1:]])
-        self.offer(good, 1)
+        self._release(good, 1)
+        if gain := prices.seek(good, Way.DOWN, FLOOR):
+            self._swap(gain)
         return True
 
+    def _serve_until_dragging(self) -> None:
+        """The best claim takes from the weakest that it reaches, so no agent gains and loses."""
+        claims = self._renewed_claims()
+        self.prices = Prices(self._allocation, [])
+        heapify(claims)
+        while claims and self._dragging is None:
+            claim = heappop(claims)
+            agent = self._allocation.agents[claim[1]]
+            self._report()
+            if agent.claim is claim and (path := self.prices.seek(claim[1], Way.UP, claim)):
+                self._swap(path)
+                if agent.claim:
+                    heappush(claims, agent.claim)
+
+    def _leap(self, good: int, recalled: int = 0) -> int:
+        """Moves copies in bulk, which spoils the prices. Returns how many it could recall."""
+        self._dragging, self._swaps = None, {}
+        self._progress(1.0)
+        free, name = self._allocation.free.get(good, 0), self._goods[good].id
+        agents = [agent for _, agent in sorted(self._allocation.agents.items())]
+        changes = reapportion(agents, self._allocation.scale, good, free - recalled)
+        for agent, change in changes.items():
+            agent.wiring.hold({(good, None): change})
+            agent.utility += change
+            self.journal.move(name, None, Holder(agent.id), change)
+        left = free - sum(changes.values())
+        recalled = min(recalled, left)
+        self._release(good, left - recalled - free)
+        return recalled
+
     def _swap(self, path: Path, done: float = 1.0) -> None:
+        most_swaps = self.most_swaps()
         for good, giver, taker in self._allocation.handovers(path):
             self.journal.move(self._goods[good].id, giver, taker, 1)
+            self._swaps[good] = self._swaps.get(good, 0) + 1
+            if self._swaps[good] > most_swaps < self._goods[good].copies // 4:
+                self._dragging = good
         if path[-1] in self._goods:
             self.journal.release(path[-1], -1)
         changed = self._allocation.swap_along(path)

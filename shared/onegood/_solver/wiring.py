@@ -52,6 +52,10 @@ class Wiring(ABC):
             self.trade([(self.node, None, good)])
         return is_real
 
+    def leeway(self, good: int) -> tuple[int, int]:
+        """The copies that `hold` could take away at once, and add. 0 where they are always few."""
+        return 0, 0
+
     def members_in(self, step: Step) -> tuple[Member, Member]:
         """The member that would give up a copy in `step`, and the one that would take one."""
         return None, None
@@ -146,7 +150,7 @@ class CountingWiring(Wiring):
         self._exchange(copies)
 
     def unlocked(self, good: int, member: Member) -> int:
-        return self._bundle[good] - self._locked.get(good, 0)
+        return self._bundle.get(good, 0) - self._locked.get(good, 0)
 
     def lock(self, good: int, member: Member, copies: int) -> None:
         add_to(self._locked, good, copies)

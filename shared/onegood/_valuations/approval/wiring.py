@@ -89,6 +89,9 @@ class ApprovalWiring(CountingWiring):
             self._redraw(turned)
         return True
 
+    def leeway(self, good: int) -> tuple[int, int]:
+        return self.unlocked(good, None), self._room_for(good)
+
     def check(self, good: Good, named: bool) -> None:
         if self._quotas.may_cross and (named or self._wants(good)):
             self._find_slack(good)

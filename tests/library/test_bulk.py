@@ -1,0 +1,79 @@
+"""Goods with very many copies are moved in leaps, and end just where single steps would."""
+
+import random
+
+import pytest
+
+import onegood
+from onegood._solver import engine, market
+from onegood._solver.allocation import Allocation
+from tests.support.checks import dump, holdings, replayed, utilities
+from tests.support.mixed import draw_problem
+from tests.support.problems import ROUNDS, add_copies, agent
+from tests.support.updates import UPDATES
+
+TRILLION = 10**12
+
+
+@pytest.fixture
+def swaps(monkeypatch):
+    paths, swap_along = [], Allocation.swap_along
+    monkeypatch.setattr(
+        Allocation, "swap_along", lambda self, path: paths.append(path) or swap_along(self, path)
+    )
+    return paths
+
+
+def test_a_trillion_copies_take_few_steps(swaps):
+    agents = [agent("city", "all", 3), agent("town", "all"), agent("post", "all", limit=5)]
+    live = onegood.Instance(
+        {
+            "rule": "harmonic",
+            "goods": [{"id": "mask", "copies": 4 * TRILLION + 5}],
+            "agents": agents,
+        }
+    )
+    for update, expected in [
+        (add_copies("mask", 4 * TRILLION), [6, 2]),
+        ({"type": "set_weight", "agent": "city", "weight": 1}, [4, 4]),
+        ({"type": "lock", "agent": "city", "good": "mask", "copies": 4 * TRILLION}, [4, 4]),
+        ({"type": "remove_good", "good": "mask", "copies": 2 * TRILLION}, [4, 2]),
+        ({"type": "unlock", "agent": "city", "good": "mask", "copies": 4 * TRILLION}, [3, 3]),
+        ({"type": "add_agent", "agent": agent("camp", "all")}, [2, 2]),
+        ({"type": "remove_agent", "agent": "camp"}, [3, 3]),
+        ({"type": "set_rule", "rule": "utilitarian"}, None),
+    ]:
+        assert live.preview(update).moves == live.apply(update).moves
+        found = utilities(dump(live.result()))[:3]
+        assert found == (
+            [n * TRILLION for n in expected] + [5] if expected else [6 * TRILLION + 5, 0, 0]
+        )
+    assert len(swaps) < 20_000
+
+
+def test_leaps_change_no_utility(monkeypatch):
+    leaps, reapportion = [], market.reapportion
+    monkeypatch.setattr(market, "reapportion", lambda *args: leaps.append(1) or reapportion(*args))
+    monkeypatch.setattr(market, "_LEAST_SWAPS", 0)
+    monkeypatch.setattr(engine, "_PLENTY", 0.5)
+    for seed in range(40 * ROUNDS):
+        rng = random.Random(seed)
+        problem = draw_problem(rng, 3, 3, 6, rule=rng.choice(["nash", "gains", "leximin"]))
+        problem["agents"] += [agent("x", "all", 2), agent("y", ["g0", "g1"], limit=150)]
+        for good in rng.sample(problem["goods"], rng.randint(1, 2)):
+            good["copies"] = rng.randint(100, 400)
+        live = onegood.Instance(problem)
+        for _ in range(15):
+            assert onegood.verify(live.problem(), live.result()), seed
+            kind = rng.choice(list(UPDATES))
+            ids = ["g0", "g1", "g2", "g3"]
+            update = UPDATES[kind].draw(rng, dump(live.problem()), dump(live.result()), ids)
+            if "copies" in update:
+                update["copies"] *= rng.choice([1, 40])
+            try:
+                foreseen = live.preview({"type": kind, **update})
+            except onegood.InvalidInput:
+                continue
+            assert live.apply({"type": kind, **update}).moves == foreseen.moves, seed
+        assert replayed(map(dump, live.entries())) == holdings(dump(live.result())), seed
+    assert len(leaps) > 100
