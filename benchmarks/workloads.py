@@ -27,7 +27,7 @@ class _Zipf(Generic[T]):
 
 
 def courses(agents: int, seed: int = 1) -> Json:
-    """Each student wants 12 sections and takes 3 to 5, one a time slot. A quarter of that is short."""
+    """Each student wants 12 sections and takes 3 to 5, one a slot. Seats cover 3/4 of that."""
     rng = Random(seed)
     sections = [f"c{number}" for number in range(max(agents // 10, 12))]
     demand = _Zipf(rng, sections, 0.6)

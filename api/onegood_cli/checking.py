@@ -4,61 +4,80 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pydantic import BaseModel
+from pydantic import BaseModel, TypeAdapter
 
 import onegood
 from onegood import InvalidInput, Problem
+from onegood._audit import replayed
 from onegood._checks.claimed import GivenResult
 from onegood._live import LiveSolver
-from onegood._solver.market import unwatched
-from onegood_cli.files import naming, read_items, read_json, read_problem, write
-from onegood_cli.words import (
-    Wording,
-    explanation_in_words,
-    fairness_in_words,
-    verdict_in_words,
-)
+from onegood._model.base import validated
+from onegood._model.numbers import Proportion
+from onegood._report import warnings_of
+from onegood._solver.allocation import unwatched
+from onegood_cli.files import naming, read_json, read_problem_or_log, warn, write
+from onegood_cli.words import Wording, explanation_in_words, fairness_in_words, verdict_in_words
 
 M = TypeVar("M", bound=BaseModel)
 
 
 def verify_files(file: Path, result_file: Path | None, rule: str | None, format: Wording) -> bool:
-    items = read_items(file)
+    source = read_problem_or_log(file, rule)
     result = _read_result(result_file) if result_file else None
-    if _is_log(items):
-        if rule:
-            raise InvalidInput("--rule: a log has its own rule")
+    if not isinstance(source, Problem):
         with naming(file):
-            verdict = onegood.verify_log(items, result)
+            verdict = onegood.verify_log(source, result)
     elif result is None:
         raise InvalidInput("give a RESULT to check against this problem, or an audit log alone")
     else:
-        problem = read_problem(file, rule, items)
+        warn(list(warnings_of(source)))
         with naming(file):
-            verdict = onegood.verify(problem, result)
+            verdict = onegood.verify(source, result)
     _show(verdict, format, verdict_in_words)
     return verdict.ok
 
 
-def explain_file(file: Path, agent: str, rule: str | None, format: Wording) -> None:
-    problem = read_problem(file, rule)
-    with naming(file):
-        solver, _ = LiveSolver.create(problem, unwatched)
-    explanation = onegood.Explanation.model_validate(solver.explain(agent, unwatched))
-    _show(explanation, format, explanation_in_words)
+def explain_file(
+    file: Path, agent: str, rule: str | None, version: int | None, format: Wording
+) -> None:
+    solver = _solver_of(file, read_problem_or_log(file, rule), version)
+    explanation = solver.explain(agent, unwatched)
+    _show(onegood.Explanation.model_validate(explanation), format, explanation_in_words)
 
 
 def report_on_files(
-    file: Path, result_file: Path | None, rule: str | None, x: str | None, format: Wording
+    file: Path,
+    result_file: Path | None,
+    rule: str | None,
+    version: int | None,
+    x: str | None,
+    format: Wording,
 ) -> None:
-    problem = read_problem(file, rule)
-    result = _read_result(result_file) if result_file else _solved(file, problem)
-    _show(onegood.fairness(problem, result, x), format, fairness_in_words)
+    offset = None if x is None else validated(TypeAdapter(Proportion).validate_python, x, "--x")
+    source = read_problem_or_log(file, rule)
+    if result_file and isinstance(source, Problem) and version is None:
+        warn(list(warnings_of(source)))
+        problem, result = source, _read_result(result_file)
+    elif result_file:
+        raise InvalidInput("a RESULT goes with a problem; a log has its own allocation")
+    else:
+        ledger = _solver_of(file, source, version).ledger
+        problem, result = ledger.draft.problem(), ledger.result()
+    with naming(result_file or file):
+        report = onegood.fairness(problem, result, offset)
+    _show(report, format, fairness_in_words)
 
 
-def _solved(file: Path, problem: Problem) -> onegood.Result:
+def _solver_of(file: Path, source: Problem | list[Any], version: int | None) -> LiveSolver:
+    if isinstance(source, Problem) and version is not None:
+        raise InvalidInput("--version: only a log has versions")
     with naming(file):
-        return onegood.solve(problem)
+        if isinstance(source, Problem):
+            solver, _ = LiveSolver.create(source, unwatched)
+        else:
+            solver = replayed(source, version)
+    warn(list(warnings_of(solver.ledger.draft.problem())))
+    return solver
 
 
 def _read_result(file: Path) -> Any:
@@ -66,10 +85,6 @@ def _read_result(file: Path) -> Any:
     with naming(file):
         GivenResult.read(result)
     return result
-
-
-def _is_log(items: list[Any]) -> bool:
-    return len(items) != 1 or (isinstance(items[0], dict) and "seq" in items[0])
 
 
 def _show(finding: M, format: Wording, in_words: Callable[[M], str]) -> None:

@@ -15,6 +15,8 @@ from onegood._errors import printable, within
 from onegood._model.base import validated
 from onegood._rules import AnyRule
 
+_MOST_WARNINGS = 20
+
 
 @contextmanager
 def naming(file: Path | str) -> Iterator[None]:
@@ -43,11 +45,27 @@ def read_items(file: Path) -> list[Any]:
         return items
 
 
-def read_problem(file: Path, rule: str | None = None, items: list[Any] | None = None) -> Problem:
-    """`items` is what `read_items` gave, if the file has been read already."""
+def read_problem(file: Path, rule: str | None = None) -> Problem:
+    return _problem(file, read_json(file), rule)
+
+
+def read_problem_or_log(file: Path, rule: str | None) -> Problem | list[Any]:
+    items = read_items(file)
+    if any(isinstance(item, dict) and "seq" in item for item in items):
+        if rule:
+            raise InvalidInput("--rule: a log has its own rule")
+        return items
+    if len(items) != 1:
+        with naming(file):
+            raise InvalidInput(
+                f"expected one problem or a log, but found {len(items)} other values"
+            )
+    return _problem(file, items[0], rule)
+
+
+def _problem(file: Path, data: Any, rule: str | None) -> Problem:
     with within("--rule"):
         chosen = rule is not None and validated(TypeAdapter(AnyRule).validate_python, rule)
-    data = items[0] if items else read_json(file)
     if chosen and isinstance(data, dict):
         data["rule"] = chosen
     with naming(file):
@@ -58,6 +76,13 @@ def refuse_overwriting(output: Path | None, **inputs: Path | None) -> None:
     for name, file in inputs.items():
         if output and output.is_file() and file and file.is_file() and output.samefile(file):
             raise InvalidInput(f"-o: the result would overwrite the {name}")
+
+
+def warn(warnings: list[str]) -> None:
+    for warning in warnings[:_MOST_WARNINGS]:
+        typer.echo(f"warning: {warning}", err=True)
+    if (unshown := len(warnings) - _MOST_WARNINGS) > 0:
+        typer.echo(f"and {unshown} more warnings, which a result in JSON lists", err=True)
 
 
 def write(output: Path | None, text: str) -> None:

@@ -8,7 +8,7 @@ import typer
 
 import onegood
 from onegood_cli.output import Format
-from onegood_cli.words import Wording
+from onegood_cli.words import LogFormat, Wording
 from onegood_store.errors import CannotStart
 
 app = typer.Typer(
@@ -32,6 +32,11 @@ ProblemFile = Annotated[Path, typer.Argument(help="A problem in JSON, or - for s
 Rule = Annotated[
     str | None,
     typer.Option(help="In place of the file's: nash, harmonic:0.5, power:-1, gains:10,6,3, ..."),
+]
+ProblemOrLog = Annotated[Path, typer.Argument(help="A problem, or a whole audit log.")]
+Version = Annotated[int | None, typer.Option(help="Of a log. By default its last.")]
+ResultFormat = Annotated[
+    Format | None, typer.Option(help="By default the ending of -o, or else table.")
 ]
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", help="Write here, not to standard output.")
@@ -65,9 +70,7 @@ def _options(
 def solve(
     file: ProblemFile,
     rule: Rule = None,
-    format: Annotated[
-        Format | None, typer.Option(help="By default the ending of -o, or else table.")
-    ] = None,
+    format: ResultFormat = None,
     output: Output = None,
 ) -> None:
     """Solve a problem here, with no service."""
@@ -81,19 +84,35 @@ def apply(
     file: ProblemFile,
     updates: Annotated[Path, typer.Argument(help="Updates, as JSON Lines or a JSON list.")],
     format: Annotated[
-        Wording | None, typer.Option(help="json is the audit log, as is -o with .json or .jsonl.")
+        LogFormat | None, typer.Option(help="By default the ending of -o, or else text.")
     ] = None,
     output: Output = None,
 ) -> None:
-    """Solve a problem here, apply updates, and show what each does."""
+    """Solve a problem here, apply updates, and write the audit log."""
     from onegood_cli.solving import apply_file
 
     apply_file(file, updates, format, output)
 
 
 @app.command()
+def replay(
+    file: Annotated[Path, typer.Argument(help="A whole audit log.")],
+    version: Version = None,
+    problem: Annotated[
+        bool, typer.Option("--problem", help="Write the problem, in JSON, not the allocation.")
+    ] = False,
+    format: ResultFormat = None,
+    output: Output = None,
+) -> None:
+    """Show the allocation that an audit log leads to."""
+    from onegood_cli.solving import replay_file
+
+    replay_file(file, version, problem, format, output)
+
+
+@app.command()
 def verify(
-    file: Annotated[Path, typer.Argument(help="A problem, or a whole audit log.")],
+    file: ProblemOrLog,
     result: Annotated[Path | None, typer.Argument(help="In JSON. Optional with a log.")] = None,
     rule: Rule = None,
     format: Wording = Wording.TEXT,
@@ -106,22 +125,24 @@ def verify(
 
 @app.command()
 def explain(
-    file: ProblemFile,
+    file: ProblemOrLog,
     agent: Annotated[str, typer.Argument(help="An agent's id.")],
     rule: Rule = None,
+    version: Version = None,
     format: Wording = Wording.TEXT,
 ) -> None:
     """Say why an agent does not get one more good."""
     from onegood_cli.checking import explain_file
 
-    explain_file(file, agent, rule, format)
+    explain_file(file, agent, rule, version, format)
 
 
 @app.command()
 def fairness(
-    file: ProblemFile,
+    file: ProblemOrLog,
     result: Annotated[Path | None, typer.Argument(help="In JSON. By default, the rule's.")] = None,
     rule: Rule = None,
+    version: Version = None,
     x: Annotated[
         str | None, typer.Option("--x", help="Of the envy test. Default: the rule's, or 0.5.")
     ] = None,
@@ -130,7 +151,7 @@ def fairness(
     """Report on shares, contested goods and envy."""
     from onegood_cli.checking import report_on_files
 
-    report_on_files(file, result, rule, x, format)
+    report_on_files(file, result, rule, version, x, format)
 
 
 @app.command()

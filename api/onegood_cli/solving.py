@@ -1,20 +1,20 @@
-"""`onegood solve` and `onegood apply`: from files to a result or a log, with no service."""
+"""`onegood solve`, `apply` and `replay`: from files to a result or a log, with no service."""
 
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-
-import typer
+from typing import TypeVar
 
 import onegood
+from onegood._audit import replayed
 from onegood._errors import within
 from onegood._json import dumps
-from onegood_cli.files import naming, read_items, read_problem, refuse_overwriting, write
+from onegood_cli.files import naming, read_items, read_problem, refuse_overwriting, warn, write
 from onegood_cli.output import Format, render
-from onegood_cli.words import Wording, entry_in_words
+from onegood_cli.words import LogFormat, entry_in_words
 
-_MOST_WARNINGS = 20
+F = TypeVar("F", Format, LogFormat)
 
 
 def solve_file(file: Path, rule: str | None, format: Format | None, output: Path | None) -> None:
@@ -22,13 +22,11 @@ def solve_file(file: Path, rule: str | None, format: Format | None, output: Path
     problem = read_problem(file, rule)
     with naming(file), _progress_bar() as progress:
         result = onegood.solve(problem, progress=progress)
-    _warn(result.warnings)
-    endings = {f".{format}": format for format in Format}
-    format = format or endings.get(output.suffix.lower() if output else "", Format.TABLE)
-    write(output, render(problem, result, format))
+    warn(result.warnings)
+    write(output, render(problem, result, format or _by_ending(output, Format.TABLE)))
 
 
-def apply_file(file: Path, updates: Path, format: Wording | None, output: Path | None) -> None:
+def apply_file(file: Path, updates: Path, format: LogFormat | None, output: Path | None) -> None:
     refuse_overwriting(output, problem=file, updates=updates)
     problem, items = read_problem(file), read_items(updates)
     with naming(file):
@@ -36,20 +34,34 @@ def apply_file(file: Path, updates: Path, format: Wording | None, output: Path |
     for number, update in enumerate(items, start=1):
         with naming(updates), within(f"update {number}"):
             live.apply(update)
-    _warn(live.result().warnings)
-    is_json = output is not None and output.suffix.lower() in (".json", ".jsonl")
-    if format is Wording.JSON or (format is None and is_json):
-        lines = [dumps(entry.model_dump(mode="json")) for entry in live.entries()]
-    else:
+    warn(live.result().warnings)
+    format = format or _by_ending(output, LogFormat.TEXT)
+    if format is LogFormat.TEXT:
         lines = [entry_in_words(entry) for entry in live.entries()]
-    write(output, "".join(f"{line}\n" for line in lines))
+    else:
+        lines = [dumps(entry.model_dump(mode="json")) for entry in live.entries()]
+    text = "[" + ",\n ".join(lines) + "]" if format is LogFormat.JSON else "\n".join(lines)
+    write(output, f"{text}\n")
 
 
-def _warn(warnings: list[str]) -> None:
-    for warning in warnings[:_MOST_WARNINGS]:
-        typer.echo(f"warning: {warning}", err=True)
-    if (unshown := len(warnings) - _MOST_WARNINGS) > 0:
-        typer.echo(f"and {unshown} more warnings, which solve --format json lists", err=True)
+def replay_file(
+    file: Path, version: int | None, wants_problem: bool, format: Format | None, output: Path | None
+) -> None:
+    refuse_overwriting(output, log=file)
+    entries = read_items(file)
+    with naming(file):
+        ledger = replayed(entries, version).ledger
+    problem, result = ledger.draft.problem(), onegood.Result.model_validate(ledger.result())
+    warn(result.warnings)
+    if wants_problem:
+        write(output, problem.model_dump_json(indent=1, ensure_ascii=True) + "\n")
+    else:
+        write(output, render(problem, result, format or _by_ending(output, Format.TABLE)))
+
+
+def _by_ending(output: Path | None, default: F) -> F:
+    endings = {f".{format}": format for format in type(default)}
+    return endings.get(output.suffix.lower() if output else "", default)
 
 
 @contextmanager

@@ -15,6 +15,12 @@ class Wording(StrEnum):
     JSON = "json"
 
 
+class LogFormat(StrEnum):
+    TEXT = "text"
+    JSON = "json"
+    JSONL = "jsonl"
+
+
 def entry_in_words(entry: Entry) -> str:
     update = entry.update
     subjects = (update.get(field) for field in ("agent", "good"))

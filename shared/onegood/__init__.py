@@ -3,7 +3,7 @@
 The names below are the library's public surface. Modules that begin with `_` are private.
 """
 
-from onegood._checks.audit import verify_log
+from onegood._audit import verify_log
 from onegood._checks.fairness import fairness
 from onegood._checks.verify import verify
 from onegood._errors import InvalidInput

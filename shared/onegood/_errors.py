@@ -1,12 +1,14 @@
 """The library's one exception, and the wording that its messages share."""
 
 import difflib
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 
 _LONGEST_QUOTE = 80
 _MOST_COMPARED = 5000
+_JOINERS = "\u200c\u200d"  # invisible, but ordinary spelling in Persian and in Indic scripts
 
 
 class InvalidInput(ValueError):
@@ -19,7 +21,9 @@ def printable(text: str) -> str:
     """`text` with line breaks, terminal escapes and other invisible characters spelled out."""
     if text.isprintable():
         return text
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+    return "".join(
+        char if char.isprintable() or char in _JOINERS else ascii(char)[1:-1] for char in text
+    )
 
 
 def quote(text: str) -> str:
@@ -58,6 +62,13 @@ def listing(names: Sequence[str], most: int = 3, conjunction: str = "and") -> st
 
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A bracketed guess at what a misspelt `name` meant, or nothing."""
-    candidates = (text for text in islice(known, _MOST_COMPARED) if len(text) <= _LONGEST_QUOTE)
-    close = difflib.get_close_matches(name[:_LONGEST_QUOTE], list(candidates), n=1, cutoff=0.7)
+    candidates = [text for text in islice(known, _MOST_COMPARED) if len(text) <= _LONGEST_QUOTE]
+    plain = letters(name)
+    close = [text for text in candidates if letters(text) == plain]
+    close = close or difflib.get_close_matches(name[:_LONGEST_QUOTE], candidates, n=1, cutoff=0.7)
     return f" (did you mean {quote(close[0])}?)" if close else ""
+
+
+def letters(name: str) -> str:
+    """What is left of an id without case, accents, spaces and punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold())) or name

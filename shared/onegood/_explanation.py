@@ -8,6 +8,7 @@ from onegood._errors import counted, listing, quote
 from onegood._json import Json
 from onegood._model.holdings import Holdings
 from onegood._model.numbers import spell
+from onegood._model.problem import Agent
 from onegood._moves import move
 from onegood._report import share_of
 from onegood._rules.base import Rule, Strength, log
@@ -48,7 +49,7 @@ def explanation_of(draft: Draft, name: str, rival: Rival | None) -> Json:
         }
         reason = "tie" if own == against else "outclaimed"
         said = f"{has} and could use {_any_of(taken)}, but every copy is taken. "
-        said += _contest(name, own, rival, against)
+        said += _contest(draft.rule, name, own, rival, against)
     elif taken:
         reason = "locked"
         said = f"{has} and could use {_any_of(taken)}, but locks keep every copy where it is."
@@ -64,18 +65,27 @@ def explanation_of(draft: Draft, name: str, rival: Rival | None) -> Json:
     else:
         reason = "nothing_wanted"
         said = f"{has}, and there is nothing else that it could use."
+        if absent := _absent(draft, agent):
+            said += f" There is no copy of {_any_of(absent)}."
     return {**facts, "reason": reason, "sentence": said}
 
 
-def _contest(name: str, own: Strength, rival: Rival, against: Strength) -> str:
-    how = f", through a chain of {len(rival.handovers)} swaps," if len(rival.handovers) > 1 else ""
-    said = f"One more for {quote(name)} would{how} cost {quote(rival.agent)} a good"
-    if own == against:
-        return (
-            f"{said}. Their claims are equal ({own}, and {against}), "
-            f"so only the tie order decided: {quote(rival.agent)} is listed first."
-        )
-    return f"{said}, and that claim is stronger: {against} comes before {own}."
+def _contest(rule: Rule, name: str, own: Strength, rival: Rival, against: Strength) -> str:
+    agent, other, swaps = quote(name), quote(rival.agent), len(rival.handovers)
+    how = f", through a chain of {swaps} swaps," if swaps > 1 else ""
+    verdict = "equals" if own == against else "comes before"
+    said = (
+        f"One more for {agent} would{how} cost {other} a good, and under the rule "
+        f"{quote(rule.name)} the claim of {other} ({against}) {verdict} that of {agent} ({own})."
+    )
+    tie = f" So only the tie order decided: {other} is listed first."
+    return said + tie if own == against else said
+
+
+def _absent(draft: Draft, agent: Agent) -> list[str]:
+    """The goods that it names, and that are not there or have no copies."""
+    named = {good: None for ids, _ in agent.valuation.selections() for good in ids}
+    return [good for good in named if good not in draft.goods or not draft.goods[good].copies]
 
 
 def _any_of(goods: list[str]) -> str:

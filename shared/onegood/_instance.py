@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Mapping
+from numbers import Integral
 from typing import Any
 
 from onegood._errors import InvalidInput
@@ -9,13 +10,14 @@ from onegood._gc import collector_paused
 from onegood._json import dumps
 from onegood._ledger import Ledger
 from onegood._live import LiveSolver
+from onegood._model.base import Model
 from onegood._model.findings import Explanation
+from onegood._model.messages import describe
 from onegood._model.problem import Problem
 from onegood._model.results import Entry, Result
 from onegood._report import result_of
-from onegood._solver.allocation import Progress
+from onegood._solver.allocation import Progress, unwatched
 from onegood._solver.engine import Engine
-from onegood._solver.market import unwatched
 from onegood._updates import Update, parse_update
 
 
@@ -51,8 +53,7 @@ class Instance:
     """
 
     def __init__(self, problem: Problem | Mapping[str, Any]) -> None:
-        own = Problem.model_validate(problem)
-        self._first = _detached(own) if own is problem else own
+        self._first = Problem.model_validate(_as_data(problem))
         self._solver, entry = LiveSolver.create(self._first, unwatched)
         self._solver.engine(unwatched)
         self._log = [dumps(entry)]
@@ -65,7 +66,7 @@ class Instance:
 
     def apply(self, update: Mapping[str, Any]) -> Entry:
         """Applies an update whole and returns its entry, or raises `InvalidInput` and does not."""
-        parsed = parse_update(update)
+        parsed = parse_update(_as_data(update))
         entry = self._solver.apply(parsed, unwatched)
         self._log.append(dumps(entry))
         self._updates.append(parsed)
@@ -77,6 +78,8 @@ class Instance:
 
     def explain(self, agent: str) -> Explanation:
         """Why the agent does not have one more good."""
+        if not isinstance(agent, str):
+            raise InvalidInput(f"agent: must be an id, as text, not {describe(agent)}")
         return Explanation.model_validate(self._solver.explain(agent, unwatched))
 
     def result(self, version: int | None = None) -> Result:
@@ -86,7 +89,7 @@ class Instance:
 
     def problem(self, version: int | None = None) -> Problem:
         """The first problem with every update written into it, up to now or to a past version."""
-        return _detached(self._ledger_at(version).draft.problem())
+        return Problem.model_validate(_as_data(self._ledger_at(version).draft.problem()))
 
     def entries(self, after: int = 0) -> list[Entry]:
         """The audit log's entries with `seq` above `after`."""
@@ -95,7 +98,7 @@ class Instance:
     def _ledger_at(self, version: int | None) -> Ledger:
         if version is None or version == self.version:
             return self._solver.ledger
-        if not (isinstance(version, int) and 1 <= version < self.version):
+        if not (isinstance(version, Integral) and 1 <= version < self.version):
             raise InvalidInput(f"version: must be from 1 to {self.version}, not {version!r}")
         first, *later = map(json.loads, self._log[:version])
         ledger = Ledger.opened_by(first, self._first)
@@ -104,6 +107,12 @@ class Instance:
         return ledger
 
 
-def _detached(problem: Problem) -> Problem:
-    """A copy that shares no dicts, such as tags, with the original. A caller could edit those."""
-    return Problem.model_validate(problem.model_dump(exclude_unset=True))
+def _as_data(value: Any, depth: int = 4) -> Any:
+    """With models taken apart. Validation would keep them, and a caller could edit their dicts."""
+    if isinstance(value, Model):
+        return value.model_dump(exclude_unset=True)
+    if depth > 1 and type(value) is dict:
+        return {key: _as_data(part, depth - 1) for key, part in value.items()}
+    if depth > 1 and type(value) in (list, tuple):
+        return [_as_data(part, depth - 1) for part in value]
+    return value

@@ -2,11 +2,12 @@
 
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from decimal import Decimal, InvalidOperation
 from typing import Any, NoReturn
 
-from onegood._errors import InvalidInput, quote
+from onegood._errors import InvalidInput, quote, within
 from onegood._gc import collector_paused
 from onegood._model.messages import Step, at
 
@@ -25,43 +26,50 @@ class _WithRepeatedKey(dict[str, Any]):
 
 def loads(raw: bytes | str) -> Any:
     """Parses users' JSON. Decimals stay exact, and a repeated key is refused."""
-    return _parse(raw, lambda decoder, text: decoder.decode(text))
+    text, decoder = _text_of(raw), _Decoder()
+    if not text or text.isspace():
+        raise InvalidInput("expected JSON, but there is nothing to read")
+    with _faults_named():
+        data = decoder.decode(text)
+    if decoder.has_repeats:
+        _refuse_repeat(data)
+    return data
 
 
 def loads_all(raw: bytes | str) -> list[Any]:
-    """Likewise for values one after another, as in JSON Lines."""
-
-    def decode_all(decoder: json.JSONDecoder, text: str) -> list[Any]:
-        values, end = [], 0
-        while start := _NOT_SPACE.search(text, end):
+    """Likewise for any number of values one after another, as in JSON Lines."""
+    text, decoder = _text_of(raw), _Decoder()
+    values, end = [], 0
+    while start := _NOT_SPACE.search(text, end):
+        with _faults_named():
             value, end = decoder.raw_decode(text, start.start())
-            values.append(value)
-        return values
-
-    values: list[Any] = _parse(raw, decode_all)
+        if decoder.has_repeats:
+            line = text.count("\n", 0, start.start()) + 1
+            with within(f"in the value from line {line}"):
+                _refuse_repeat(value)
+        values.append(value)
     return values
 
 
-def _parse(raw: bytes | str, decode: Callable[[json.JSONDecoder, str], Any]) -> Any:
-    text = (raw if isinstance(raw, str) else _decode(raw)).removeprefix("\ufeff")
-    if not text or text.isspace():
-        raise InvalidInput("expected JSON, but there is nothing to read")
-    repeats: list[_WithRepeatedKey] = []
+class _Decoder(json.JSONDecoder):
+    def __init__(self) -> None:
+        super().__init__(object_pairs_hook=self._build, parse_float=Decimal, parse_constant=Decimal)
+        self.has_repeats = False
 
-    def build_object(pairs: list[tuple[str, Any]]) -> Json:
+    def _build(self, pairs: list[tuple[str, Any]]) -> Json:
         built = dict(pairs)
         if len(built) < len(pairs):
             built = _WithRepeatedKey(built)
             built.key = _first_repeat([key for key, _ in pairs])
-            repeats.append(built)
+            self.has_repeats = True
         return built
 
-    decoder = json.JSONDecoder(
-        object_pairs_hook=build_object, parse_float=Decimal, parse_constant=Decimal
-    )
+
+@contextmanager
+def _faults_named() -> Iterator[None]:
     try:
         with collector_paused():
-            data = decode(decoder, text)
+            yield
     except json.JSONDecodeError as error:
         cause = error.msg.removesuffix(" at")
         raise InvalidInput(
@@ -71,9 +79,10 @@ def _parse(raw: bytes | str, decode: Callable[[json.JSONDecoder, str], Any]) -> 
         raise InvalidInput("the JSON is nested too deeply") from None
     except (ValueError, InvalidOperation):
         raise InvalidInput("the JSON holds a number with too many digits") from None
-    if repeats:
-        _refuse_repeat(data)
-    return data
+
+
+def _text_of(raw: bytes | str) -> str:
+    return (raw if isinstance(raw, str) else _decode(raw)).removeprefix("\ufeff")
 
 
 def plain(data: Any) -> Any:

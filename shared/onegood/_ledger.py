@@ -53,6 +53,10 @@ class Ledger:
             update.edit(self.draft)
         for move in entry["moves"]:
             self.shares.move(move)
+        self.seal(entry)
+
+    def seal(self, entry: Json) -> None:
+        """Ends the recording of an entry whose moves are made."""
         if self.draft.lock_on_assign:
             self.lock_given(entry["moves"])
         self.head = Head.after(entry)

@@ -70,11 +70,18 @@ class LiveSolver:
     def apply(self, update: Update, progress: Progress, time: str | None = None) -> Json:
         """Applies the update whole. If anything is raised, nothing has changed."""
         engine, journal, entry = self._perform(update, progress, time)
-        self.ledger.record(entry, update)
-        if self.ledger.draft.lock_on_assign:
-            engine.lock_given(journal)
-        self._engine = engine
+        self._record(engine, journal, entry, update)
         return entry
+
+    def repeat(self, entry: Json, update: Update, progress: Progress) -> bool:
+        """Applies another's entry if it is just what this solver would have made.
+
+        An entry's moves depend only on the state before it, so the same release always agrees.
+        """
+        engine, journal, own = self._perform(update, progress, entry["time"])
+        if agrees := bool(own["hash"] == entry["hash"]):
+            self._record(engine, journal, own, update)
+        return agrees
 
     def preview(self, update: Update, progress: Progress) -> Json:
         """The entry that `apply` would make now."""
@@ -94,24 +101,30 @@ class LiveSolver:
         engine, self._engine = self.engine(progress), None
         rival = engine.rival(agent)
         self._engine = engine
-        return {**explanation_of(self.ledger.draft, agent, rival), "version": self.ledger.head[0]}
+        version = self.ledger.head.version
+        return {**explanation_of(self.ledger.draft, agent, rival), "version": version}
 
     def follow(self, entries: Iterable[Json], progress: Progress) -> None:
         """Catches up with entries that another process made, or raises `BrokenChain`.
 
-        An entry's moves depend only on the state before it, so repeating the step must give the
-        stored hash. That keeps the prices current, which copying the moves would not.
+        Repeating each step keeps the prices current, which copying its moves would not.
         """
         for entry in entries:
             if entry["status"] == "rejected":
                 self.ledger.read([entry])
                 continue
             try:
-                again = self.apply(parse_update(entry["update"]), progress, entry["time"])
+                agrees = self.repeat(entry, parse_update(entry["update"]), progress)
             except InvalidInput as error:
                 raise BrokenChain(f"entry {entry['seq']} does not fit") from error
-            if again["hash"] != entry["hash"]:
+            if not agrees:
                 raise BrokenChain(f"entry {entry['seq']} came out differently")
+
+    def _record(self, engine: Engine, journal: Journal, entry: Json, update: Update) -> None:
+        self.ledger.record(entry, update)
+        if self.ledger.draft.lock_on_assign:
+            engine.lock_given(journal)
+        self._engine = engine
 
     def _perform(
         self, update: Update, progress: Progress, time: str | None

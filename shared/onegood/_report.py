@@ -1,10 +1,9 @@
 """Writes bundles up as a result."""
 
-import unicodedata
 from collections.abc import Iterator, Mapping
 from functools import cache
 
-from onegood._errors import listing, quote
+from onegood._errors import letters, listing, quote
 from onegood._json import Json
 from onegood._model.problem import Agent, Problem
 from onegood._shares import Shares
@@ -21,7 +20,7 @@ def result_of(problem: Problem, shares: Shares) -> Json:
     return {
         "agents": agents,
         "unallocated": {good: copies for good, copies in left.items() if copies},
-        "warnings": list(_warnings(problem)),
+        "warnings": list(warnings_of(problem)),
     }
 
 
@@ -35,7 +34,7 @@ def share_of(agent: Agent, shares: Shares, place: Mapping[str, int]) -> Json:
     return share
 
 
-def _warnings(problem: Problem) -> Iterator[str]:
+def warnings_of(problem: Problem) -> Iterator[str]:
     """One for each id or tag that valuations name and no good has: a typo, or a good to come."""
     ids = {good.id for good in problem.goods}
     values: dict[str, set[str]] = {}
@@ -45,10 +44,10 @@ def _warnings(problem: Problem) -> Iterator[str]:
 
     @cache
     def by_letters() -> dict[str, str]:
-        return {_letters(good.id): good.id for good in problem.goods}
+        return {letters(good.id): good.id for good in problem.goods}
 
     def no_good(name: str) -> str:
-        alike = by_letters().get(_letters(name))
+        alike = by_letters().get(letters(name))
         return f"there is no good {quote(name)}" + (f", only {quote(alike)}" if alike else "")
 
     naming: dict[str, dict[str, None]] = {}
@@ -69,8 +68,3 @@ def _warnings(problem: Problem) -> Iterator[str]:
             naming.setdefault(what, {})[agent.id] = None
     for what, agents in naming.items():
         yield f"{what} (named by {listing(list(agents))})"
-
-
-def _letters(name: str) -> str:
-    """What is left of an id without case, accents, spaces and punctuation."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold())) or name

@@ -55,6 +55,24 @@ def test_a_log_from_apply_verifies_in_each_form_until_it_is_altered(saved, tmp_p
     assert done.stdout.startswith("not ok: the hash of entry 3 is wrong")
 
 
+def test_a_log_gives_the_allocation_the_problem_and_explanations_at_any_version(saved, tmp_path):
+    log = tmp_path / "log.json"
+    run("apply", saved("p.json", seminar()), saved("u.jsonl", *UPDATES), "-o", log)
+    assert [entry["seq"] for entry in json.loads(log.read_text())] == [1, 2, 3]
+    live = onegood.Instance(seminar())
+    for update in [None, *UPDATES]:
+        version = live.apply(update).seq if update else 1
+        for command, expected in [
+            (["replay", log, "--format", "json"], live.result()),
+            (["replay", log, "--problem"], live.problem()),
+            (["explain", log, "ben", "--format", "json"], live.explain("ben")),
+        ]:
+            assert json.loads(run(*command, "--version", version).stdout) == dump(expected)
+    report = json.loads(run("fairness", log, "--format", "json").stdout)
+    assert report == dump(onegood.fairness(live.problem(), live.result()))
+    assert run("replay", log, "--version", 4).stderr.endswith("no version 4; its last is 3\n")
+
+
 def test_bad_input_names_the_file_and_the_place(saved):
     problem = saved("p.json", seminar())
     updates = saved("u.jsonl", add_copies("algo"), add_copies("art"))
@@ -64,9 +82,9 @@ def test_bad_input_names_the_file_and_the_place(saved):
         (["apply", problem, updates], f'{updates}: update 2: good: there is no good "art"'),
         (["verify", problem, result], f'{result}: result.agents[0] "ana": bundle: is required'),
         (["verify", problem], "give a RESULT"),
-        (["verify", log], f"{log}: entries[0]: time: is required"),
+        (["verify", log], f"{log}: entry 1: time: is required"),
         (["explain", problem, "anna"], 'agent: there is no agent "anna" (did you mean "ana"?)'),
-        (["fairness", problem, "--x", "2"], "x: must be from 0 to 1, not 2"),
+        (["fairness", problem, "--x", "2"], "--x: must be from 0 to 1, not 2"),
     ]:
         done = run(*arguments)
         assert (done.returncode, done.stdout) == (2, "")

@@ -15,8 +15,8 @@ from onegood._ledger import Ledger
 from onegood._live import LiveSolver
 from onegood._solver import engine as engine_module
 from onegood._solver import market
+from onegood._solver.allocation import unwatched
 from onegood._solver.claims import FLOOR, unmirrored
-from onegood._solver.market import unwatched
 from onegood._solver.network import Arcs
 from tests.support import data
 from tests.support.checks import (

@@ -208,3 +208,35 @@ def test_a_new_kind_needs_only_its_rank():
     result = onegood.solve(problem)
     assert result.agents[0].utility == 2
     assert onegood.verify(problem, result)
+
+
+def test_a_function_that_is_no_matroid_on_a_few_of_many_goods_is_caught():
+    def xos(bundle):
+        return max(len(bundle.keys() & part) for part in ({"g50"}, {"g51", "g52", "g53"}))
+
+    problem = alone(xos, *(f"g{j}" for j in range(100)))
+    assert "no matroid rank function" in refusal(problem)
+    with pytest.raises(onegood.InvalidInput, match="no matroid rank function"):
+        onegood.verify(problem, {"agents": [{"id": "ana", "bundle": {"g50": 1}}]})
+    live = onegood.Instance(alone(xos, *(f"g{j}" for j in range(52))))
+    before = live.result()
+    with pytest.raises(onegood.InvalidInput, match=r'"ana": its function is no matroid'):
+        live.apply({"type": "add_good", "good": {"id": "g52"}})
+    assert live.result() == before
+
+
+def test_a_function_that_breaks_an_axiom_late_is_refused_under_its_agents_name():
+    problem = alone(lambda bundle: [0, 1, 2, 3, 3, 4][min(5, bundle.get("x", 0))])
+    problem["goods"] = [{"id": "x", "copies": 9}]
+    assert refusal(problem).startswith(
+        'agent "ana": its function is no matroid rank function: a copy of "x" adds nothing to '
+        '{"x": 3}, but all of them together add 1.'
+    )
+    with pytest.raises(onegood.InvalidInput, match=r'^agent "ana": its function is no matroid'):
+        onegood.verify(problem, {"agents": [{"id": "ana", "bundle": {"x": 3}}]})
+
+
+def test_a_huge_count_of_a_useless_copy_is_refused_with_a_small_witness():
+    problem = alone({"kind": "graphic", "edges": {"a": [1, 2.0]}}, locked={"a": 10**15})
+    problem["goods"] = [{"id": "a", "copies": 10**15}]
+    assert refusal(problem).endswith('cannot use 2 copies of "a"')

@@ -134,3 +134,16 @@ def test_an_f_that_turns_out_not_concave_leaves_the_instance_as_it_was():
     with pytest.raises(onegood.InvalidInput, match="not concave"):
         live.apply({"type": "add_copies", "good": "seat", "copies": 9})
     assert live.apply({"type": "add_copies", "good": "seat"}).changes[0].after == 2
+
+
+def test_a_float_f_ties_where_the_exact_one_does():
+    def harmonic(k):
+        return sum(1 / i for i in range(1, k + 1)) - 2
+
+    for weight in range(1, 7):
+        for copies in range(1, 12):
+            assert seats(harmonic, copies, weight, 1) == seats("harmonic", copies, weight, 1)
+    assert seats(lambda k: 0.1 * k - 1, 50, 1, 1) == [50, 0]
+    for fading in math.tanh, lambda k: 1 - 0.5**k:
+        with pytest.raises(onegood.InvalidInput, match="too fine for floats; return a Fraction"):
+            seats(fading, 100, 1, 1)

@@ -1,8 +1,11 @@
 """What each update does in a small case, and the words in which it is refused."""
 
+import json
+
 import pytest
 
 import onegood
+from onegood._entries import Head, applied
 from tests.support.checks import dump
 from tests.support.problems import add_copies, agent, crossing, seminar
 
@@ -106,3 +109,26 @@ def test_quotas_that_cross_are_refused_in_an_update(kind):
     fields = {field: fields[field] for field in fields.keys() - {"id", "weight"}}
     with pytest.raises(onegood.InvalidInput, match=r'quotas "slot" and "course" cross: "102-02"'):
         onegood.Instance(problem).apply({"type": kind, **fields})
+
+
+def test_a_model_in_an_update_is_not_shared_with_its_caller(live):
+    (grid,) = onegood.Problem(goods=[], agents=[{"id": "grid", "valuation": GRAPHIC}]).agents
+    live.apply({"type": "add_agent", "agent": grid})
+    grid.valuation.edges.clear()
+    assert dump(live.problem())["agents"][-1]["valuation"] == GRAPHIC
+
+
+@pytest.mark.parametrize("lock_on_assign", [False, True])
+def test_a_later_lock_does_not_hide_a_wrong_entry(lock_on_assign):
+    problem = {"goods": [], "agents": [agent("ana", "all"), agent("ben", "all")]}
+    live = onegood.Instance({**problem, "lock_on_assign": lock_on_assign})
+    live.apply({"type": "add_good", "good": {"id": "flat"}})
+    if not lock_on_assign:
+        live.apply({"type": "lock", "agent": "ana", "good": "flat"})
+    first, *later = map(dump, live.entries())
+    forged = [first]
+    for entry in json.loads(json.dumps(later).replace("ana", "ben")):
+        fields = (entry[field] for field in ("update", "changes", "moves", "time"))
+        forged.append(applied(Head.after(forged[-1]), *fields))
+    assert onegood.verify_log(live.entries())
+    assert onegood.verify_log(forged).detail.startswith('after entry 2, "ana" should gain a good')

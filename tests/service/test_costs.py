@@ -12,7 +12,7 @@ import pytest
 
 import onegood
 from onegood._live import LiveSolver
-from onegood._solver.market import unwatched
+from onegood._solver.allocation import unwatched
 from onegood_store.cache import Cache
 from onegood_store.keys import Subject
 from onegood_store.records import Record

@@ -11,7 +11,15 @@ from onegood_store.keys import Subject
 from onegood_store.settings import Settings
 from onegood_store.store import Store
 from tests.support.checks import dump, holdings, housing, replayed, replayed_members, utilities
-from tests.support.http import answer, apply, open_instance, submit, whole_log
+from tests.support.http import (
+    ENDLESS_UPDATE,
+    answer,
+    apply,
+    one_by_one,
+    open_instance,
+    submit,
+    whole_log,
+)
 from tests.support.mixed import draw_problem, with_more_locks
 from tests.support.problems import ROUNDS, add_copies, agent
 from tests.support.processes import eventually, serving, store_of
@@ -136,13 +144,15 @@ def test_two_workers_that_take_turns_repeat_each_others_updates(tmp_path):
 
 
 def test_any_update_ends_at_its_time_limit(tmp_path):
-    plenty = {"goods": [{"id": "seat", "copies": 10**12}], "agents": [agent("ana", [])]}
+    plenty = one_by_one(0)
+    plenty["agents"][1] = agent("ana", [])
     endless = [
-        {"type": "add_agent", "agent": agent("ben", "all")},
-        {"type": "set_valuation", "agent": "ana", "valuation": {"wants": "all"}},
+        {"type": "add_agent", "agent": agent("ben", ["desk"])},
+        {"type": "set_valuation", "agent": "ana", "valuation": {"wants": ["desk"]}},
     ]
     with serving(tmp_path, "--workers", 1, update_limit_seconds=0.2) as server:
         path = open_instance(server.http, plenty)
+        apply(server.http, path, ENDLESS_UPDATE)  # quick while nobody else wants a desk
         *stopped, later = apply(server.http, path, [*endless, add_copies("seat", 0)])
     assert all(entry["error"].startswith("the update took over") for entry in stopped)
     assert later["status"] == "applied"

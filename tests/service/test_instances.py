@@ -17,7 +17,17 @@ from tests.support.checks import (
     replayed,
     utilities,
 )
-from tests.support.http import answer, apply, open_instance, refusal, streamed, whole_log
+from tests.support.http import (
+    ENDLESS_UPDATE,
+    MANY,
+    answer,
+    apply,
+    one_by_one,
+    open_instance,
+    refusal,
+    streamed,
+    whole_log,
+)
 from tests.support.problems import (
     add_copies,
     agent,
@@ -200,19 +210,18 @@ def test_a_large_instance_is_solved_with_the_jobs_and_then_goes_live(http):
 
 def test_an_update_that_passes_its_time_limit_is_rejected_whole(tmp_path):
     with serving(tmp_path, "--workers", 1, update_limit_seconds=0.2) as server:
-        problem = {"goods": [{"id": "seat"}], "agents": [agent("ana", "all")]}
-        path = open_instance(server.http, problem)
-        typo, later = apply(server.http, path, [add_copies("seat", 10**12), add_copies("seat")])
+        path = open_instance(server.http, one_by_one())
+        typo, later = apply(server.http, path, [ENDLESS_UPDATE, add_copies("seat")])
     assert typo["error"].startswith("the update took over 0.2 seconds")
     assert later["changes"] == [{"agent": "ana", "before": 1, "after": 2}]
 
 
 def test_deleting_an_instance_stops_its_update(http, server):
-    path = open_instance(http, {"goods": [{"id": "seat"}], "agents": [agent("ana", "all")]})
-    response = http.post(f"{path}/updates", json=add_copies("seat", 10**12), params={"wait": 2})
+    path = open_instance(http, one_by_one())
+    response = http.post(f"{path}/updates", json=ENDLESS_UPDATE, params={"wait": 2})
     assert answer(response, 202) == {"seqs": [2]}
     assert answer(http.get(path))["pending"] == 1
-    assert utilities(answer(http.get(f"{path}/allocation"))) == [1]
+    assert utilities(answer(http.get(f"{path}/allocation"))) == [MANY, 1]
     http.delete(path)
     assert eventually(lambda: server.events("turn_interrupted", instance=path.rpartition("/")[2]))
 

@@ -13,12 +13,21 @@ import onegood
 from onegood_store.errors import Unanswered
 from onegood_worker.interrupts import checked_by
 from tests.support.checks import dump
-from tests.support.http import ENDLESS, answer, apply, open_instance, refusal, submit, whole_log
+from tests.support.http import (
+    ENDLESS,
+    ENDLESS_UPDATE,
+    answer,
+    apply,
+    one_by_one,
+    open_instance,
+    refusal,
+    submit,
+    whole_log,
+)
 from tests.support.problems import add_copies, agent, crossing, seminar
 from tests.support.processes import Process, eventually, own_redis, serving, store_of
 
 ONE_SEAT = {"goods": [{"id": "seat"}], "agents": [agent("ana", "all")]}
-ENDLESS_UPDATE = add_copies("seat", 10**12)
 
 
 def timeless(entry):
@@ -156,7 +165,7 @@ def test_only_whole_reports_on_large_subjects_wait_for_the_jobs(tmp_path):
 
 def test_a_question_that_runs_long_or_kills_its_worker_does_no_harm(tmp_path):
     with serving(tmp_path, "--workers", 1, answer_limit_seconds=2) as server:
-        http, path = server.http, open_instance(server.http, ONE_SEAT)
+        http, path = server.http, open_instance(server.http, one_by_one())
         response = http.post(f"{path}/preview", json=ENDLESS_UPDATE)
         assert "ONEGOOD_ANSWER_LIMIT_SECONDS" in refusal(response, 503)
         assert response.headers["retry-after"]

@@ -13,8 +13,10 @@ import onegood
 from tests.support.checks import dump, holdings, replayed, utilities
 from tests.support.http import (
     ENDLESS,
+    ENDLESS_UPDATE,
     answer,
     apply,
+    one_by_one,
     open_instance,
     streamed,
     submit,
@@ -132,8 +134,8 @@ def test_a_pool_process_that_is_told_to_end_puts_its_work_back_unharmed(http, se
 
 
 def test_an_update_that_keeps_killing_its_worker_is_rejected(http, server):
-    path = open_instance(http, {"goods": [{"id": "seat"}], "agents": [agent("ana", "all")]})
-    http.post(f"{path}/updates", json=[add_copies("seat", 10**12), add_copies("seat")])
+    path = open_instance(http, one_by_one())
+    http.post(f"{path}/updates", json=[ENDLESS_UPDATE, add_copies("seat")])
     kill_each_owner(server, "live", path, times=3)
     assert answer(http.get(path, params={"wait": 60}))["pending"] == 0
     _, poison, later = whole_log(http, path)

@@ -4,10 +4,23 @@ import json
 import time
 import uuid
 
-from tests.support.problems import agent
+from tests.support.problems import add_copies, agent
 
-# A job that runs until it is stopped.
-ENDLESS = {"goods": [{"id": "seat", "copies": 10**9}], "agents": [agent("ana", "all")]}
+MANY = 5 * 10**8
+
+
+def one_by_one(seats=1):
+    """Each seat gains Ana a desk through a swap, so no number of them can be moved in bulk."""
+    return {
+        "rule": "utilitarian",
+        "goods": [{"id": "desk", "copies": MANY}, {"id": "seat", "copies": seats}],
+        "agents": [agent("school", "all", limit=MANY), agent("ana", ["desk"])],
+    }
+
+
+# A job, and an update to `one_by_one()`, that run until they are stopped.
+ENDLESS = one_by_one(MANY)
+ENDLESS_UPDATE = add_copies("seat", MANY)
 
 
 def answer(response, status=200):

@@ -13,7 +13,7 @@ from onegood._entries import rejected
 from onegood._errors import quote, suggestion
 from onegood._json import Json
 from onegood._live import LiveSolver
-from onegood._solver.market import unwatched
+from onegood._solver.allocation import unwatched
 from onegood._updates import parse_update
 from onegood_store.connection import Unavailable
 from onegood_store.errors import NotFound, Unanswered

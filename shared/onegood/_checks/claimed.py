@@ -1,9 +1,9 @@
 """An allocation that somebody claims for a problem, read and held against the problem's limits."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, BeforeValidator, ConfigDict
 
 from onegood._errors import InvalidInput, blaming, counted, quote, suggestion
 from onegood._model.base import Id, validated
@@ -18,20 +18,28 @@ from onegood._valuations.matroid import Matroid, Stock
 class _Loose(BaseModel):
     """Other tools may write other fields. None of them could change who has what."""
 
-    model_config = ConfigDict(extra="ignore", defer_build=True)
+    model_config = ConfigDict(extra="ignore", from_attributes=True, defer_build=True)
 
 
 class _Share(_Loose):
     id: Id
     bundle: dict[Id, Count]
     utility: Count | None = None
-    members: dict[Id, Id] | None = None
+    members: dict[Id, Id | None] | None = None
+
+    def housed(self) -> dict[str, str]:
+        return {member: good for member, good in (self.members or {}).items() if good}
+
+
+def _if_ours(version: Any) -> Any:
+    """Another tool may give its own version, such as "1.2.0"."""
+    return version if isinstance(version, int) else None
 
 
 class GivenResult(_Loose):
     agents: tuple[_Share, ...]
     unallocated: dict[Id, Count] | None = None
-    version: Count | None = None
+    version: Annotated[Count | None, BeforeValidator(_if_ours)] = None
 
     @classmethod
     def read(cls, result: Result | Mapping[str, Any]) -> "GivenResult":
@@ -90,8 +98,8 @@ class Claimed:
                 guess = suggestion(good, self.stock.goods)
                 raise Broken(f"{name} has {quote(good)}, and there is no such good{guess}")
             add_to(self.free, good, -copies)
-        if share.members and agent.valuation.member_ids() is not None:
-            holdings = holdings_of(bundle, share.members)
+        if share.housed() and agent.valuation.member_ids() is not None:
+            holdings = holdings_of(bundle, share.housed())
             if bundle_of(holdings) != bundle:
                 raise Broken(f"the goods that the members of {name} have are not its bundle")
         else:

@@ -12,7 +12,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from onegood._checks.claimed import Broken, Claimed, GivenResult
-from onegood._errors import counted, quote
+from onegood._errors import InvalidInput, counted, quote
 from onegood._gc import collector_paused
 from onegood._json import Json
 from onegood._model.findings import Verdict
@@ -65,7 +65,8 @@ class _Search:
 
         @cache
         def options(place: int) -> Options:
-            return standings[place].matroid.options(*standings[place][2:4])
+            standing = standings[place]
+            return standing.matroid.options(standing.holdings, standing.locks)
 
         self._strength = strength
         self._options: Callable[[int], Options] = options
@@ -101,8 +102,11 @@ class _Search:
         if not self._unseen:
             return []
         found: dict[str, _Link] = {}
-        for option in self._options(agent)(given, self._unseen):
-            found.setdefault(option.good, _Link(agent, given, option))
+        try:
+            for option in self._options(agent)(given, self._unseen):
+                found.setdefault(option.good, _Link(agent, given, option))
+        except InvalidInput as error:
+            raise InvalidInput(f"agent {quote(self._standings[agent].agent.id)}: {error}") from None
         self._unseen.difference_update(found)
         self._links |= found
         return sorted(found, key=self._claimed.stock.place.__getitem__)

@@ -93,6 +93,8 @@ def _cause(fault: ErrorDetails) -> str:
             return f"must be {context['ge']} or more, not {describe(fault['input'])}"
         case "less_than_equal":
             return f"must be {context['le']} or less, not {describe(fault['input'])}"
+        case "literal_error":
+            return f"must be {context['expected']}".replace("'", '"')
         case "value_error":
             return str(context["error"])
     return fault["msg"]

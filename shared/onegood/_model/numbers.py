@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Annotated
 
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema
@@ -31,6 +31,8 @@ def exact(value: object) -> Fraction:
             return Fraction(int(value))
         case float():
             return _from_decimal(Decimal(float.__repr__(value)))
+        case Real():  # NumPy's float32, which also prints its shortest spelling
+            return exact(str(value))
         case Decimal():
             return _from_decimal(value)
         case str() if len(value) > 5 * MOST_DIGITS:
@@ -88,7 +90,7 @@ def _coordinate(value: object) -> Fraction | int:
     return value if type(value) is int and abs(value) <= LARGEST_COUNT else exact(value)
 
 
-def _whole(value: object) -> object:
+def whole(value: object) -> object:
     """Exports from tables write 30 as 30.0."""
     if type(value) is int or isinstance(value, str):
         return value
@@ -101,7 +103,7 @@ def _whole(value: object) -> object:
 _SPELLED = PlainSerializer(spell, when_used="json")
 _SCHEMA = WithJsonSchema({"type": ["number", "string"], "examples": [0.5, "1/3"]})
 
-Count = Annotated[int, Field(strict=True, ge=0, le=LARGEST_COUNT), BeforeValidator(_whole)]
+Count = Annotated[int, Field(strict=True, ge=0, le=LARGEST_COUNT), BeforeValidator(whole)]
 Rational = Annotated[Fraction, PlainValidator(exact), _SPELLED, _SCHEMA]
 Coordinate = Annotated[Fraction | int, PlainValidator(_coordinate), _SPELLED, _SCHEMA]
 Positive = Annotated[Fraction, PlainValidator(_positive), _SPELLED, _SCHEMA]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from decimal import Decimal
+from decimal import Decimal, getcontext
 from fractions import Fraction
 from functools import cached_property
 from numbers import Rational, Real
@@ -13,9 +13,11 @@ from pydantic import SerializationInfo, model_serializer
 from onegood._errors import InvalidInput
 from onegood._model.base import name_of
 from onegood._model.messages import describe
+from onegood._rules.base import Strength, sign
 from onegood._rules.gains import NOT_CONCAVE, RationalGains
 
-_ROUNDING = Fraction(1, 2**50)  # a few units in a float's last place
+_FADED = 16  # times the noise, under which a gain is lost in it
+_TOO_FINE = "Its gains are too fine for floats; return a Fraction or a Decimal."
 _CHECKED_AT_ONCE = 2
 
 
@@ -27,6 +29,13 @@ class WelfareFunction(RationalGains):
 
     def gain(self, held: int) -> Fraction | None:
         return self._table.gain(held)
+
+    def compare(self, first: Strength, second: Strength) -> int:
+        """Claims from different gains are equal if the rounding of floats could be all between."""
+        gain, other = (self.gain(claim.held) or 0 for claim in (first, second))
+        noise = sum(claim.weight * self._table.noise[claim.held] for claim in (first, second))
+        gap = first.weight * gain - second.weight * other
+        return sign(gap) if gain == other or abs(gap) > noise else 0
 
     @cached_property
     def _table(self) -> "_Table":
@@ -41,6 +50,8 @@ class _Table:
     def __init__(self, f: Callable[[int], Any]) -> None:
         self._f = f
         self._gains: list[Fraction | None] = []
+        self.noise: list[Fraction] = []  # how far rounding may have moved each gain
+        self._largest = Fraction(0)
         try:
             self._last = f(0)
         except (ValueError, ZeroDivisionError):  # as math.log does
@@ -56,26 +67,39 @@ class _Table:
     def _gain_to(self, value: Any) -> Fraction | None:
         k = len(self._gains)
         after = _exact(k + 1, value)
-        if k == 0 and self._last == -math.inf:
+        before = None if k == 0 and self._last == -math.inf else _exact(k, self._last)
+        self._largest = max(self._largest, abs(after), abs(before or after))
+        noise = self._largest * _rounding_of(value)
+        self.noise[k:] = [noise]
+        if before is None:
             return None
-        before = _exact(k, self._last)
         gain = after - before
-        if gain <= 0:
+        if gain <= _FADED * noise:
+            has_faded = gain > 0 or (k and (self._gains[-1] or math.inf) < _FADED**2 * noise)
+            advice = _TOO_FINE if has_faded else "To cap an agent, give it a limit."
             raise InvalidInput(
                 f"rule: f must rise with each good, but f({k}) is {self._last} "
-                f"and f({k + 1}) is {value}. To cap an agent, give it a limit."
+                f"and f({k + 1}) is {value}. {advice}"
             )
         previous = self._gains[-1] if k else None
         if previous is None:
             return gain
         # Rounding must neither break a tie between equal gains nor pass for a rise.
-        noise = 0 if isinstance(value, Rational) else _ROUNDING * (abs(before) + abs(after))
         if gain > previous + noise:
             raise InvalidInput(
                 f"rule: f({k + 1}) - f({k}) is {float(gain):g}, above f({k}) - f({k - 1}), "
                 f"which is {float(previous):g}. {NOT_CONCAVE} Use an f whose gains never rise."
             )
         return previous if gain >= previous - noise else gain
+
+
+def _rounding_of(value: Any) -> Fraction:
+    """A few units in the last place, as a share of the number."""
+    if isinstance(value, Rational):
+        return Fraction(0)
+    if isinstance(value, Decimal):
+        return Fraction(4, 10 ** (getcontext().prec - 1))
+    return Fraction(1, 2**20 if getattr(value, "itemsize", 8) < 8 else 2**49)  # NumPy's float32
 
 
 def _exact(k: int, value: Any) -> Fraction:

@@ -16,6 +16,10 @@ Progress = Callable[[float], object]
 Handover = tuple[int, Holder | None, Holder | None]
 
 
+def unwatched(fraction: float) -> None:
+    """The progress callback of a caller that has none."""
+
+
 class Allocation:
     def __init__(self, rule: Rule, network: Network) -> None:
         self.network = network

@@ -27,6 +27,7 @@ class Catalogue:
         self.goods: dict[int, Good] = {}
         self.by_id: dict[str, Good] = {}
         self.node: dict[str, int] = {}
+        self.agent_ids: dict[int, str] = {}  # by node, for messages
         self.attentive: dict[Wiring, None] = {}  # agents that hear of every good and every copy
         self.scratch: dict[object, Any] = {}  # answers that agents share within one step
         self._naming: dict[str, list[Wiring]] = {}  # by good's id, whether or not it is here

@@ -9,7 +9,7 @@ from onegood._model.holdings import Holder, Holdings, Member, add_to, bundle_of
 from onegood._model.problem import Agent, Problem
 from onegood._rules.base import Rule
 from onegood._shares import Shares
-from onegood._solver.allocation import Allocation, Progress
+from onegood._solver.allocation import Allocation, Progress, unwatched
 from onegood._solver.batch import serve_claims
 from onegood._solver.catalogue import Catalogue
 from onegood._solver.claims import FLOOR, Claimant, Scale
@@ -179,7 +179,7 @@ class Engine:
             self._market.unlock(self._touch(agent), good, member, count)
 
     def lock_given(self, journal: Journal) -> None:
-        """Locks the copies that an update gave, except those that came locked."""
+        """Locks the copies that an update gave, except any that came locked, as the ledger does."""
         for good, net in journal.transfers.items():
             for holder, copies in net.items():
                 if holder and copies > 0:
@@ -198,7 +198,7 @@ class Engine:
         They leave, the goods are put back, and they return with their old copies. That allocation
         is optimal, so the steps move nothing and only put the prices right.
         """
-        self.begin(lambda done: None)
+        self.begin(unwatched)
         nodes = {name: self._agents[name].wiring.node for name in agents if name in self._agents}
         for name in journal.agents.keys() | agents.keys():
             if name in self._agents:
@@ -308,6 +308,7 @@ class Engine:
         return holdings
 
     def _wire(self, agent: Agent, node: int) -> Claimant:
+        self._catalogue.agent_ids[node] = agent.id
         claimant = Claimant(agent.id, agent.weight, agent.valuation.wire(self._catalogue, node))
         self._agents[agent.id] = self._allocation.agents[node] = claimant
         return claimant

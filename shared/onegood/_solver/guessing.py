@@ -127,5 +127,8 @@ class GuessingWiring(CircuitWiring):
         return self._ask(larger) > sum(independent.values())
 
     def _ask(self, bundle: Mapping[int, int]) -> int:
+        return self._rank(self._in_ids(bundle))
+
+    def _in_ids(self, bundle: Mapping[int, int]) -> Bundle:
         goods = self._catalogue.goods
-        return self._rank({goods[good].id: copies for good, copies in bundle.items()})
+        return {goods[good].id: copies for good, copies in bundle.items()}

@@ -6,7 +6,7 @@ A step moves copies only where the rule demands it, and each time along one shor
 from heapq import heapify, heappop, heappush
 
 from onegood._model.holdings import Holder, Member
-from onegood._solver.allocation import Allocation, Progress
+from onegood._solver.allocation import Allocation, Progress, unwatched
 from onegood._solver.bulk import reapportion
 from onegood._solver.catalogue import Catalogue
 from onegood._solver.claims import CEILING, FLOOR, Claim, Claimant, unmirrored
@@ -17,10 +17,6 @@ from onegood._solver.search import Path
 
 _STEPS_PER_REPORT = 64
 _LEAST_SWAPS = 500
-
-
-def unwatched(fraction: float) -> None:
-    """The progress callback of a caller that has none."""
 
 
 class Market:
@@ -55,7 +51,8 @@ class Market:
                 break
             self._swap(path, done / copies)
             if self._dragging is not None:
-                return self.rebalance_all()
+                self.rebalance_all()
+                break
 
     def recall(self, good: int, copies: int) -> None:
         """Takes unlocked copies away: the free ones, and then each at the least cost."""
@@ -81,7 +78,8 @@ class Market:
         ):
             self._swap(path)
             if self._dragging is not None:
-                return self.rebalance_all()
+                self.rebalance_all()
+                break
 
     def rebalance_all(self) -> None:
         """Makes any allocation optimal, and prices it."""

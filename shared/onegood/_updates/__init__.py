@@ -13,7 +13,7 @@ from onegood._updates.goods import AddCopies, AddGood, RemoveGood
 from onegood._updates.locks import Lock, Unlock
 from onegood._updates.rule import SetRule
 
-__all__ = ["UPDATES", "AddGood", "AnyUpdate", "Update", "parse_update"]
+__all__ = ["UPDATES", "AnyUpdate", "Update", "parse_update"]
 
 UPDATES: dict[str, type[Update]] = {
     "add_good": AddGood,

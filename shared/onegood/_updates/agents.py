@@ -62,7 +62,7 @@ class RemoveAgent(_AboutAnAgent):
 
 
 class SetWeight(_AboutAnAgent):
-    """More weight never costs that agent."""
+    """More weight never costs that agent, except under leximin."""
 
     type: Literal["set_weight"]
     weight: Positive

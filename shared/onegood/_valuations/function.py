@@ -1,17 +1,17 @@
 """Any Python rank function: the paper's value oracle. It is spot-checked against the axioms."""
 
-import operator
 import random
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence, Set
+from contextlib import AbstractContextManager, suppress
 from typing import Any, Literal
 
 from pydantic import SerializationInfo, model_serializer
 
-from onegood._errors import InvalidInput, counted, quote
+from onegood._errors import InvalidInput, counted, listing, quote, within
 from onegood._model.base import name_of
 from onegood._model.goods import Good
-from onegood._model.holdings import Bundle, add_to
+from onegood._model.holdings import Bundle, Member
 from onegood._model.messages import describe
 from onegood._solver.catalogue import Catalogue
 from onegood._solver.guessing import GuessingWiring
@@ -19,7 +19,7 @@ from onegood._solver.wiring import Step, Wiring
 from onegood._valuations.base import Valuation
 from onegood._valuations.matroid import Matroid, Stock
 
-_ROUNDS = 6
+_ROUNDS = 5
 _SAMPLE = 12  # copies in a round
 
 
@@ -35,6 +35,9 @@ class RankFunction(Valuation):
     def wire(self, catalogue: Catalogue, node: int) -> Wiring:
         return _OracleWiring(catalogue, node, _Oracle(Stock(catalogue.by_id), self.rank))
 
+    def check_wanting(self, good: str, member: Member) -> None:
+        raise InvalidInput("its function sees every good, so leave it out of wanted_by")
+
     @model_serializer(mode="plain")
     def _as_name(self, info: SerializationInfo) -> Any:
         described = {"kind": self.kind, "function": name_of(self.rank)}
@@ -49,12 +52,9 @@ class _Oracle(Matroid):
 
     def rank(self, bundle: Bundle) -> int:
         answer, size = self.function(dict(bundle)), sum(bundle.values())
-        try:
-            rank = int(answer) if isinstance(answer, float) and answer % 1 == 0 else answer
-            if 0 <= (rank := operator.index(rank)) <= size:
-                return rank
-        except TypeError:
-            pass
+        with suppress(TypeError, ValueError, OverflowError):
+            if 0 <= int(answer) == answer <= size:
+                return int(answer)
         raise _refusal(
             f"{_spelled(bundle)} is worth {describe(answer)}, "
             f"which is no whole number from 0 to its {counted(size, 'copy', 'copies')}"
@@ -62,10 +62,29 @@ class _Oracle(Matroid):
 
     def vet(self) -> None:
         if not self._is_vetted:
-            self.spot_check(self._stock.copies)
+            stock = self._stock.copies
+            few = len(stock) <= _SAMPLE
+            self.spot_check(stock, stock if few else self.beyond({}, stock.keys()))
             self._is_vetted = True
 
-    def spot_check(self, stock: Bundle) -> None:
+    def beyond(self, independent: Bundle, candidates: Set[str]) -> set[str]:
+        found = super().beyond(independent, candidates)
+        self.check_closed(independent, sorted(candidates - found))
+        return found
+
+    def check_closed(self, independent: Bundle, useless: list[str]) -> None:
+        """Copies that add nothing to a bundle one by one must add nothing together."""
+        larger = dict(independent)
+        for good in useless:
+            larger[good] = max(larger.get(good, 0), self._stock.goods[good].copies)
+        larger = {good: copies for good, copies in larger.items() if copies}
+        if useless and (gain := self.rank(larger) - sum(independent.values())):
+            raise _refusal(
+                f"a copy of {listing(useless, conjunction='or')} adds nothing to "
+                f"{_spelled(independent)}, but all of them together add {gain}"
+            )
+
+    def spot_check(self, stock: Bundle, usable: Container[str]) -> None:
         """In a matroid, taking whatever adds 1 reaches a sample's rank, in any order."""
         answers: dict[frozenset[tuple[str, int]], int] = {}
 
@@ -77,11 +96,11 @@ class _Oracle(Matroid):
 
         rank([])
         pool = [good for good, copies in stock.items() for _ in range(min(copies, 3))]
+        wanted = [good for good in pool if good in usable]
         shuffler = random.Random(0)
-        sample = pool[:_SAMPLE]
+        _check_sample(rank, pool[:_SAMPLE])
         for _ in range(_ROUNDS):
-            _check_sample(rank, sample)
-            sample = shuffler.sample(pool, min(len(pool), _SAMPLE))
+            _check_sample(rank, shuffler.sample(wanted, min(len(wanted), _SAMPLE)))
 
 
 def _check_sample(rank: Callable[[Sequence[str]], int], sample: Sequence[str]) -> None:
@@ -116,41 +135,48 @@ class _OracleWiring(GuessingWiring):
 
     def __init__(self, catalogue: Catalogue, node: int, oracle: _Oracle) -> None:
         self._oracle = oracle
-        self._catalogue = catalogue
-        self._spot_check(None)
+        oracle.rank({})
         super().__init__(catalogue, node, oracle.rank)
+        self._spot_check(None)
 
     def check(self, good: Good, named: bool) -> None:
-        goods = len(self._catalogue.goods) + (good.id not in self._catalogue.node)
-        is_new = good.id not in self._catalogue.node
-        if (goods <= _SAMPLE and self._adds_to_the_sample(good)) or (
-            is_new and goods & (goods - 1) == 0
-        ):
+        before = self._catalogue.by_id.get(good.id)
+        goods = len(self._catalogue.goods) + (before is None)
+        has_doubled = before is None and goods & (goods - 1) == 0
+        if has_doubled or (goods <= _SAMPLE and (before is None or before.copies < 3)):
             self._spot_check(good)
+
+    def confirm(self, taker: int, good: int) -> bool:
+        with self._blamed():
+            is_real = super().confirm(taker, good)
+            if taker == self.node and not self._network.forward.direct[taker]:
+                useless = [self._catalogue.goods[other].id for other in self._takers]
+                self._oracle.check_closed(self._in_ids(self._bundle), useless)
+        return is_real
 
     def trade(self, steps: Sequence[Step]) -> None:
         """Each step was confirmed alone. In a matroid, they then hold together."""
         super().trade(steps)
-        if len(steps) > 1 and self._ask(self._bundle) != sum(self._bundle.values()):
-            goods = self._catalogue.goods
-            bundle = {goods[good].id: copies for good, copies in self._bundle.items()}
-            raise _refusal(
-                f"swaps that it allows one by one lead to {_spelled(bundle)}, worth less"
-            )
+        if len(steps) > 1:
+            with self._blamed():
+                if self._ask(self._bundle) != sum(self._bundle.values()):
+                    bundle = _spelled(self._in_ids(self._bundle))
+                    raise _refusal(f"swaps that it allows one by one lead to {bundle}, worth less")
 
-    def _adds_to_the_sample(self, good: Good) -> bool:
-        before = self._catalogue.by_id.get(good.id)
-        return before is None or before.copies < 3
+    def _blamed(self) -> AbstractContextManager[None]:
+        return within(f"agent {quote(self._catalogue.agent_ids[self.node])}")
 
     def _spot_check(self, arriving: Good | None) -> None:
         """Once for all the agents that share the function."""
-        key = (_Oracle, id(self._oracle.function))
-        if key not in self._catalogue.scratch:
-            stock = {good.id: good.copies for good in self._catalogue.goods.values()}
+        catalogue, key = self._catalogue, (_Oracle, id(self._oracle.function))
+        if key not in catalogue.scratch:
+            stock = {good.id: good.copies for good in catalogue.goods.values()}
+            usable = {catalogue.goods[good].id for good in self._takers}
             if arriving:
-                add_to(stock, arriving.id, arriving.copies - stock.get(arriving.id, 0))
-            self._oracle.spot_check(stock)
-            self._catalogue.scratch[key] = None
+                stock[arriving.id] = arriving.copies
+                usable.add(arriving.id)
+            self._oracle.spot_check(stock, usable)
+            catalogue.scratch[key] = None
 
 
 def _spelled(bundle: Mapping[str, int]) -> str:

@@ -1,6 +1,6 @@
 """Graphic valuations: goods are links of a network, and a cycle adds nothing."""
 
-from collections.abc import Callable, Iterable, Mapping, Set
+from collections.abc import Callable, Collection, Iterable, Mapping, Set
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field
 from onegood._model.base import Id, Text, one_of
 from onegood._model.goods import Selection
 from onegood._model.holdings import Bundle
-from onegood._model.numbers import LARGEST_COUNT
+from onegood._model.numbers import LARGEST_COUNT, whole
 from onegood._solver.catalogue import Catalogue
 from onegood._solver.wiring import Wiring
 from onegood._valuations.base import Valuation
@@ -19,9 +19,9 @@ _Ends = Mapping[str, tuple[int, int]]
 
 
 def _as_pair(value: Any) -> Any:
-    if not (isinstance(value, list | tuple) and len(value) == 2):
+    if isinstance(value, str | Mapping) or not (isinstance(value, Collection) and len(value) == 2):
         raise ValueError("must be the two ends of the edge, as [u, v]")
-    return value
+    return [str(end) if isinstance(end, str) else whole(end) for end in value]
 
 
 if TYPE_CHECKING:

@@ -1,8 +1,9 @@
 """A valuation by its definition, for the checks. Nothing here knows of the solver's network."""
 
 from abc import ABC, abstractmethod
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Mapping, Set
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple, TypeVar
 
 from onegood._errors import counted, listing
@@ -85,11 +86,10 @@ class Matroid(ABC):
         if self.rank(bundle) == sum(bundle.values()):
             return None
         for good in list(bundle):  # down to a circuit, as the smallest witness
-            while good in bundle:
-                add_to(bundle, good, -1)
-                if self.rank(bundle) == sum(bundle.values()):
-                    add_to(bundle, good, 1)
-                    break
+            is_wasteful = partial(self._is_wasteful, bundle, good)
+            add_to(
+                bundle, good, bisect_left(range(bundle[good]), True, key=is_wasteful) - bundle[good]
+            )
         if len(bundle) == 1 and (copies := sum(bundle.values())) > 1:
             return f"cannot use {counted(copies, 'copy', 'copies')} of {listing(list(bundle))}"
         return f"cannot use {listing(list(bundle), most=8)}{' together' * (len(bundle) > 1)}"
@@ -130,3 +130,9 @@ class Matroid(ABC):
             elif gain > 0:
                 parts += [part[: len(part) // 2], part[len(part) // 2 :]]
         return found
+
+    def _is_wasteful(self, bundle: Bundle, good: str, copies: int) -> bool:
+        """Whether the bundle, with this many copies of `good`, has one that it cannot use."""
+        changed = dict(bundle)
+        add_to(changed, good, copies - bundle[good])
+        return self.rank(changed) < sum(changed.values())

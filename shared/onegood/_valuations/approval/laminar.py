@@ -70,7 +70,7 @@ class Laminar(Matroid):
             return f"has {counted(total, 'good')}, over the limit of {self._limit}"
         for group, copies in self._filled(bundle).items():
             if copies > group.limit:
-                held = f"{counted(copies, 'good')} {_scope(group)}"
+                held = f"{counted(copies, 'good')} {self._scope(group)}"
                 return f"has {held}, over the limit of {group.limit}"
         return None
 
@@ -81,7 +81,7 @@ class Laminar(Matroid):
         filled, goods = self._filled(bundle), self._stock.goods
         left = [good for good in self._wanted() if goods[good].copies > bundle.get(good, 0)]
         full = {g: None for good in left for g in self._groups(good) if filled[g] >= g.limit}
-        limits = [f"at most {counted(group.limit, 'good')} {_scope(group)}" for group in full]
+        limits = [f"at most {counted(group.limit, 'good')} {self._scope(group)}" for group in full]
         if enough := [good for good in left if bundle.get(good, 0) == self._per_good]:
             copies = counted(self._per_good, "copy", "copies")
             limits.append(f"at most {copies} of {'each of ' * (len(enough) > 1)}{listing(enough)}")
@@ -154,8 +154,7 @@ class Laminar(Matroid):
                 filled[group] += copies
         return filled
 
-
-def _scope(group: Group) -> str:
-    if group.tag:
-        return f"whose {quote(group.tag)} is {quote(group.value)}"
-    return f"under quotas[{group.quota}]"
+    def _scope(self, group: Group) -> str:
+        if group.tag:
+            return f"whose {quote(group.tag)} is {quote(group.value)}"
+        return f"among {listing([g for g in self._wanted() if group in self._groups(g)])}"

@@ -1,6 +1,10 @@
-"""Checks an exported audit log: its hash chain, its moves, and where they lead."""
+"""Checks an exported audit log: its hash chain, its moves, and where they lead.
 
-from collections.abc import Iterable, Mapping
+Each state must be judged, since a lock would make any allocation before it look right. `verify`
+judges the first, the last, and each that the solver here would have reached by other moves.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from onegood._checks.claimed import GivenResult
@@ -10,36 +14,44 @@ from onegood._errors import InvalidInput, counted, quote, within
 from onegood._gc import collector_paused
 from onegood._json import Json, plain
 from onegood._ledger import Ledger
+from onegood._live import LiveSolver
 from onegood._model.base import validated
 from onegood._model.findings import Verdict
+from onegood._model.messages import describe
 from onegood._model.problem import Problem
-from onegood._model.results import Entry, Result
+from onegood._model.results import Entry, Move, Result
 from onegood._shares import Shares
+from onegood._solver.allocation import unwatched
 from onegood._updates import parse_update
 from onegood._updates.base import require
 
 
 class _Faulty(Exception):
-    pass
+    def __init__(self, detail: str, exchange: Iterable[Move] = ()) -> None:
+        self.detail = detail
+        self.exchange = list(exchange)
 
 
 def verify_log(
     entries: Iterable[Entry | Mapping[str, Any]], result: Result | Mapping[str, Any] | None = None
 ) -> Verdict:
-    """Whether a whole log is unaltered, and its moves lead to the rule's allocation.
+    """Whether a whole log is unaltered, and each entry's moves lead to the rule's allocation.
 
     With `result`, also whether they lead to that, at its `version` or else at the log's end.
     """
+    if isinstance(entries, Mapping | str) or not isinstance(entries, Iterable):
+        raise InvalidInput(f"a log must be a list of entries, not {describe(entries)}")
     given = None if result is None else GivenResult.read(result)
-    ledger = None
+    solver = None
     with collector_paused():
         try:
             for place, entry in enumerate(entries):
-                ledger = _add(ledger, _as_json(entry, place))
-                if given and given.version == ledger.head.version:
-                    _compare(ledger, given)
-            if ledger is None:
+                solver = _add(solver, _as_json(entry, place))
+                if given and given.version == solver.ledger.head.version:
+                    _compare(solver.ledger, given)
+            if solver is None:
                 raise InvalidInput("the log has no entries")
+            ledger = solver.ledger
             if given and given.version is None:
                 _compare(ledger, given)
             elif given and given.version not in range(1, ledger.head.version + 1):
@@ -47,28 +59,42 @@ def verify_log(
                     f"the result is at version {given.version}, "
                     f"but the log ends at {ledger.head.version}"
                 )
+            verdict = _judge(ledger, ledger.head.version)
         except _Faulty as fault:
-            return Verdict(ok=False, detail=str(fault))
-        verdict = verify(ledger.draft.problem(), _allocation_of(ledger))
-    if not verdict:
-        return verdict.model_copy(update={"detail": f"at the log's end, {verdict.detail}"})
+            return Verdict(ok=False, detail=fault.detail, exchange=fault.exchange)
     length = counted(ledger.head.version, "entry", "entries")
     findings = [f"the chain of {length} holds, up to the hash {ledger.head.hash}"]
     findings += ["its moves lead to the result"] if given else []
     return Verdict(ok=True, detail="; ".join([*findings, verdict.detail]))
 
 
+def replayed(entries: Sequence[Mapping[str, Any]], version: int | None) -> LiveSolver:
+    """A solver at a version of a log. Raises `InvalidInput` if the log is faulty up to there."""
+    if version is not None and not 1 <= version <= len(entries):
+        raise InvalidInput(f"the log has no version {version}; its last is {len(entries)}")
+    solver = None
+    with collector_paused():
+        try:
+            for place, entry in enumerate(entries[:version]):
+                solver = _add(solver, _as_json(entry, place))
+        except _Faulty as fault:
+            raise InvalidInput(fault.detail) from None
+    if solver is None:
+        raise InvalidInput("the log has no entries")
+    return solver
+
+
 def _as_json(entry: Entry | Mapping[str, Any], place: int) -> Json:
     if isinstance(entry, Entry):
         return entry.model_dump(mode="json")
-    with within(f"entries[{place}]"):
+    with within(f"entry {place + 1}"):
         data: Json = plain(entry)
         validated(lambda data: Entry.model_validate(data, strict=True, by_name=False), data)
     return data
 
 
-def _add(ledger: Ledger | None, entry: Json) -> Ledger:
-    head = ledger.head if ledger else Head()
+def _add(solver: LiveSolver | None, entry: Json) -> LiveSolver:
+    head = solver.ledger.head if solver else Head()
     seq = head.version + 1
     if entry["seq"] != seq:
         raise _Faulty(f"entry {seq} is missing: in its place is entry {entry['seq']}")
@@ -79,24 +105,34 @@ def _add(ledger: Ledger | None, entry: Json) -> Ledger:
             f"entry {seq} holds only the name of a Python function, so the log cannot be checked. "
             "Give verify the instance's problem and result instead."
         )
-    if ledger is None:
+    if solver is None:
         with within("entry 1"):
             if entry["status"] == "rejected":
                 raise InvalidInput("the problem was refused, so there is no allocation to check")
+            if entry["update"].get("type") != "create":
+                raise InvalidInput('a log begins with an update of the type "create"')
             problem = Problem.model_validate(entry["update"].get("problem"))
-        ledger = Ledger(problem, Shares({}, {}), head)
+        solver = LiveSolver(Ledger(problem, Shares({}, {}), head))
+    ledger = solver.ledger
     try:
-        if entry["status"] == "rejected" and (entry["moves"] or entry["changes"]):
-            raise InvalidInput("it is rejected, yet it changes the allocation")
-        if entry["status"] == "applied" and seq > 1:
+        if entry["status"] == "rejected":
+            if entry["moves"] or entry["changes"]:
+                raise InvalidInput("it is rejected, yet it changes the allocation")
+            ledger.record(entry, None)
+            return solver
+        if seq > 1:
             update = parse_update(entry["update"])
-            update.check(ledger.draft)
+            if solver.repeat(entry, update, unwatched):
+                return solver
             update.edit(ledger.draft)
         _check_moves(ledger, entry)
     except InvalidInput as error:
         raise _Faulty(f"entry {seq} is impossible: {error}") from None
-    ledger.record(entry, None)
-    return ledger
+    for move in entry["moves"]:
+        ledger.shares.move(move)
+    _judge(ledger, seq)
+    ledger.seal(entry)
+    return solver
 
 
 def _has_function(data: object) -> bool:
@@ -125,6 +161,7 @@ def _check_moves(ledger: Ledger, entry: Json) -> None:
         if taker is not None:
             require("agent", taker, ledger.draft.agents, "moves")
             require("good", good, ledger.draft.goods, "moves")
+            ledger.draft.agents[taker].valuation.check_member(move.get("to_member"))
             gains[taker] = gains.get(taker, 0) + copies
     before = {agent: shares.utilities.get(agent, 0) for agent in gains}
     changes = {
@@ -134,10 +171,13 @@ def _check_moves(ledger: Ledger, entry: Json) -> None:
         raise InvalidInput("its changes are not what its moves add up to")
 
 
-def _allocation_of(ledger: Ledger) -> Json:
-    """Even with what departed agents and goods were left holding, which a result would hide."""
+def _judge(ledger: Ledger, seq: int) -> Verdict:
+    # Not the ledger's result, which would hide what departed agents were left holding.
     bundles, members = ledger.shares.bundles, ledger.shares.members
-    return {"agents": [{"id": a, "bundle": bundles[a], "members": members.get(a)} for a in bundles]}
+    agents = [{"id": a, "bundle": bundles[a], "members": members.get(a)} for a in bundles]
+    if not (verdict := verify(ledger.draft.problem(), {"agents": agents})):
+        raise _Faulty(f"after entry {seq}, {verdict.detail}", verdict.exchange)
+    return verdict
 
 
 def _compare(ledger: Ledger, given: GivenResult) -> None:
@@ -146,7 +186,7 @@ def _compare(ledger: Ledger, given: GivenResult) -> None:
         share, members = listed.get(agent), ledger.shares.members.get(agent, {})
         bundle = {good: copies for good, copies in share.bundle.items() if copies} if share else {}
         if bundle != ledger.shares.bundles.get(agent, {}) or (
-            share and share.members not in (None, members)
+            share and share.members is not None and share.housed() != members
         ):
             raise _Faulty(
                 f"the moves up to entry {ledger.head.version} give {quote(agent)} "
