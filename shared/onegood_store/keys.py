@@ -12,7 +12,7 @@ Part = Literal["meta", "inbox", "log", "snapshot", "milestones", "result"]
 Queue = Literal["live", "solve"]
 QUEUES: tuple[Queue, ...] = ("live", "solve")
 
-_SMALL_BYTES = 1_000_000  # of JSON. Work on all of so much takes about a second.
+SMALL_BYTES = 1_000_000  # of JSON. Work on all of so much takes about a second.
 
 FORMAT = "onegood:format"
 CHANGES_CHANNEL = "onegood:changed"
@@ -44,7 +44,7 @@ class Subject(NamedTuple):
 
 def queue_for(json_bytes: int) -> Queue:
     """For work that goes through the whole of a problem."""
-    return "live" if json_bytes <= _SMALL_BYTES else "solve"
+    return "live" if json_bytes <= SMALL_BYTES else "solve"
 
 
 def index(kind: Kind) -> str:

@@ -12,7 +12,7 @@ from onegood._json import dumps
 from onegood_store.connection import Script
 from onegood_store.doorbell import Doorbell
 from onegood_store.errors import Conflict, NotFound, Unanswered
-from onegood_store.keys import Queue, Subject
+from onegood_store.keys import SMALL_BYTES, Queue, Subject
 
 Topic = Literal["preview", "explanation", "fairness", "verdict"]
 
@@ -53,6 +53,7 @@ class Questions:
             id=ticket.id,
             tag=question.subject.tag if question.subject else "",
             queue=queue,
+            small_bytes=SMALL_BYTES,
             limit_ms=int(self._limit_seconds * 1000),
         )
         if not asked:
