@@ -28,10 +28,7 @@ Json = dict[str, Any]
 _LIST = 100
 _LISTENERS = 500
 _INSTANCES = 200
-_AGENTS = [{"id": name, "valuation": {"wants": "all"}} for name in ("ana", "ben")]
-_ONE_SEAT = {"goods": [{"id": "seat"}], "agents": _AGENTS}
-_ENDLESS = {"goods": [{"id": "seat", "copies": 10**12}], "agents": _AGENTS}
-_ENDLESS_UPDATE = {"type": "add_copies", "good": "seat", "copies": 10**12}
+_MANY = 5 * 10**8
 
 
 def measure(quick: bool) -> list[Figure]:
@@ -113,7 +110,7 @@ def _questions(
 
 
 def _beside_a_job(service: Service, arrivals: Iterator[Json], samples: int) -> Iterator[Figure]:
-    job = f"jobs/{service.call('POST', 'jobs', _ENDLESS)['id']}"
+    job = f"jobs/{service.call('POST', 'jobs', _slow_to_share(_MANY))['id']}"
     eventually(lambda: service.call("GET", job)["status"] == "running")
     times = _latencies(service, arrivals, samples)
     service.call("POST", f"{job}/cancel")  # 409, if it had not run all along
@@ -168,8 +165,9 @@ def taking_turns(folder: Path, quick: bool) -> Iterator[Figure]:
             holders: list[bool] = []
             for _ in range(turns + 2):  # at its first turn, each worker loads the instance
                 service.rest()
-                service.open("other", _ONE_SEAT)
-                service.call("POST", "instances/other/updates", _ENDLESS_UPDATE)
+                service.open("other", _slow_to_share(1))
+                endless = {"type": "add_copies", "good": "seat", "copies": _MANY}
+                service.call("POST", "instances/other/updates", endless)
                 time.sleep(0.1)
                 before = second.output().count('"term"')
                 first = _latencies(service, arrivals, missed)[0]
@@ -222,6 +220,18 @@ def many_instances(folder: Path, quick: bool) -> Iterator[Figure]:
 
 
 SCENARIOS = (one_instance, taking_turns, takeover, many_instances)
+
+
+def _slow_to_share(seats: int) -> Json:
+    """Each seat gains Ana a desk through a swap, so they cannot be moved in bulk."""
+    return {
+        "rule": "utilitarian",
+        "goods": [{"id": "desk", "copies": _MANY}, {"id": "seat", "copies": seats}],
+        "agents": [
+            {"id": "school", "valuation": {"wants": "all", "limit": _MANY}},
+            {"id": "ana", "valuation": {"wants": ["desk"]}},
+        ],
+    }
 
 
 def _arrivals(problem: Json) -> Iterator[Json]:
