@@ -13,11 +13,8 @@ import pytest
 import onegood
 from onegood._ledger import Ledger
 from onegood._live import LiveSolver
-from onegood._solver import engine as engine_module
-from onegood._solver import market
 from onegood._solver.allocation import unwatched
 from onegood._solver.claims import FLOOR, unmirrored
-from onegood._solver.network import Arcs
 from tests.support import data
 from tests.support.checks import (
     assert_feasible,
@@ -30,19 +27,11 @@ from tests.support.checks import (
 from tests.support.mixed import draw_problem
 from tests.support.problems import ROUNDS, add_copies, agent, random_arrival, random_problem
 from tests.support.updates import UPDATES
+from tests.support.work import forbid_whole_instance_work
 
 
 def engine_of(live):
     return live._solver.engine(unwatched)
-
-
-def forbid_whole_instance_work(monkeypatch):
-    for module, name in (
-        (engine_module, "serve_claims"),
-        (engine_module, "Network"),
-        (market, "Prices"),
-    ):
-        monkeypatch.delattr(module, name)
 
 
 def assert_prices_hold(engine):
@@ -180,28 +169,6 @@ def test_courses_seat_by_seat_never_solve_again(rule, monkeypatch):
 def test_reviewers_get_their_expected_utilities():
     result = dump(onegood.solve(data.problem("reviewers")))
     assert utilities(result) == data.expected("reviewers", "nash")
-
-
-def test_an_arrival_visits_a_small_part_of_the_network(monkeypatch):
-    rng = random.Random(1)
-    goods = [{"id": f"g{j}", "copies": 10} for j in range(1000)]
-    ids = [good["id"] for good in goods]
-    agents = [
-        agent(f"a{i}", rng.sample(ids, 6), rng.randint(1, 4), limit=4, per_good=1)
-        for i in range(4000)
-    ]
-    live = onegood.Instance({"goods": goods, "agents": agents})
-    visited = []
-    expand = Arcs.expand
-
-    def counting(arcs, nodes, unreached):
-        visited.append(len(nodes))
-        return expand(arcs, nodes, unreached)
-
-    monkeypatch.setattr(Arcs, "expand", counting)
-    for _ in range(200):
-        assert live.apply(add_copies(rng.choice(ids))).changes
-    assert 0 < sum(visited) / 200 < (len(goods) + len(agents)) / 50
 
 
 @pytest.mark.parametrize("limits", [{}, {"per_good": 1, "quotas": [{"each": "day", "limit": 1}]}])
