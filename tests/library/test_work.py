@@ -87,7 +87,7 @@ def everyone_wants_all(size):
 
 
 @pytest.mark.parametrize("family", [everyone_wants_all, housing])
-def test_an_arrival_runs_no_loop_over_the_agents_or_members_that_want_it(family):
+def test_an_arrival_asks_nothing_of_each_agent_or_member_that_wants_it(family):
     work = []
     for size in 200, 2000:
         problem = family(size)

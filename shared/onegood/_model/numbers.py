@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Integral, Real
 from typing import Annotated
 
@@ -71,8 +72,14 @@ def _bounded(number: Fraction) -> Fraction:
     return number
 
 
+@lru_cache(maxsize=1024, typed=True)
+def _exact_again(value: int | float) -> Fraction:
+    """Most problems have many agents and few weights."""
+    return exact(value)
+
+
 def _positive(value: object) -> Fraction:
-    number = exact(value)
+    number = _exact_again(value) if isinstance(value, int | float) else exact(value)
     if number.numerator <= 0:
         raise ValueError(f"must be more than 0, not {spell(number)}")
     return number

@@ -101,7 +101,7 @@ def _server(allocation: Allocation) -> Callable[[Claimant], bool]:
     Most claims are served by a free copy that the agent can simply add. It takes the least
     contested, which leaves later claims the fewest swaps to make.
     """
-    network, spare, release = allocation.network, allocation.spare, allocation.release
+    network, spare = allocation.network, allocation.spare
     takes, preference = network.forward.direct, _preference(allocation)
     shortlists: dict[int, list[int]] = {}
     labels = Labels(allocation)
@@ -118,7 +118,7 @@ def _server(allocation: Allocation) -> Callable[[Claimant], bool]:
             good = shortlist[-1]
             if good in spare and good in addable and wiring.take(good):
                 agent.utility += 1
-                release(good, -1)
+                allocation.release(good, -1)
                 return True
             shortlist.pop()
         while path := labels.path_from(wiring.node):
@@ -131,10 +131,13 @@ def _server(allocation: Allocation) -> Callable[[Claimant], bool]:
     return serve
 
 
-def _preference(allocation: Allocation) -> dict[int, int]:
+def _preference(allocation: Allocation) -> list[int]:
     """Ranks goods by copies against demand, in which an agent with few wants counts for more."""
     network, free = allocation.network, allocation.free
     need = [_WHOLE_NEED // (len(goods) + 1) for goods in network.forward.direct].__getitem__
     takers = network.backward.direct
     order = sorted(free, key=lambda good: sum(map(need, takers[good])) / free[good])
-    return {good: -place for place, good in enumerate(order)}
+    preference = [0] * len(network)
+    for place, good in enumerate(order):
+        preference[good] = -place
+    return preference

@@ -111,6 +111,8 @@ class Catalogue:
         return found
 
     def _subscribed_to(self, good: Good) -> list[Subscriber]:
+        if not self._subscribers:
+            return []
         return [
             subscriber
             for trigger in (None, *good.tags.items())

@@ -56,7 +56,7 @@ class Labels:
         self._levels: list[set[int]] = []
         self._options: dict[int, list[int]] = {}  # a node's ways down, as last seen
         self._shelved: dict[tuple[Shelf, int], list[int]] = {}  # a shelf's goods, by label
-        self._raises_left = len(network) // 3 + 10
+        self._raises_left = len(network) // 5 + 10
         level, seen = set(self._free), set(self._free)
         unreached: Unreached = {}
         while level:

@@ -14,8 +14,9 @@ never nodes, and a locked copy gives no arc.
 Agents' nodes and goods are numbered in order of arrival, so their numbers are the tie order.
 """
 
-from collections.abc import Iterable, Set
+from collections.abc import Callable, Iterable
 from itertools import filterfalse, islice
+from operator import attrgetter
 
 _NOTHING: frozenset[int] = frozenset()
 _PLACE_BITS = 32
@@ -38,61 +39,60 @@ Unreached = dict[Shelf, set[int]]
 
 
 class Arcs:
-    """The graph, seen in one direction."""
+    """The graph, seen in one direction. Loops over whole levels are left to set operations."""
 
-    __slots__ = ("barred", "direct", "shelves")
+    __slots__ = ("_sides", "barred", "direct", "shelves")
 
-    def __init__(self) -> None:
+    def __init__(self, near: str, far: str) -> None:
         self.direct: list[set[int]] = []
-        self.shelves: dict[int, dict[Shelf, set[int]]] = {}  # node -> shelf -> its far ends
+        self.shelves: dict[int, dict[Shelf, None]] = {}  # in order, for a batch to be repeatable
         self.barred: dict[int, set[int]] = {}  # node -> far ends that its shelves do not lead to
+        self._sides: Callable[[Shelf], tuple[set[int], set[int]]] = attrgetter(near, far)
 
     def expand(self, nodes: set[int], unreached: Unreached) -> set[int]:
         """The nodes one arc on. A traversal passes one `unreached`, to pay for each shelf once."""
         reached: set[int] = set().union(*map(self.direct.__getitem__, nodes))
-        for node in self._shelved(nodes):
-            barred = self.barred.get(node, _NOTHING)
-            for shelf, ends in self.shelves[node].items():
-                if left := unreached.get(shelf, ends):
-                    reached |= left - barred
-                    unreached[shelf] = left & barred
+        for shelf in self._shelves_of(nodes):
+            near, far = self._sides(shelf)
+            if left := unreached.get(shelf, far):
+                unreached[shelf] = self._barred_to_all(near & nodes, left)
+                reached |= left - unreached[shelf]
         return reached
 
-    def among(self, nodes: Set[int], candidates: set[int]) -> set[int]:
+    def among(self, nodes: set[int], candidates: set[int]) -> set[int]:
         """The `candidates` that are one arc on from `nodes`."""
-        found: set[int] = set()
-        for ends in filterfalse(candidates.isdisjoint, map(self.direct.__getitem__, nodes)):
-            found |= ends & candidates
-        unfound: Unreached = {}
-        for node in self._shelved(nodes):
-            barred = self.barred.get(node, _NOTHING)
-            for shelf, ends in self.shelves[node].items():
-                if left := unfound[shelf] if shelf in unfound else ends & candidates:
-                    found |= left - barred
-                unfound[shelf] = left & barred
+        touching = filterfalse(candidates.isdisjoint, map(self.direct.__getitem__, nodes))
+        found: set[int] = set().union(*map(candidates.intersection, touching))
+        for near, far in map(self._sides, self._shelves_of(nodes)):
+            if ends := far & candidates:
+                found |= ends - self._barred_to_all(near & nodes, ends)
         return found
 
     def cost(self, nodes: set[int]) -> int:
         """About how many arcs `expand` would follow, going by a few of the nodes."""
         sample = set(islice(nodes, _SAMPLE)) if len(nodes) > _SAMPLE else nodes
-        shelves = {
-            shelf: len(ends)
-            for node in self._shelved(sample)
-            for shelf, ends in self.shelves[node].items()
-        }
+        shelved = sum(len(self._sides(shelf)[1]) for shelf in self._shelves_of(sample))
         direct = sum(map(len, map(self.direct.__getitem__, sample))) + _NODE_COST * len(sample)
-        return direct * len(nodes) // len(sample) + sum(shelves.values())
+        return direct * len(nodes) // len(sample) + shelved
 
-    def _shelved(self, nodes: Set[int]) -> Iterable[int]:
-        return filter(self.shelves.__contains__, nodes) if self.shelves else ()
+    def _shelves_of(self, nodes: set[int]) -> Iterable[Shelf]:
+        if not self.shelves:
+            return ()
+        return set[Shelf]().union(*filter(None, map(self.shelves.get, nodes)))
+
+    def _barred_to_all(self, nodes: set[int], ends: set[int]) -> set[int]:
+        for node in nodes:
+            if not (ends := ends & self.barred.get(node, _NOTHING)):
+                break
+        return ends
 
 
 class Network:
     """The nodes, and their arcs both ways."""
 
     def __init__(self) -> None:
-        self.forward = Arcs()
-        self.backward = Arcs()
+        self.forward = Arcs("takers", "goods")
+        self.backward = Arcs("goods", "takers")
         self.owner: list[int] = []  # a taker's agent; a good's is itself
         self.order: list[int] = []  # by owner, and then by a circuit's place within its agent
         self.opened: list[int] = []  # circuits with new arcs, until they get a price or a label
@@ -156,9 +156,16 @@ class Network:
         self.forward.direct[tail].remove(head)
         self.backward.direct[head].remove(tail)
 
+    def reverse(self, tail: int, head: int) -> None:
+        heads, tails = self.forward.direct, self.backward.direct
+        heads[tail].remove(head)
+        tails[head].remove(tail)
+        heads[head].add(tail)
+        tails[tail].add(head)
+
     def stock(self, shelf: Shelf, good: int) -> None:
         shelf.goods.add(good)
-        self.backward.shelves.setdefault(good, {})[shelf] = shelf.takers
+        self.backward.shelves.setdefault(good, {})[shelf] = None
 
     def unstock(self, good: int) -> None:
         for shelf in self.backward.shelves.pop(good, ()):
@@ -168,7 +175,7 @@ class Network:
 
     def link_shelf(self, taker: int, shelf: Shelf, but: Iterable[int] = ()) -> None:
         shelf.takers.add(taker)
-        self.forward.shelves.setdefault(taker, {})[shelf] = shelf.goods
+        self.forward.shelves.setdefault(taker, {})[shelf] = None
         for good in but:
             self.bar(taker, good)
 

@@ -1,6 +1,6 @@
 """Quotas, and the groups of goods that they limit."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Self
 
 from pydantic import Field, model_validator
@@ -37,6 +37,9 @@ class Group(NamedTuple):
 Groups = tuple[Group, ...]
 
 
+_NONE = Selection((), None)
+
+
 class _Scope(NamedTuple):
     limit: int
     tag: str | None
@@ -46,32 +49,32 @@ class _Scope(NamedTuple):
 class Quotas:
     """A list of quotas that sorts goods into groups. Agents with equal lists share one."""
 
-    def __init__(self, scopes: tuple[_Scope, ...], ids: tuple[frozenset[str], ...]) -> None:
-        self.scopes = scopes  # the quotas, less the ids that they name
-        self.named = frozenset[str]().union(*ids)
-        self.may_cross = len(scopes) > 1
-        self.may_forbid = any(scope.limit == 0 for scope in scopes)
-        self.groups_of: dict[int, Groups] = {}  # for the goods passed to `index`
+    def __init__(self, quotas: Sequence[tuple[int, str | None, Selection]]) -> None:
+        # The quotas, less the ids that they name.
+        self.scopes = tuple(_Scope(limit, tag, goods.pattern) for limit, tag, goods in quotas)
+        self._ids = [frozenset(goods.ids) for _, _, goods in quotas]
+        self.named = frozenset[str]().union(*self._ids)
+        self.may_cross = len(quotas) > 1
+        self.may_forbid = any(scope.limit == 0 for scope in self.scopes)
+        self.groups_of: dict[
+            int, Groups
+        ] = {}  # for the goods passed to `index`, if there are quotas
         self.goods_in: dict[Group, set[int]] = {}  # likewise
-        self._ids = ids
 
     @classmethod
     def shared(
         cls, share: Callable[[object, Callable[[], Any]], Any], quotas: Iterable[Quota]
     ) -> Self:
-        scopes, ids = [], []
-        for quota in quotas:
-            named, pattern = Selection.of(quota.goods or ())
-            scopes.append(_Scope(quota.limit, quota.each, pattern))
-            ids.append(frozenset(named))
-        key = (tuple(scopes), tuple(ids))
-        found: Self = share((cls, key), lambda: cls(*key))
+        described = tuple(
+            [(q.limit, q.each, Selection.of(q.goods) if q.goods else _NONE) for q in quotas]
+        )
+        found: Self = share((cls, described), lambda: cls(described))
         return found
 
     def index(self, goods: set[int], catalogue: Mapping[int, Good]) -> None:
         if not self.scopes:
-            self.groups_of.update(dict.fromkeys(goods, ()))
-        for good in goods.difference(self.groups_of) if self.scopes else ():
+            return
+        for good in goods.difference(self.groups_of):
             groups = self.groups_of[good] = self.groups(catalogue[good])
             for group in groups:
                 self.goods_in.setdefault(group, set()).add(good)

@@ -73,19 +73,21 @@ class ApprovalWiring(CountingWiring):
 
     def take(self, good: int) -> bool:
         """The commonest step by far. None of the good's groups was full, so it is in no circuit."""
-        if good not in self._takers:
+        node, takers, network = self.node, self._takers, self._network
+        if good not in takers:
             self._single_out({good})
         held = self._bundle[good] = self._bundle.get(good, 0) + 1
-        self._network.link(good, self.node)
         if held == self._per_good:
-            self._takers[good] = None
-            self._network.unlink(self.node, good)
-        if groups := self._quotas.groups_of[good]:
-            filled, turned = self._filled, []
-            for group in groups:
-                count = filled[group] = filled.get(group, 0) + 1
-                if count == group.limit:
-                    turned.append(group)
+            takers[good] = None
+            network.reverse(node, good)
+        else:
+            network.link(good, node)
+        filled, turned = self._filled, []
+        for group in self._quotas.groups_of.get(good, ()):
+            count = filled[group] = filled.get(group, 0) + 1
+            if count == group.limit:
+                turned.append(group)
+        if turned:
             self._redraw(turned)
         return True
 
@@ -145,7 +147,7 @@ class ApprovalWiring(CountingWiring):
                 bundle[good] = after
             if locked in (before, after):
                 self._draw_holding(good, after > locked)
-            for group in self._quotas.groups_of[good]:
+            for group in self._quotas.groups_of.get(good, ()):
                 count = filled.get(group, 0)
                 filled[group] = count + change
                 if group.limit in (count, count + change):
@@ -168,7 +170,9 @@ class ApprovalWiring(CountingWiring):
 
     def _circuits_with(self, good: int) -> Iterable[int]:
         circuits = self._circuits
-        return [circuits[group] for group in self._quotas.groups_of[good] if group in circuits]
+        return [
+            circuits[group] for group in self._quotas.groups_of.get(good, ()) if group in circuits
+        ]
 
     def _single_out(self, goods: set[int]) -> None:
         """Gives wanted goods arcs of their own, in place of any that a shelf gave them."""
@@ -188,7 +192,7 @@ class ApprovalWiring(CountingWiring):
 
     def _place(self, good: int) -> None:
         has_room = self._bundle.get(good, 0) != self._per_good
-        new = self._taker(self._quotas.groups_of[good]) if has_room else None
+        new = self._taker(self._quotas.groups_of.get(good, ())) if has_room else None
         old = self._takers[good]
         if new != old:
             self._takers[good] = new
@@ -214,9 +218,10 @@ class ApprovalWiring(CountingWiring):
 
     def _redraw(self, groups: list[Group]) -> None:
         """Moves the goods of groups that filled up or opened again to their new takers."""
+        takers, bundle = self._takers, self._bundle
         for group in groups:
-            for good in self._takers.keys() & self._quotas.goods_in[group]:
-                if self._bundle.get(good, 0) != self._per_good:
+            for good in takers.keys() & self._quotas.goods_in[group]:
+                if bundle.get(good, 0) != self._per_good:
                     self._place(good)
             if self._shelving:
                 for shelf in self._shelving.shelves_in.get(group, ()):

@@ -6,7 +6,7 @@ idle member takes, and the latest holder gives.
 """
 
 from bisect import bisect_left, insort
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from typing import TypeVar
 
@@ -31,7 +31,7 @@ class MatchingWiring(Wiring):
         self._place = {member: place for place, member in enumerate(wants)}
         self._goods: list[set[int]] = []  # that each member names, and that are here
         self._shelves: dict[int, Shelf] = {}  # of the members that want by tags
-        self._naming: dict[str, list[int]] = {}  # by good's id
+        self._naming: dict[str, list[int]] = defaultdict(list)  # by good's id
         self._idle: dict[int | Shelf, list[int]] = {}  # the members that want it and have nothing
         self._has: dict[int, int] = {}  # each member's good
         self._holding: dict[int, list[int]] = {}  # the members with an unlocked copy, by good
@@ -39,8 +39,8 @@ class MatchingWiring(Wiring):
         self._member_at: dict[int, int] = {}  # by circuit
         for member, (names, pattern) in enumerate(wants.values()):
             self._goods.append(catalogue.find(names))
-            for name in dict.fromkeys(names):
-                self._naming.setdefault(name, []).append(member)
+            for name in set(names):
+                self._naming[name].append(member)
             if pattern is not None:
                 shelf = self._shelves[member] = catalogue.shelf(pattern)
                 self._idle.setdefault(shelf, []).append(member)
@@ -86,7 +86,7 @@ class MatchingWiring(Wiring):
             if giver is not None:
                 self._give_up(giver)
                 self._close(giver)
-                self._set_idle(giver, True)
+                self._wait(giver)
             if taker is not None and takes is not None:
                 self._house(taker, takes)
 
@@ -160,7 +160,7 @@ class MatchingWiring(Wiring):
         return min((self._idle[key][0] for key in wanted if key in self._idle), default=None)
 
     def _house(self, member: int, good: int) -> None:
-        self._set_idle(member, False)
+        self._stop_waiting(member)
         self._open(member)
         self._take(member, good)
 
@@ -194,13 +194,23 @@ class MatchingWiring(Wiring):
         del self._member_at[circuit]
         self._network.close_circuit(circuit)
 
-    def _set_idle(self, member: int, is_idle: bool) -> None:
-        network, change = self._network, _enter if is_idle else _leave
+    def _wait(self, member: int) -> None:
         for good in self._goods[member]:
-            if change(self._idle, good, member):
-                (network.link if is_idle else network.unlink)(self.node, good)
-        if (shelf := self._shelves.get(member)) and change(self._idle, shelf, member):
-            (network.link_shelf if is_idle else network.unlink_shelf)(self.node, shelf)
+            if _enter(self._idle, good, member):
+                self._network.link(self.node, good)
+        if (shelf := self._shelves.get(member)) and _enter(self._idle, shelf, member):
+            self._network.link_shelf(self.node, shelf)
+
+    def _stop_waiting(self, member: int) -> None:
+        idle = self._idle
+        for good in self._goods[member]:
+            if len(members := idle[good]) > 1:
+                del members[bisect_left(members, member)]
+            else:
+                del idle[good]
+                self._network.unlink(self.node, good)
+        if member in self._shelves and _leave(idle, self._shelves[member], member):
+            self._network.unlink_shelf(self.node, self._shelves[member])
 
     def _wants(self, member: int, good: int) -> bool:
         shelf = self._shelves.get(member)
