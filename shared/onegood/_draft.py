@@ -1,5 +1,7 @@
 """A problem in the form that updates edit, each at a cost that does not grow with the problem."""
 
+from collections.abc import Iterable
+
 from onegood._model.holdings import Holdings, Member, add_to
 from onegood._model.problem import Agent, Problem
 from onegood._shares import Shares
@@ -38,8 +40,9 @@ class Draft:
     def add_copies(self, good: str, change: int) -> None:
         self.goods[good] = self.goods[good].with_copies(self.goods[good].copies + change)
 
-    def add_want(self, agent: str, good: str, member: Member) -> None:
-        self._lagging.setdefault(agent, []).append((good, member))
+    def add_wants(self, good: str, wanters: Iterable[tuple[str, Member]]) -> None:
+        for agent, member in wanters:
+            self._lagging.setdefault(agent, []).append((good, member))
 
     def add_lock(self, agent: str, good: str, member: Member, change: int) -> None:
         add_to(self._locks.setdefault(agent, {}), (good, member), change)

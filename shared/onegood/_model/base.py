@@ -54,9 +54,11 @@ def field_of(value: object, name: str, default: object = None) -> object:
 def one_of(members: Mapping[str, Any], choose: Callable[[Any], object], otherwise: str) -> Any:
     """A union that checks only the member `choose` names, so that a fault is reported once."""
 
+    labels = {name: branch(name) for name in members}
+
     def label(value: Any) -> str | None:
         name = choose(value)
-        return branch(name) if isinstance(name, str) and name in members else None
+        return labels.get(name) if isinstance(name, str) else None
 
     union = reduce(or_, (Annotated[member, Tag(branch(name))] for name, member in members.items()))
     return Annotated[

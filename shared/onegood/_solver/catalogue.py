@@ -61,6 +61,9 @@ class Catalogue:
         for name in names:
             self._naming.setdefault(name, []).append(wiring)
 
+    def enrol_for(self, name: str, wirings: Iterable[Wiring]) -> None:
+        self._naming[name] = list(dict.fromkeys([*self._naming.get(name, ()), *wirings]))
+
     def strike_off(self, wiring: Wiring) -> None:
         self.attentive.pop(wiring, None)
         for name in wiring.names():

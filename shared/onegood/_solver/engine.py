@@ -226,13 +226,11 @@ class Engine:
         return node
 
     def _stock(self, good: Good, node: int, wanted_by: WantedBy) -> int:
-        concerned = dict.fromkeys(self._concerned(good), tuple[Member, ...]())
+        concerned: dict[Wiring, Sequence[Member]] = dict.fromkeys(self._concerned(good), ())
         self._catalogue.add(good, node)
-        for agent, members in wanted_by.items():
-            wiring = self._touch(agent).wiring
-            if good.id not in wiring.names():
-                self._catalogue.enrol(wiring, [good.id])
-            concerned[wiring] = tuple(members)
+        named = {self._touch(agent).wiring: members for agent, members in wanted_by.items()}
+        self._catalogue.enrol_for(good.id, named)
+        concerned |= named
         self._admit(node, concerned, had_copies=False)
         return node
 

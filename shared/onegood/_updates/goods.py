@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING, Literal
 
-from pydantic import Field
+from pydantic import Field, SerializeAsAny
 
 from onegood._draft import Draft
-from onegood._errors import InvalidInput, counted, listing, quote, suggestion, within
+from onegood._errors import InvalidInput, counted, listing, quote, suggestion
 from onegood._model.base import Id, Model, is_none, one_of
 from onegood._model.goods import Good
-from onegood._model.holdings import Holder, Member, bundle_of
+from onegood._model.holdings import Member, bundle_of
 from onegood._model.numbers import LARGEST_COUNT, Count
 from onegood._solver.engine import Engine
 from onegood._updates.base import Update, require
@@ -24,11 +24,13 @@ class WantingMember(Model):
 if TYPE_CHECKING:
     Wanter = str | WantingMember
 else:
-    Wanter = one_of(
-        {"agent": Id, "member": WantingMember},
-        lambda value: "member" if isinstance(value, dict | WantingMember) else "agent",
-        'must be an agent\'s id, or {"agent": ..., "member": ...}',
-    )
+    Wanter = SerializeAsAny[
+        one_of(
+            {"agent": Id, "member": WantingMember},
+            lambda value: "member" if isinstance(value, dict) else "agent",
+            'must be an agent\'s id, or {"agent": ..., "member": ...}',
+        )
+    ]
 
 
 class AddGood(Update):
@@ -44,10 +46,14 @@ class AddGood(Update):
                 f"good.id: there is already a good {quote(self.good.id)}. "
                 "To add more of it, send add_copies."
             )
+        agents, good = draft.agents, self.good.id
         for place, (agent, member) in enumerate(self._wanters()):
-            require("agent", agent, draft.agents, f"wanted_by[{place}]")
-            with within(f"wanted_by[{place}] {quote(agent)}"):
-                draft.agents[agent].valuation.check_wanting(self.good.id, member)
+            if agent not in agents:
+                require("agent", agent, agents, f"wanted_by[{place}]")
+            try:
+                agents[agent].valuation.check_wanting(good, member)
+            except InvalidInput as error:
+                raise InvalidInput(f"wanted_by[{place}] {quote(agent)}: {error}") from None
 
     def vet(self, draft: Draft, engine: Engine) -> None:
         engine.check_arrival(self.good, [agent for agent, _ in self._wanters()])
@@ -60,12 +66,11 @@ class AddGood(Update):
 
     def edit(self, draft: Draft) -> None:
         draft.goods[self.good.id] = self.good
-        for agent, member in self._wanters():
-            draft.add_want(agent, self.good.id, member)
+        draft.add_wants(self.good.id, self._wanters())
 
-    def _wanters(self) -> list[Holder]:
+    def _wanters(self) -> list[tuple[str, Member]]:
         return [
-            Holder(wanter) if isinstance(wanter, str) else Holder(wanter.agent, wanter.member)
+            (wanter, None) if isinstance(wanter, str) else (wanter.agent, wanter.member)
             for wanter in self.wanted_by
         ]
 

@@ -38,7 +38,8 @@ class Approval(Valuation):
         return ApprovalWiring(catalogue, node, wants, quotas, self.limit, self.per_good)
 
     def check_wanting(self, good: str, member: Member) -> None:
-        self.check_member(member)
+        if member is not None:
+            self.check_member(member)
 
     def wanting(self, wants: Sequence[tuple[str, Member]]) -> Self:
         return self.model_copy(update={"wants": extended(self.wants, [good for good, _ in wants])})

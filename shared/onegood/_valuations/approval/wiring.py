@@ -99,15 +99,15 @@ class ApprovalWiring(CountingWiring):
             self._find_slack(good)
 
     def admit(self, good: int, wanted_by: Sequence[Member]) -> bool:
-        arrived = self._catalogue.goods[good]
+        arrived, quotas = self._catalogue.goods[good], self._quotas
         if wanted_by:
             self._named_set().add(arrived.id)
         elif not self._wants(arrived):
             return False
-        redrawn = self._quotas.may_cross and self._set_slack(self._find_slack(arrived))
-        if good not in self._takers and (
-            arrived.id in self._quotas.named or not self._is_shelved(good)
-        ):
+        redrawn = quotas.may_cross and self._set_slack(self._find_slack(arrived))
+        if good in self._takers:
+            return redrawn
+        if not self._shelving or arrived.id in quotas.named or not self._is_shelved(good):
             self._single_out({good})
         return redrawn
 
