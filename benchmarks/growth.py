@@ -1,6 +1,6 @@
 """How time and memory grow with the number of agents, each size in a process of its own."""
 
-import resource
+import re
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -23,7 +23,7 @@ class _Point(NamedTuple):
     agents: int
     solve: float
     arrival: float
-    megabytes: float  # the peak of a process that makes the problem and keeps it live
+    megabytes: float  # what making the problem and keeping it live adds to the process's peak
     peer: float
 
 
@@ -56,16 +56,23 @@ def measure(quick: bool) -> list[Figure]:
 
 def _point(agents: int) -> _Point:
     onegood.solve(courses(20))
+    idle = _peak_megabytes()
     problem = courses(agents)
     solve = median(timed(lambda: onegood.solve(problem))[1] for _ in range(3))
     live = onegood.Instance(problem)
     result = live.result()
     goods = Random(1).choices(problem["goods"], k=min(_ARRIVALS, agents // 10))
     times = times_of(live, [{"type": "add_copies", "good": good["id"]} for good in goods])
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    megabytes = _peak_megabytes() - idle
     run = peer.solve(problem)
     require_equal(result, run.utilities)
     return _Point(agents, solve, median(times), megabytes, run.seconds)
+
+
+def _peak_megabytes() -> float:
+    """Not from `getrusage`, whose peak is inherited from the parent."""
+    (kilobytes,) = re.findall(r"VmHWM:\s+(\d+)", Path("/proc/self/status").read_text())
+    return int(kilobytes) / 1024
 
 
 def _plot(points: list[_Point]) -> None:

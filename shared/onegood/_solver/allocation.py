@@ -7,7 +7,7 @@ from onegood._rules.base import Rule
 from onegood._solver.claims import Claimant, Scale
 from onegood._solver.network import Network
 from onegood._solver.search import Path
-from onegood._solver.wiring import Step
+from onegood._solver.wiring import Held, Step
 
 # Told the fraction done. It may raise to stop the work.
 Progress = Callable[[float], object]
@@ -36,6 +36,13 @@ class Allocation:
         elif copies:
             del self.free[good]
             self.spare.remove(good)
+
+    def give(self, agent: Claimant, copies: Held) -> None:
+        """Hands an agent free copies that it is known to be able to use."""
+        agent.wiring.hold(copies)
+        for (good, _), count in copies.items():
+            self.release(good, -count)
+            agent.utility += count
 
     def confirm(self, path: Path) -> bool:
         """Whether all of the path's arcs are real. If not, the first false one is gone."""

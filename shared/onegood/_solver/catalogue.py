@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable
 from typing import Any, Protocol, TypeVar
 
 from onegood._model.goods import Good, Pattern
+from onegood._model.holdings import Holdings
 from onegood._solver.network import Network, Shelf
-from onegood._solver.wiring import Wiring
+from onegood._solver.wiring import Held, Wiring
 
 T = TypeVar("T")
 
@@ -56,9 +57,9 @@ class Catalogue:
         good = self.goods[node] = self.goods[node].with_copies(copies)
         self.by_id[good.id] = good
 
-    def enrol(self, wiring: Wiring, names: Iterable[str]) -> None:
-        """`wiring` will hear when goods with these ids come or go. A batch needs none of this."""
-        for name in names:
+    def enrol(self, wiring: Wiring) -> None:
+        """It will hear when the goods that it names come or go. A batch needs none of this."""
+        for name in wiring.names():
             self._naming.setdefault(name, []).append(wiring)
 
     def enrol_for(self, name: str, wirings: Iterable[Wiring]) -> None:
@@ -85,6 +86,12 @@ class Catalogue:
             return set(map(self.node.__getitem__, ids))
         except KeyError:
             return {self.node[name] for name in ids if name in self.node}
+
+    def in_nodes(self, holdings: Holdings) -> Held:
+        return {(self.node[good], member): copies for (good, member), copies in holdings.items()}
+
+    def in_ids(self, held: Held) -> Holdings:
+        return {(self.goods[good].id, member): copies for (good, member), copies in held.items()}
 
     def subscribe(self, pattern: Pattern, subscriber: Subscriber) -> None:
         """Gives `subscriber` each good that matches, now and later."""

@@ -50,6 +50,10 @@ class Claimant:
         self.claim: Claim | None = None  # on one more good, unless the agent is at its limit
         self.served: Mirrored | None = None  # on its last good, unless all of them are locked
 
+    def lock_all(self) -> None:
+        self.wiring.lock_all()
+        self.locked = self.utility
+
 
 class Scale:
     """Weighs claims by a rule. Agents of one weight share a strength, so their ties are cheap."""

@@ -24,19 +24,21 @@ class GuessingWiring(CircuitWiring):
         """`usable`, if it is known, has all the goods that are worth anything."""
         super().__init__(catalogue, node)
         self._rank = rank
-        self._known = set(catalogue.goods)
+        self._names = frozenset(usable or ())
+        self._known = set(catalogue.goods) if usable is None else catalogue.find(self._names)
         self._held_by: dict[int, int] = {}  # the good of each circuit
         self._confirmed: set[tuple[int, int]] = set()  # since the bundle last changed
         self._swept: set[int] = set()  # the takers whose goods were asked about together, likewise
         catalogue.network.has_guesses = True
-        catalogue.attentive[self] = None
         if usable is None:
+            catalogue.attentive[self] = None
             self._guess_usable(list(catalogue.goods))
-        for good in catalogue.find(usable or ()):
-            self._draw_replacing(good, None)
+        else:
+            for good in self._known:
+                self._draw_replacing(good, None)
 
     def names(self) -> Collection[str]:
-        return ()
+        return self._names
 
     def admit(self, good: int, wanted_by: Sequence[Member]) -> bool:
         if good not in self._known:

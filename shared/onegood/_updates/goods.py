@@ -56,7 +56,7 @@ class AddGood(Update):
                 raise InvalidInput(f"wanted_by[{place}] {quote(agent)}: {error}") from None
 
     def vet(self, draft: Draft, engine: Engine) -> None:
-        engine.check_arrival(self.good, [agent for agent, _ in self._wanters()])
+        engine.check_good(self.good, [agent for agent, _ in self._wanters()])
 
     def perform(self, draft: Draft, engine: Engine) -> None:
         wanted_by: dict[str, list[Member]] = {}

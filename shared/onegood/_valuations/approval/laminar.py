@@ -131,8 +131,8 @@ class Laminar(Matroid):
         return classes_of(self._named), shared
 
     def _wanted(self) -> list[str]:
-        """In the goods' order."""
-        if self._pattern is None and len(self._named) < 2:
+        """In a fixed order, and without a look at every good unless it wants by tags."""
+        if self._pattern is None:
             return list(self._named)
         wanted = self._stock.matching(self._pattern).union(self._named)
         return sorted(wanted, key=self._stock.place.__getitem__)

@@ -107,7 +107,12 @@ class ApprovalWiring(CountingWiring):
         redrawn = quotas.may_cross and self._set_slack(self._find_slack(arrived))
         if good in self._takers:
             return redrawn
-        if not self._shelving or arrived.id in quotas.named or not self._is_shelved(good):
+        if not self._shelving:
+            if good not in quotas.groups_of:
+                quotas.index({good}, self._catalogue.goods)
+            self._takers[good] = None
+            self._place(good)
+        elif arrived.id in quotas.named or not self._is_shelved(good):
             self._single_out({good})
         return redrawn
 
