@@ -18,11 +18,11 @@ Family = Callable[[int, int], Json]
 
 _SIZES: dict[Family, int] = {courses: 10_000, shifts: 10_000, housing: 20_000}
 _ARRIVALS = ("add_copies", "add_good")
-_UPDATES = 300  # of each type, for each seed
+_UPDATES = 200  # of each type, for each seed
 
 
 def measure(quick: bool) -> list[Figure]:
-    seeds, shrink = ([1], 10) if quick else ([1, 2, 3], 1)
+    seeds, shrink = ([1], 10) if quick else ([1, 2, 3, 4, 5], 1)
     onegood.solve(courses(20)), onegood.solve(housing(20))  # builds the validators
     figures = []
     for family, size in _SIZES.items():
