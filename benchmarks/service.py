@@ -1,13 +1,8 @@
-"""The service, measured through real HTTP, workers and a durable store.
+"""The service, measured through real HTTP, workers and a durable store."""
 
-python -m benchmarks.service [--quick]
-"""
-
-import argparse
 import random
 import selectors
 import socket
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -74,7 +69,7 @@ def _single_updates(
     yield Figure("no-op Celery task, round trip", median(theirs), "ms", _tail(theirs))
     yield Figure("update over HTTP", median(ours), "ms", f"{workload}; {_tail(ours)}")
     ratio = median(ours) / median(theirs)
-    yield Figure("update over HTTP / no-op task", ratio, "x", "medians; target: at most 2")
+    yield Figure("update over HTTP / no-op task", ratio, "x", "of the medians")
 
 
 def _lists(service: Service, peer: Peer, arrivals: Iterator[Json], rounds: int) -> Iterator[Figure]:
@@ -85,7 +80,7 @@ def _lists(service: Service, peer: Peer, arrivals: Iterator[Json], rounds: int) 
     sent = 1000 * rounds * _LIST
     yield Figure("no-op Celery tasks", sent / theirs, "a second", f"sent {_LIST} at a time")
     yield Figure(f"updates in lists of {_LIST}", sent / ours, "a second")
-    yield Figure("updates in lists / no-op tasks", theirs / ours, "x", "rates; target: at least 3")
+    yield Figure("updates in lists / no-op tasks", theirs / ours, "x", "of the rates")
 
 
 def _after_a_pause(service: Service, arrivals: Iterator[Json], samples: int) -> Iterator[Figure]:
@@ -260,10 +255,3 @@ def _tail(times: list[float]) -> str:
 def _stored_bytes(service: Service) -> int:
     keys = (f"onegood:{{instance:term}}:{part}" for part in ("meta", "inbox", "log"))
     return sum(service.redis.memory_usage(key, samples=0) for key in keys)
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description="Measures the service.")
-    parser.add_argument("--quick", action="store_true", help="a tenth of the agents")
-    for figure in measure(parser.parse_args().quick):
-        sys.stdout.write(f"{figure.name:58}{figure.value:9.1f} {figure.unit:9}{figure.note}\n")

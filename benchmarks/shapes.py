@@ -1,5 +1,6 @@
 """Shapes that would make a careless solver quadratic, deep or huge. `verify` checks each result."""
 
+import os
 import subprocess
 import sys
 from collections.abc import Callable
@@ -55,7 +56,8 @@ def _shape(name: str, problem: Json) -> Figure:
 def _start_up() -> Figure:
     problem = Path(__file__).parents[1] / "examples" / "courses.json"
     command = [str(Path(sys.executable).with_name("onegood")), "solve", str(problem)]
-    runs = [timed(lambda: subprocess.check_output(command))[1] for _ in range(5)]
+    compiled = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}  # once, as an install would be
+    runs = [timed(lambda: subprocess.check_output(command, env=compiled))[1] for _ in range(7)]
     return Figure("onegood solve on a small file", median(runs), "s")
 
 

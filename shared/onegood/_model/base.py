@@ -46,7 +46,7 @@ def is_empty(value: object) -> bool:
 
 def field_of(value: object, name: str, default: object = None) -> object:
     """A field of an input that may be plain data or already a model."""
-    if isinstance(value, Mapping):
+    if type(value) is dict or isinstance(value, Mapping):  # the first is far quicker
         return value.get(name, default)
     return getattr(value, name, default)
 

@@ -11,6 +11,8 @@ from onegood._model.numbers import Count
 # Tags with their accepted values, in a fixed order so that equal patterns compare equal.
 Pattern = tuple[tuple[str, frozenset[str]], ...]
 
+_LISTS = (list, tuple, set, frozenset)
+
 
 class Good(Model):
     """Something to share out, in identical copies."""
@@ -40,7 +42,7 @@ class TagSelector(Model):
 
 
 def _selector_form(value: object) -> str | None:
-    if isinstance(value, list | tuple | set | frozenset):
+    if isinstance(value, _LISTS):
         return "ids"
     if isinstance(value, str):
         return "all" if value == "all" else None

@@ -79,7 +79,7 @@ def _exact_again(value: int | float) -> Fraction:
 
 
 def _positive(value: object) -> Fraction:
-    number = _exact_again(value) if isinstance(value, int | float) else exact(value)
+    number = _exact_again(value) if type(value) is int or type(value) is float else exact(value)
     if number.numerator <= 0:
         raise ValueError(f"must be more than 0, not {spell(number)}")
     return number

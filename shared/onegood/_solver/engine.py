@@ -85,8 +85,7 @@ class Engine:
         ids = {node: good.id for node, good in self._catalogue.goods.items()}
         bundles, members = {}, {}
         for name, agent in self._agents.items():
-            bundle = agent.wiring.bundle()
-            bundles[name] = {ids[good]: bundle[good] for good in sorted(bundle)}
+            bundles[name] = {ids[good]: n for good, n in sorted(agent.wiring.bundle().items())}
             if housed := agent.wiring.housed():
                 members[name] = {member: ids[good] for member, good in housed.items()}
         return Shares(bundles, members)

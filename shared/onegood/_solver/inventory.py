@@ -4,6 +4,7 @@ Nothing here moves a copy. The market does, after a good is stocked and before i
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from operator import attrgetter
 
 from onegood._errors import InvalidInput, blaming
 from onegood._model.goods import Good
@@ -27,7 +28,7 @@ class Inventory:
     def check(self, good: Good, named: Collection[Wiring]) -> None:
         """Refuses a good, new or with more copies, that would spoil a matroid. Changes nothing."""
         self._catalogue.scratch.clear()
-        for wiring in sorted({*named, *self._concerned(good)}, key=lambda wiring: wiring.node):
+        for wiring in sorted({*named, *self._concerned(good)}, key=attrgetter("node")):
             try:
                 wiring.check(good, wiring in named)
             except InvalidInput as error:

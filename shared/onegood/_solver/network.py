@@ -156,6 +156,14 @@ class Network:
         self.forward.direct[tail].remove(head)
         self.backward.direct[head].remove(tail)
 
+    def hand_over(self, goods: set[int], old: int, new: int) -> None:
+        """Moves the arcs to these goods from one taker to another."""
+        self.forward.direct[old] -= goods
+        self.forward.direct[new] |= goods
+        for takers in map(self.backward.direct.__getitem__, goods):
+            takers.remove(old)
+            takers.add(new)
+
     def reverse(self, tail: int, head: int) -> None:
         heads, tails = self.forward.direct, self.backward.direct
         heads[tail].remove(head)

@@ -24,6 +24,7 @@ class ApprovalWiring(CountingWiring):
         "_circuits",
         "_filled",
         "_named",
+        "_named_since",
         "_per_good",
         "_quotas",
         "_shelf_takers",
@@ -44,6 +45,7 @@ class ApprovalWiring(CountingWiring):
         super().__init__(catalogue.network, node, 0 if per_good == 0 else limit)
         self._catalogue = catalogue
         self._named: Collection[str] = wants.ids  # a set once it is first asked
+        self._named_since: list[str] = []  # and not yet in that set
         self._per_good = per_good
         self._quotas = quotas
         self._slack = NO_SLACK
@@ -67,9 +69,7 @@ class ApprovalWiring(CountingWiring):
             self._set_slack(self._find_slack(None))
 
     def names(self) -> Collection[str]:
-        if self._shelving and self._quotas.named:
-            return self._quotas.named.union(self._named)
-        return self._named if isinstance(self._named, set) else set(self._named)
+        return {*self._named, *self._named_since, *(self._quotas.named if self._shelving else ())}
 
     def take(self, good: int) -> bool:
         """The commonest step by far. None of the good's groups was full, so it is in no circuit."""
@@ -82,13 +82,12 @@ class ApprovalWiring(CountingWiring):
             network.reverse(node, good)
         else:
             network.link(good, node)
-        filled, turned = self._filled, []
-        for group in self._quotas.groups_of.get(good, ()):
-            count = filled[group] = filled.get(group, 0) + 1
-            if count == group.limit:
-                turned.append(group)
-        if turned:
-            self._redraw(turned)
+        groups, filled = self._quotas.groups_of.get(good, ()), self._filled
+        for group in groups:
+            filled[group] = filled.get(group, 0) + 1
+        for group in groups:
+            if filled[group] == group.limit:
+                self._close_off(group)
         return True
 
     def leeway(self, good: int) -> tuple[int, int]:
@@ -101,7 +100,7 @@ class ApprovalWiring(CountingWiring):
     def admit(self, good: int, wanted_by: Sequence[Member]) -> bool:
         arrived, quotas = self._catalogue.goods[good], self._quotas
         if wanted_by:
-            self._named_set().add(arrived.id)
+            self._named_since.append(arrived.id)
         elif not self._wants(arrived):
             return False
         redrawn = quotas.may_cross and self._set_slack(self._find_slack(arrived))
@@ -211,11 +210,7 @@ class ApprovalWiring(CountingWiring):
             if group.limit == 0:
                 return None
             if self._is_full(group):
-                if group not in self._circuits:
-                    held = self._bundle.keys() & self._quotas.goods_in[group]
-                    movable = filter(self._can_move, held) if self._locked else held
-                    self._circuits[group] = self._network.open_circuit(self.node, movable)
-                return self._circuits[group]
+                return self._circuit_of(group)
         return self.node
 
     def _is_full(self, group: Group) -> bool:
@@ -235,6 +230,22 @@ class ApprovalWiring(CountingWiring):
             if group in self._circuits and not self._is_full(group):
                 self._network.close_circuit(self._circuits.pop(group))
 
+    def _close_off(self, group: Group) -> None:
+        """`_redraw` for a group that has just filled up: only what could be added is affected."""
+        if self._shelving or group in self._slack.groups:
+            self._redraw([group])
+        elif goods := self._network.forward.direct[self.node] & self._quotas.goods_in[group]:
+            circuit = self._circuit_of(group)
+            self._network.hand_over(goods, self.node, circuit)
+            self._takers.update(dict.fromkeys(goods, circuit))
+
+    def _circuit_of(self, group: Group) -> int:
+        if group not in self._circuits:
+            held = self._bundle.keys() & self._quotas.goods_in[group]
+            movable = filter(self._can_move, held) if self._locked else held
+            self._circuits[group] = self._network.open_circuit(self.node, movable)
+        return self._circuits[group]
+
     def _is_shelved(self, good: int) -> bool:
         return self._shelving is not None and good in self._shelving.shelf_of
 
@@ -246,6 +257,8 @@ class ApprovalWiring(CountingWiring):
     def _named_set(self) -> set[str]:
         if not isinstance(self._named, set):
             self._named = set(self._named)
+        self._named.update(self._named_since)
+        self._named_since.clear()
         return self._named
 
     def _find_slack(self, arriving: Good | None) -> Slack:
