@@ -1,4 +1,4 @@
-"""`make bench`: prints each part's figures as the Markdown tables of docs/performance.md."""
+"""`make bench`: prints each part's figures as a Markdown table, for docs/performance.md."""
 
 import argparse
 import os
@@ -7,7 +7,7 @@ import sys
 from importlib import import_module
 from importlib.metadata import version
 
-from benchmarks.figures import Figure
+from benchmarks.figures import Figure, rounded
 
 _PARTS = ["library", "growth", "shapes", "service"]
 
@@ -28,9 +28,8 @@ def main() -> None:
 
 
 def _row(figure: Figure) -> str:
-    number = f"{float(f'{figure.value:.3g}'):,g}"
     unit = figure.unit if figure.unit.startswith("x") else f" {figure.unit}"
-    return f"| {figure.name} | {number}{unit} | {figure.note} |"
+    return f"| {figure.name} | {rounded(figure.value, 3)}{unit} | {figure.note} |"
 
 
 def _say(line: str) -> None:

@@ -9,7 +9,7 @@ from random import Random
 from statistics import median
 
 import onegood
-from benchmarks.figures import Figure
+from benchmarks.figures import Figure, rounded
 from benchmarks.timing import timed, times_of
 from benchmarks.workloads import Json, courses
 
@@ -48,7 +48,7 @@ def _shape(name: str, problem: Json) -> Figure:
         new += times_of(live, [{"type": "add_good", "good": arrival}])
     if not (verdict := onegood.verify(live.problem(), live.result())):
         raise RuntimeError(f"{name}: {verdict.detail}")
-    copy, loss, good = (f"{median(times) * 1000:.2g}" for times in (gained, lost, new))
+    copy, loss, good = (rounded(median(times) * 1000, 2) for times in (gained, lost, new))
     note = f"then, in ms: a copy {copy}, a loss {loss}, a new good {good}"
     return Figure(name, seconds, "s to solve", note)
 
