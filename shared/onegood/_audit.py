@@ -4,7 +4,7 @@ Each state must be judged, since a lock would make any allocation before it look
 judges the first, the last, and each that the solver here would have reached by other moves.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from onegood._checks.claimed import GivenResult
@@ -42,16 +42,12 @@ def verify_log(
     if isinstance(entries, Mapping | str) or not isinstance(entries, Iterable):
         raise InvalidInput(f"a log must be a list of entries, not {describe(entries)}")
     given = None if result is None else GivenResult.read(result)
-    solver = None
     with collector_paused():
         try:
-            for place, entry in enumerate(entries):
-                solver = _add(solver, _as_json(entry, place))
-                if given and given.version == solver.ledger.head.version:
-                    _compare(solver.ledger, given)
-            if solver is None:
-                raise InvalidInput("the log has no entries")
-            ledger = solver.ledger
+            for solver in _states(entries):
+                ledger = solver.ledger
+                if given and given.version == ledger.head.version:
+                    _compare(ledger, given)
             if given and given.version is None:
                 _compare(ledger, given)
             elif given and given.version not in range(1, ledger.head.version + 1):
@@ -72,16 +68,22 @@ def replayed(entries: Sequence[Mapping[str, Any]], version: int | None) -> LiveS
     """A solver at a version of a log. Raises `InvalidInput` if the log is faulty up to there."""
     if version is not None and not 1 <= version <= len(entries):
         raise InvalidInput(f"the log has no version {version}; its last is {len(entries)}")
-    solver = None
     with collector_paused():
         try:
-            for place, entry in enumerate(entries[:version]):
-                solver = _add(solver, _as_json(entry, place))
+            *_, solver = _states(entries[:version])
         except _Faulty as fault:
             raise InvalidInput(fault.detail) from None
+    return solver
+
+
+def _states(entries: Iterable[Entry | Mapping[str, Any]]) -> Iterator[LiveSolver]:
+    """One solver, after each entry in turn. There is at least one."""
+    solver = None
+    for place, entry in enumerate(entries):
+        solver = _add(solver, _as_json(entry, place))
+        yield solver
     if solver is None:
         raise InvalidInput("the log has no entries")
-    return solver
 
 
 def _as_json(entry: Entry | Mapping[str, Any], place: int) -> Json:

@@ -53,7 +53,7 @@ def explanation_of(draft: Draft, name: str, rival: Rival | None) -> Json:
     elif taken:
         reason = "locked"
         said = f"{has} and could use {_any_of(taken)}, but locks keep every copy where it is."
-    elif barred := not_all_own(addable({})):
+    elif draft.locks(name) and (barred := not_all_own(addable({}))):
         reason = "locked"
         said = f"{has} and could use {_any_of(barred)}, but only by moving a copy that is locked "
         said += "to one of its members."

@@ -5,7 +5,7 @@ A step moves copies only where the rule demands it, and each time along one shor
 
 from heapq import heapify, heappop, heappush
 
-from onegood._model.holdings import Holder, Member
+from onegood._model.holdings import Holder, Member, add_to
 from onegood._solver.allocation import Allocation, Progress, unwatched
 from onegood._solver.bulk import reapportion
 from onegood._solver.catalogue import Catalogue
@@ -186,8 +186,8 @@ class Market:
         most_swaps = self.most_swaps()
         for good, giver, taker in self._allocation.handovers(path):
             self.journal.move(self._goods[good].id, giver, taker, 1)
-            self._swaps[good] = self._swaps.get(good, 0) + 1
-            if self._swaps[good] > most_swaps < self._goods[good].copies // 4:
+            add_to(self._swaps, good, 1)
+            if min(self._swaps[good], self._goods[good].copies // 4) > most_swaps:
                 self._dragging = good
         if path[-1] in self._goods:
             self.journal.release(path[-1], -1)

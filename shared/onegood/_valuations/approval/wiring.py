@@ -24,7 +24,6 @@ class ApprovalWiring(CountingWiring):
         "_circuits",
         "_filled",
         "_named",
-        "_named_since",
         "_per_good",
         "_quotas",
         "_shelf_takers",
@@ -45,7 +44,6 @@ class ApprovalWiring(CountingWiring):
         super().__init__(catalogue.network, node, 0 if per_good == 0 else limit)
         self._catalogue = catalogue
         self._named: Collection[str] = wants.ids  # a set once it is first asked
-        self._named_since: list[str] = []  # and not yet in that set
         self._per_good = per_good
         self._quotas = quotas
         self._slack = NO_SLACK
@@ -69,7 +67,7 @@ class ApprovalWiring(CountingWiring):
             self._set_slack(self._find_slack(None))
 
     def names(self) -> Collection[str]:
-        return {*self._named, *self._named_since, *(self._quotas.named if self._shelving else ())}
+        return {*self._named, *(self._quotas.named if self._shelving else ())}
 
     def take(self, good: int) -> bool:
         """The commonest step by far. None of the good's groups was full, so it is in no circuit."""
@@ -100,18 +98,11 @@ class ApprovalWiring(CountingWiring):
     def admit(self, good: int, wanted_by: Sequence[Member]) -> bool:
         arrived, quotas = self._catalogue.goods[good], self._quotas
         if wanted_by:
-            self._named_since.append(arrived.id)
+            self._named_set().add(arrived.id)
         elif not self._wants(arrived):
             return False
         redrawn = quotas.may_cross and self._set_slack(self._find_slack(arrived))
-        if good in self._takers:
-            return redrawn
-        if not self._shelving:
-            if good not in quotas.groups_of:
-                quotas.index({good}, self._catalogue.goods)
-            self._takers[good] = None
-            self._place(good)
-        elif arrived.id in quotas.named or not self._is_shelved(good):
+        if good not in self._takers and (arrived.id in quotas.named or not self._is_shelved(good)):
             self._single_out({good})
         return redrawn
 
@@ -257,8 +248,6 @@ class ApprovalWiring(CountingWiring):
     def _named_set(self) -> set[str]:
         if not isinstance(self._named, set):
             self._named = set(self._named)
-        self._named.update(self._named_since)
-        self._named_since.clear()
         return self._named
 
     def _find_slack(self, arriving: Good | None) -> Slack:
