@@ -41,11 +41,11 @@ def test_shell_examples(page, tmp_path):
     )
     script = "\nprintf '\\0'\n".join(command for command, _ in steps)
     path = f"{Path(ONEGOOD).parent}{os.pathsep}{os.environ['PATH']}"
-    with serving(tmp_path, "--workers", 1) as server:
+    with serving(tmp_path, "--workers", 1, webhook_allow="127.0.0.1") as server:
         printed = subprocess.run(
             ["sh", "-c", script.replace("localhost:8000", server.address())],
             cwd=ROOT,
-            env=environment() | {"PATH": path, "no_proxy": "*"},
+            env=environment(url=server.address()) | {"PATH": path, "no_proxy": "*"},
             capture_output=True,
             text=True,
         ).stdout.split("\0")

@@ -6,18 +6,20 @@ from contextlib import asynccontextmanager
 from fastapi import Depends, FastAPI
 
 import onegood
-from onegood_api import audit, health, instances, jobs, questions
+from onegood_api import audit, health, instances, jobs, page, questions, reference, transfer
 from onegood_api.access import AccessControl
 from onegood_api.context import Service, refuse_unknown_parameters
 from onegood_api.errors import ERROR_RESPONSES, handle_errors
 from onegood_api.openapi import describe_bodies
 from onegood_api.requests import RequestScope
+from onegood_api.webhooks import routes as webhooks
+from onegood_api.webhooks.delivery import delivering
 
 
 def create_app(service: Service) -> FastAPI:
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        async with service.watcher.running():
+        async with service.watcher.running(), delivering(service):
             yield
 
     app = FastAPI(
@@ -31,13 +33,14 @@ def create_app(service: Service) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.service = service
-    for routes in (jobs, instances, questions, audit):
+    for routes in (jobs, instances, questions, audit, webhooks, transfer):
         app.include_router(
             routes.router,
             responses=ERROR_RESPONSES,
             dependencies=[Depends(refuse_unknown_parameters)],
         )
-    app.include_router(health.router)
+    for routes in (health, page, reference):
+        app.include_router(routes.router)
     app.add_middleware(AccessControl, settings=service.settings)
     app.add_middleware(RequestScope)
     handle_errors(app)

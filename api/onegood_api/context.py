@@ -21,6 +21,7 @@ _LONGEST_NAME = 200
 class Service:
     def __init__(self, settings: Settings, store: Store) -> None:
         self.settings = settings
+        self.store = store
         self.intake = store.intake
         self.history = store.history
         self.dispatch = store.dispatch

@@ -31,6 +31,12 @@ class Settings(BaseSettings):
     api_keys: str = Field(default="", repr=False)
     read_keys: str = Field(default="", repr=False)
     max_body_bytes: int = Field(default=128 * 2**20, ge=1)
+    max_listeners: int = Field(default=10_000, ge=1)
+    max_pending: int = Field(default=100_000, ge=1)
+    max_webhooks: int = Field(default=100, ge=1)
+    webhook_allow: str = ""
+    webhook_limit_seconds: float = Field(default=10, gt=0, le=300)
+    job_limit_seconds: float = Field(default=3600, gt=0)
     job_ttl_seconds: int = Field(default=7 * 24 * 3600, ge=1)
     update_limit_seconds: float = Field(default=300, gt=0)
     answer_limit_seconds: float = Field(default=60, ge=0.001, le=86400)

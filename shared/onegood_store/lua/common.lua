@@ -4,7 +4,7 @@ local commands = {}
 
 local FIRST_TEXT = 3 -- ARGV holds the command, its arguments, and then the texts
 local EXPIRY = 'onegood:expiry'
-local PARTS = {'meta', 'inbox', 'log', 'snapshot', 'milestones', 'result', 'receipts'}
+local PARTS = {'meta', 'inbox', 'log', 'snapshot', 'milestones', 'result', 'receipts', 'webhooks'}
 
 local function key(tag, part) return 'onegood:{' .. tag .. '}:' .. part end
 local function kind_of(tag) return string.match(tag, '^%a+') end

@@ -1,0 +1,1 @@
+"""Webhooks: their routes, and their delivery."""

@@ -1,0 +1,113 @@
+"""Commands that work on files here, with no service."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from onegood_cli.output import Format
+from onegood_cli.words import LogFormat, Wording
+
+commands = typer.Typer()
+
+ProblemFile = Annotated[Path, typer.Argument(help="A problem in JSON, or - for standard input.")]
+Rule = Annotated[
+    str | None,
+    typer.Option(help="In place of the file's: nash, harmonic:0.5, power:-1, gains:10,6,3, ..."),
+]
+ProblemOrLog = Annotated[Path, typer.Argument(help="A problem, or a whole audit log.")]
+Version = Annotated[int | None, typer.Option(help="Of a log. By default its last.")]
+ResultFormat = Annotated[
+    Format | None, typer.Option(help="By default the ending of -o, or else table.")
+]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", help="Write here, not to standard output.")
+]
+
+
+@commands.command()
+def solve(
+    file: ProblemFile,
+    rule: Rule = None,
+    format: ResultFormat = None,
+    output: Output = None,
+) -> None:
+    """Solve a problem here, with no service."""
+    from onegood_cli.solving import solve_file
+
+    solve_file(file, rule, format, output)
+
+
+@commands.command()
+def apply(
+    file: ProblemFile,
+    updates: Annotated[Path, typer.Argument(help="Updates, as JSON Lines or a JSON list.")],
+    format: Annotated[
+        LogFormat | None, typer.Option(help="By default the ending of -o, or else text.")
+    ] = None,
+    output: Output = None,
+) -> None:
+    """Solve a problem here, apply updates, and write the audit log."""
+    from onegood_cli.solving import apply_file
+
+    apply_file(file, updates, format, output)
+
+
+@commands.command()
+def replay(
+    file: Annotated[Path, typer.Argument(help="A whole audit log.")],
+    version: Version = None,
+    problem: Annotated[
+        bool, typer.Option("--problem", help="Write the problem, in JSON, not the allocation.")
+    ] = False,
+    format: ResultFormat = None,
+    output: Output = None,
+) -> None:
+    """Show the allocation that an audit log leads to."""
+    from onegood_cli.solving import replay_file
+
+    replay_file(file, version, problem, format, output)
+
+
+@commands.command()
+def verify(
+    file: ProblemOrLog,
+    result: Annotated[Path | None, typer.Argument(help="In JSON. Optional with a log.")] = None,
+    rule: Rule = None,
+    format: Wording = Wording.TEXT,
+) -> None:
+    """Check anyone's allocation, or an audit log. Exits with 1 if it is wrong."""
+    from onegood_cli.checking import verify_files
+
+    raise typer.Exit(0 if verify_files(file, result, rule, format) else 1)
+
+
+@commands.command()
+def explain(
+    file: ProblemOrLog,
+    agent: Annotated[str, typer.Argument(help="An agent's id.")],
+    rule: Rule = None,
+    version: Version = None,
+    format: Wording = Wording.TEXT,
+) -> None:
+    """Say why an agent does not get one more good."""
+    from onegood_cli.checking import explain_file
+
+    explain_file(file, agent, rule, version, format)
+
+
+@commands.command()
+def fairness(
+    file: ProblemOrLog,
+    result: Annotated[Path | None, typer.Argument(help="In JSON. By default, the rule's.")] = None,
+    rule: Rule = None,
+    version: Version = None,
+    x: Annotated[
+        str | None, typer.Option("--x", help="Of the envy test. Default: the rule's, or 0.5.")
+    ] = None,
+    format: Wording = Wording.TEXT,
+) -> None:
+    """Report on shares, contested goods and envy."""
+    from onegood_cli.checking import report_on_files
+
+    report_on_files(file, result, rule, version, x, format)

@@ -1,0 +1,5 @@
+"""Commands that move an instance between services."""
+
+import typer
+
+commands = typer.Typer()

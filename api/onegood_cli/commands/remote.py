@@ -1,0 +1,5 @@
+"""Commands that call a running service."""
+
+import typer
+
+commands = typer.Typer()
