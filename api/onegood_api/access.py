@@ -6,16 +6,15 @@ import ipaddress
 import re
 from urllib.parse import urlsplit
 
-from fastapi import Response
-from starlette.datastructures import Headers
+from fastapi import Request, Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from onegood_api.errors import problem
 from onegood_store.settings import Settings
 
-_OPEN_PATHS = ("/", "/healthz", "/readyz")
+_OPEN_PATHS = re.compile(r"/|/docs|/static/.*|/healthz|/readyz")
 _READS = ("GET", "HEAD", "OPTIONS")
-_POSTS_THAT_READ = re.compile(r"/v1/verify|/v1/instances/[^/]+/preview")
+_POSTS_THAT_READ = re.compile(r"/v1/verify|/v1/convert|/v1/instances/[^/]+/preview")
 
 
 def has_keys(settings: Settings) -> bool:
@@ -38,12 +37,13 @@ class AccessControl:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         refusal = None
-        if scope["type"] == "http" and scope["path"] not in _OPEN_PATHS:
-            refusal = self._check(Headers(scope=scope), scope["method"], scope["path"])
+        if scope["type"] == "http" and not _OPEN_PATHS.fullmatch(scope["path"]):
+            refusal = self._check(Request(scope))
         await (refusal or self._app)(scope, receive, send)
 
-    def _check_key(self, headers: Headers, method: str, path: str) -> Response | None:
-        scheme, _, key = headers.get("authorization", "").partition(" ")
+    def _check_key(self, request: Request) -> Response | None:
+        method, path = request.method, request.scope["path"]
+        scheme, _, key = request.headers.get("authorization", "").partition(" ")
         offered = _digest(key.encode("latin-1").strip() if scheme.lower() == "bearer" else b"")
         if _is_among(offered, self._writers):
             return None
@@ -54,16 +54,18 @@ class AccessControl:
         return problem(401, detail, {"WWW-Authenticate": "Bearer"})
 
 
-def _check_local(headers: Headers, method: str, path: str) -> Response | None:
+def _check_local(request: Request) -> Response | None:
     """A web page can make a browser call loopback, under its own name or from its own origin."""
-    host = headers.get("host", "localhost")
+    host = request.headers.get("host", "localhost")
     try:
         name = urlsplit(f"//{host}").hostname or ""
     except ValueError:
         name = ""
     if not is_loopback(name):
         return problem(403, "without ONEGOOD_API_KEYS, the Host must be localhost or a loopback IP")
-    if method not in _READS and headers.get("origin", f"http://{host}") != f"http://{host}":
+    # The scheme is https where a proxy on this machine says so, in X-Forwarded-Proto.
+    own_origins = (None, f"http://{host}", f"{request.scope['scheme']}://{host}")
+    if request.method not in _READS and request.headers.get("origin") not in own_origins:
         return problem(403, "without ONEGOOD_API_KEYS, pages of other origins may not write")
     return None
 

@@ -8,6 +8,7 @@ from fastapi import Depends, Header, Path, Query, Request
 from onegood import InvalidInput
 from onegood._errors import quote, suggestion
 from onegood_api.ledgers import Ledgers
+from onegood_api.side_work import SideWork
 from onegood_api.watcher import Watcher
 from onegood_store.keys import Kind, Subject
 from onegood_store.settings import Settings
@@ -27,7 +28,8 @@ class Service:
         self.dispatch = store.dispatch
         self.questions = store.questions
         self.ledgers = Ledgers(store.history, settings.cache_megabytes)
-        self.watcher = Watcher(settings.redis_url, store.history)
+        self.watcher = Watcher(settings.redis_url, store.history, settings.max_listeners)
+        self.side_work = SideWork(self.watcher.closed)
 
 
 # Dependencies are coroutines, since FastAPI would give each plain function a thread.
@@ -79,5 +81,9 @@ IdempotencyKey = Annotated[
     str | None, Header(description="A repeat with this key gets the same ids and does nothing.")
 ]
 Version = Annotated[int | None, Query(ge=1, description="A past version; by default the latest.")]
+IfVersion = Annotated[
+    int | None,
+    Query(ge=0, le=LAST_SEQ, description="409 unless this is the last `seq` that was accepted."),
+]
 Cursor = Annotated[int | None, Query(ge=0, le=LAST_SEQ, description="The last page's `next`.")]
 PageSize = Annotated[int, Query(ge=1, le=1000)]

@@ -14,10 +14,10 @@ from starlette.requests import ClientDisconnect
 from onegood import InvalidInput
 from onegood._errors import quote
 from onegood_store.connection import Full, Unavailable
-from onegood_store.errors import Conflict, NotFound, Unanswered
+from onegood_store.errors import Busy, Conflict, NotFound, TooLarge, Unanswered
 
 _MEDIA_TYPE = "application/problem+json"
-_STATUSES = {InvalidInput: 422, NotFound: 404, Conflict: 409}
+_STATUSES = {TooLarge: 413, InvalidInput: 422, NotFound: 404, Conflict: 409}
 
 log = structlog.get_logger()
 
@@ -47,14 +47,17 @@ def problem(status: int, detail: str, headers: Mapping[str, str] | None = None) 
 
 def handle_errors(app: FastAPI) -> None:
     foreseen = (*_STATUSES, HTTPException, RequestValidationError, ClientDisconnect, Unavailable)
-    for kind in (*foreseen, Unanswered, Exception):
+    for kind in (*foreseen, Busy, Unanswered, Exception):
         app.add_exception_handler(kind, _answer)
 
 
 async def _answer(request: Request, error: Exception) -> Response:
+    for kind, status in _STATUSES.items():
+        if isinstance(error, kind):
+            return problem(status, str(error))
     match error:
-        case InvalidInput() | NotFound() | Conflict():
-            return problem(_STATUSES[type(error)], str(error))
+        case Busy():
+            return problem(429, str(error), {"Retry-After": "1"})
         case HTTPException(status_code=404):
             return problem(404, f"there is no route {quote(request.scope['path'])}")
         case HTTPException(status_code=405):

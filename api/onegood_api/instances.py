@@ -1,20 +1,20 @@
 """Routes for live instances: allocations that stay optimal under updates."""
 
 from collections.abc import Callable
-from typing import Any
 from urllib.parse import quote
 
 import structlog
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from onegood import Problem, Result
 from onegood._json import dumps
 from onegood._ledger import Ledger
-from onegood._updates import Update, parse_update
+from onegood_api import cloud_events, parsing
 from onegood_api.context import (
     Cursor,
     IdempotencyKey,
+    IfVersion,
     Instance,
     PageSize,
     Service,
@@ -23,7 +23,7 @@ from onegood_api.context import (
     Wait,
 )
 from onegood_api.openapi import PROBLEM_BODY, UPDATES_BODY
-from onegood_api.requests import read_body, request_id
+from onegood_api.requests import media_type, read_bytes, request_id
 from onegood_api.views import (
     AppliedReceipt,
     InstanceList,
@@ -33,6 +33,7 @@ from onegood_api.views import (
     json_response,
 )
 from onegood_store.keys import Subject
+from onegood_store.submissions import NewUpdates
 
 router = APIRouter(prefix="/v1/instances", tags=["instances"])
 
@@ -49,13 +50,14 @@ async def open_instance(
     request: Request, response: Response, service: TheService, instance: Instance, wait: Wait = 0
 ) -> InstanceStatus:
     """409 if the name is in use for another problem."""
-    problem = await read_body(request, service.settings.max_body_bytes, Problem.model_validate)
+    body = await read_bytes(request, service.settings.max_body_bytes)
+    problem = await service.side_work.by_size(request, len(body), parsing.problem, body, False)
     record, is_new = await run_in_threadpool(
         service.intake.open_instance, instance, problem, request_id()
     )
     log.info("instance_accepted", instance=instance.name, new=is_new)
     record = await service.watcher.settled(record, wait)
-    response.headers["Location"] = f"{router.prefix}/{quote(instance.name, safe='')}"
+    response.headers["Location"] = f"{router.prefix}/{_segment(instance.name)}"
     response.status_code = 200 if record.is_settled or not is_new else 202
     return InstanceStatus.of(record)
 
@@ -87,13 +89,18 @@ async def send_updates(
     service: TheService,
     instance: Instance,
     wait: Wait = 0,
+    if_version: IfVersion = None,
     idempotency_key: IdempotencyKey = None,
 ) -> Response:
-    """A list is accepted whole or not at all. Each update is then applied or rejected alone."""
-    updates = await read_body(request, service.settings.max_body_bytes, _parse_updates)
+    """A list is accepted whole or not at all. Each update is then applied or rejected alone.
+
+    The body may be a CloudEvent, structured or binary. Its `source` and `id` are then the key.
+    """
+    updates = await _read_updates(request, service, idempotency_key)
+    most_pending = service.settings.max_pending
     lull = service.watcher.lull(instance.tag)
     record, seqs = await run_in_threadpool(
-        service.intake.append, instance, updates, idempotency_key, request_id()
+        service.intake.append, instance, updates, if_version, most_pending, request_id()
     )
     log.info("updates_accepted", instance=instance.name, first_seq=seqs.start, count=len(seqs))
     receipt = f'"seqs":{dumps(list(seqs))}'
@@ -136,10 +143,21 @@ async def _read_state(
     return json_response(await run_in_threadpool(service.ledgers.read, record, version, view))
 
 
-def _parse_updates(data: Any) -> list[Update]:
-    if isinstance(data, list):
-        return [parse_update(update, f"updates[{place}]") for place, update in enumerate(data)]
-    return [parse_update(data)]
+async def _read_updates(request: Request, service: Service, key: str | None) -> NewUpdates:
+    kind, settings = media_type(request), service.settings
+    if kind.startswith("application/cloudevents") and kind != cloud_events.STRUCTURED:
+        detail = f"send CloudEvents one at a time, as {cloud_events.STRUCTURED} or in binary mode"
+        raise HTTPException(415, f"{detail}. The data of one may be a list of updates.")
+    attributes = cloud_events.attributes_in(request.headers)
+    body = await read_bytes(request, settings.max_body_bytes)
+    return await service.side_work.by_size(
+        request, len(body), parsing.updates, body, kind, attributes, key, settings.max_pending
+    )
+
+
+def _segment(name: str) -> str:
+    """In a URL, a bare `.` or `..` would be a step between folders."""
+    return name.replace(".", "%2E") if name in (".", "..") else quote(name, safe="")
 
 
 def _problem_of(ledger: Ledger) -> object:

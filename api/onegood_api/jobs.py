@@ -6,10 +6,11 @@ import structlog
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
-from onegood import Problem, Result
+from onegood import Result
+from onegood_api import parsing
 from onegood_api.context import Cursor, IdempotencyKey, Job, PageSize, TheService, Wait
 from onegood_api.openapi import PROBLEM_BODY
-from onegood_api.requests import read_body, request_id
+from onegood_api.requests import read_bytes, request_id
 from onegood_api.views import JobList, JobStatus, json_response
 from onegood_store.errors import Conflict
 
@@ -32,9 +33,10 @@ async def submit_job(
     wait: Wait = 0,
     idempotency_key: IdempotencyKey = None,
 ) -> JobStatus:
-    problem = await read_body(request, service.settings.max_body_bytes, Problem.model_validate)
+    body = await read_bytes(request, service.settings.max_body_bytes)
+    problem = await service.side_work.by_size(request, len(body), parsing.problem, body, trace)
     record = await run_in_threadpool(
-        service.intake.submit_job, problem, trace, idempotency_key, request_id()
+        service.intake.submit_job, problem, idempotency_key, request_id()
     )
     log.info("job_accepted", job=record.subject.name)
     record = await service.watcher.settled(record, wait)

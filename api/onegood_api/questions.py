@@ -6,11 +6,10 @@ from fastapi import APIRouter, Depends, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from onegood import Entry, Explanation, Fairness, Verdict
-from onegood._json import dumps
-from onegood._updates import parse_update
+from onegood_api import parsing
 from onegood_api.context import Instance, Job, Service, TheService, Version, Wait, decoded
 from onegood_api.openapi import UPDATE_BODY, VERIFY_BODY
-from onegood_api.requests import read_body, read_bytes, request_id
+from onegood_api.requests import read_bytes, request_id
 from onegood_api.views import json_response
 from onegood_store.keys import Queue, Subject, queue_for
 from onegood_store.questions import Question, Topic
@@ -34,8 +33,9 @@ async def preview_update(
     request: Request, service: TheService, instance: Instance, wait: Wait = 0
 ) -> Response:
     """The entry that this update would make now, or a rejected one if it would be refused."""
-    update = await read_body(request, service.settings.max_body_bytes, parse_update)
-    return await _ask_about(service, instance, wait, "preview", dumps(update.as_given()))
+    body = await read_bytes(request, service.settings.max_body_bytes)
+    update = await service.side_work.by_size(request, len(body), parsing.update, body)
+    return await _ask_about(service, instance, wait, "preview", update)
 
 
 @router.get("/instances/{name}/agents/{agent}", response_model=Explanation)

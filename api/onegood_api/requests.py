@@ -40,7 +40,9 @@ class RequestScope:
 
         async def send_with_id(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message)["x-request-id"] = request_id
+                headers = MutableHeaders(scope=message)
+                headers["x-request-id"] = request_id
+                headers["x-content-type-options"] = "nosniff"  # answers hold users' text
                 (log.debug if scope["path"] in _PROBES else log.info)(
                     "request_answered",
                     method=scope["method"],
@@ -55,6 +57,10 @@ class RequestScope:
 
 def request_id() -> str:
     return str(structlog.contextvars.get_contextvars()["request_id"])
+
+
+def media_type(request: Request) -> str:
+    return request.headers.get("content-type", "").partition(";")[0].strip().lower()
 
 
 async def read_bytes(request: Request, most_bytes: int) -> bytes:

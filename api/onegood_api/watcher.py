@@ -2,14 +2,15 @@
 
 import asyncio
 import time
-from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager, suppress
+from collections.abc import AsyncIterator, Callable, Iterator
+from contextlib import asynccontextmanager, contextmanager, suppress
 from weakref import WeakValueDictionary
 
 from fastapi.concurrency import run_in_threadpool
 
 from onegood_store.changes import changes
 from onegood_store.connection import Unavailable
+from onegood_store.errors import Busy
 from onegood_store.history import History, Page
 from onegood_store.keys import Subject
 from onegood_store.records import Record
@@ -28,11 +29,13 @@ class Lull:
 
 
 class Watcher:
-    def __init__(self, redis_url: str, history: History) -> None:
+    def __init__(self, redis_url: str, history: History, most_listeners: int) -> None:
         self._redis_url = redis_url
         self._history = history
         self._lulls: WeakValueDictionary[str, Lull] = WeakValueDictionary()
-        self._closed = False
+        self._most_listeners = most_listeners
+        self._listeners = 0
+        self.closed = asyncio.Event()
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
@@ -44,8 +47,21 @@ class Watcher:
 
     def close(self) -> None:
         """Ends all waits and streams, which would otherwise hold up the server's shutdown."""
-        self._closed = True
+        self.closed.set()
         self._wake(None)
+
+    @contextmanager
+    def listener(self) -> Iterator[None]:
+        """One of this process's places for an open stream."""
+        if self._listeners >= self._most_listeners:
+            raise Busy(
+                f"this server allows {self._most_listeners} open streams (ONEGOOD_MAX_LISTENERS)"
+            )
+        self._listeners += 1
+        try:
+            yield
+        finally:
+            self._listeners -= 1
 
     def lull(self, tag: str) -> Lull:
         return self._lulls.get(tag) or self._lulls.setdefault(tag, Lull())
@@ -94,7 +110,7 @@ class Watcher:
 
         Ends when a job does, and raises `NotFound` when the subject is deleted.
         """
-        while not self._closed:
+        while not self.closed.is_set():
             lull = self.lull(record.subject.tag)
             entries: list[str] = []
             with suppress(Unavailable):
@@ -111,7 +127,7 @@ class Watcher:
     ) -> Record:
         """The record once it `is_done`, or as it is when the time is up."""
         deadline = time.monotonic() + seconds
-        while not (is_done(record) or self._closed) and time.monotonic() < deadline:
+        while not (is_done(record) or self.closed.is_set()) and time.monotonic() < deadline:
             lull = self.lull(record.subject.tag)
             record = await self._refreshed(record)
             if not is_done(record) and not await self._outlast(lull, deadline):
@@ -120,11 +136,11 @@ class Watcher:
 
     async def _outlast(self, lull: Lull, deadline: float) -> bool:
         """Waits until the lull is over. False if it is time to stop waiting instead."""
-        if not self._closed:
+        if not self.closed.is_set():
             with suppress(TimeoutError):
                 async with asyncio.timeout(deadline - time.monotonic()):
                     await lull.over.wait()
-        return not self._closed and time.monotonic() < deadline
+        return not self.closed.is_set() and time.monotonic() < deadline
 
     async def _refreshed(self, record: Record) -> Record:
         try:

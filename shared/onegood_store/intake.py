@@ -1,24 +1,22 @@
 """Accepts work from clients. What a method has accepted is stored before it returns."""
 
-import hashlib
 import uuid
-from collections.abc import Sequence
 
 import redis
 
 from onegood import InvalidInput, Problem
-from onegood._entries import creation, now
-from onegood._json import canonical, dumps
-from onegood._updates import Update
+from onegood._entries import now
 from onegood_store.connection import FORMAT_VERSION, Script
 from onegood_store.doorbell import Doorbell
-from onegood_store.errors import Conflict, NotFound
+from onegood_store.errors import Busy, Conflict, NotFound
 from onegood_store.keys import Subject, queue_for
 from onegood_store.records import Record
+from onegood_store.submissions import NewProblem, NewUpdates, digest
 
 _SMALL_COPIES = 20_000  # so many are shared out in about a second
 
 _KEY_REUSED = "Idempotency-Key: this key was used before, with another body"
+_EVENT_REUSED = "a CloudEvent with this source and id came before, with other data"
 
 
 class Intake:
@@ -27,19 +25,20 @@ class Intake:
         self._doorbell = doorbell
         self._job_ttl_seconds = job_ttl_seconds
 
-    def submit_job(self, problem: Problem, trace: bool, key: str | None, request_id: str) -> Record:
+    def submit_job(self, problem: NewProblem, key: str | None, request_id: str) -> Record:
         # The id follows from the idempotency key, so a repeat finds the job while it exists.
-        job = Subject("job", _digest(key)[:32] if key else uuid.uuid4().hex)
-        outcome, record = self._create(job, problem, trace, request_id)
+        job = Subject("job", digest(key)[:32] if key else uuid.uuid4().hex)
+        outcome, record = self._create(job, problem, request_id)
         if outcome == "other":
             raise InvalidInput(_KEY_REUSED)
         return record
 
     def open_instance(
-        self, instance: Subject, problem: Problem, request_id: str
+        self, instance: Subject, problem: NewProblem | Problem, request_id: str
     ) -> tuple[Record, bool]:
         """Also says whether it is new. One whose problem was refused gives way to another."""
-        outcome, record = self._create(instance, problem, False, request_id)
+        new = NewProblem.of(problem) if isinstance(problem, Problem) else problem
+        outcome, record = self._create(instance, new, request_id)
         if outcome == "other":
             raise Conflict(
                 f"{instance} exists, with another problem. Delete it first, or use another name."
@@ -47,25 +46,45 @@ class Intake:
         return record, outcome == "created"
 
     def append(
-        self, instance: Subject, updates: Sequence[Update], key: str | None, request_id: str
+        self,
+        instance: Subject,
+        updates: NewUpdates,
+        if_version: int | None,
+        most_pending: int,
+        request_id: str,
     ) -> tuple[Record, range]:
-        """Gives the updates consecutive places in the inbox. A place is the entry's `seq`."""
-        meaning = [update.model_dump(mode="json") for update in updates] if key else None
+        """Gives the updates consecutive places in the inbox. A place is the entry's `seq`.
+
+        A repeat gets its first answer, whatever has been accepted since.
+        """
         outcome, meta, to_ring, first = self._script(
             "append",
-            *(dumps(update.as_given()) for update in updates),
+            *updates.texts,
             tag=instance.tag,
-            receipt=_digest(key) if key else "",
-            fingerprint=_digest(canonical(meaning)),
+            receipt=updates.receipt,
+            fingerprint=updates.fingerprint,
+            if_version="" if if_version is None else str(if_version),
+            most_pending=most_pending,
             request_id=request_id,
         )
         record = Record.from_script(instance, meta)
-        if outcome == "other":
-            raise InvalidInput(_KEY_REUSED)
-        if outcome == "failed":
-            raise Conflict(f"{instance} takes no updates, since its problem was refused")
+        match outcome:
+            case "other":
+                raise InvalidInput(_EVENT_REUSED if updates.is_event else _KEY_REUSED)
+            case "failed":
+                raise Conflict(f"{instance} takes no updates, since its problem was refused")
+            case "moved on":
+                raise Conflict(
+                    f"if_version: {instance} has accepted entries up to {record.accepted}, "
+                    f"not {if_version}"
+                )
+            case "busy":
+                raise Busy(
+                    f"{instance} would have over {most_pending} pending updates "
+                    "(ONEGOOD_MAX_PENDING)"
+                )
         self._doorbell.ring(to_ring)
-        return record, range(first, first + len(updates))
+        return record, range(first, first + len(updates.texts))
 
     def cancel(self, job: Subject) -> None:
         """Ends a job unless it has finished. Its worker stops when it next renews its lease."""
@@ -75,29 +94,21 @@ class Intake:
         if not self._script("delete", tag=subject.tag):
             raise NotFound(f"there is no {subject}")
 
-    def _create(
-        self, subject: Subject, problem: Problem, trace: bool, request_id: str
-    ) -> tuple[str, Record]:
-        text = dumps(creation(problem))
-        copies = sum(good.copies for good in problem.goods)
-        may_be_quick = subject.kind == "instance" and copies <= _SMALL_COPIES
-        queue = queue_for(len(text)) if may_be_quick else "solve"
+    def _create(self, subject: Subject, problem: NewProblem, request_id: str) -> tuple[str, Record]:
+        may_be_quick = subject.kind == "instance" and problem.copies <= _SMALL_COPIES
+        queue = queue_for(len(problem.text)) if may_be_quick else "solve"
         outcome, meta, to_ring, _ = self._script(
             "create",
-            text,
+            problem.text,
             tag=subject.tag,
             uid=uuid.uuid4().hex,
-            fingerprint=_digest(canonical([problem.model_dump(mode="json"), trace])),
+            fingerprint=problem.fingerprint,
             format=FORMAT_VERSION,
             queue=queue,
-            trace=int(trace),
+            trace=int(problem.trace),
             ttl=self._job_ttl_seconds,
             time=now(),
             request_id=request_id,
         )
         self._doorbell.ring(to_ring)
         return outcome, Record.from_script(subject, meta)
-
-
-def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()

@@ -1,7 +1,12 @@
 -- What clients do. Each command checks before it writes, since a script is not rolled back.
 
-local function post(tag, seq, update, request_id)
-  redis.call('XADD', key(tag, 'inbox'), seq .. '-0', 'update', update, 'request_id', request_id)
+-- Puts the texts in the inbox, from the place `first` on.
+local function post(a, first)
+  local inbox, accepted_ms = key(a.tag, 'inbox'), math.floor(now_ms())
+  for i = FIRST_TEXT, #ARGV do
+    redis.call('XADD', inbox, (first + i - FIRST_TEXT) .. '-0',
+      'update', ARGV[i], 'request_id', a.request_id, 'accepted_ms', accepted_ms)
+  end
 end
 
 local function answer(tag, outcome, queue_to_ring, first_seq)
@@ -22,7 +27,7 @@ function commands.create(a)
     'status', 'queued', 'created', a.time, 'queue', a.queue, 'trace', a.trace, 'ttl', a.ttl,
     'accepted', 1, 'version', 0, 'hash', '')
   redis.call('ZADD', index_of(a.tag), place, a.tag)
-  post(a.tag, 1, ARGV[FIRST_TEXT], a.request_id)
+  post(a, 1)
   return answer(a.tag, 'created', enqueue(a.tag, a.queue))
 end
 
@@ -36,7 +41,10 @@ function commands.append(a)
   end
   if meta.status == 'failed' then return answer(a.tag, 'failed') end
   local first, count = meta.accepted + 1, #ARGV - FIRST_TEXT + 1
-  for i = 0, count - 1 do post(a.tag, first + i, ARGV[FIRST_TEXT + i], a.request_id) end
+  if a.if_version ~= '' and a.if_version ~= meta.accepted then return answer(a.tag, 'moved on') end
+  local pending = meta.accepted - math.max(meta.version, 1) -- the problem is no update
+  if pending + count > a.most_pending then return answer(a.tag, 'busy') end
+  post(a, first)
   redis.call('HINCRBY', key(a.tag, 'meta'), 'accepted', count)
   if a.receipt ~= '' then
     redis.call('HSET', key(a.tag, 'receipts'), a.receipt, first .. ' ' .. a.fingerprint)

@@ -1,0 +1,65 @@
+"""Reads a CloudEvent from an HTTP request, in the structured or the binary mode."""
+
+import base64
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+from urllib.parse import unquote_to_bytes
+
+from onegood import InvalidInput, _json
+from onegood._errors import within
+from onegood._model.messages import describe
+
+STRUCTURED = "application/cloudevents+json"
+
+_REQUIRED = ("specversion", "id", "source", "type")
+
+
+class Event(NamedTuple):
+    key: str  # for idempotency
+    data: Any
+
+
+def attributes_in(headers: Mapping[str, str]) -> dict[str, str]:
+    """Those of an event in the binary mode. A request that is no such event has none."""
+    return {name: _decoded(name, headers) for name in _REQUIRED if f"ce-{name}" in headers}
+
+
+def event_of(body: Any, media_type: str, attributes: Mapping[str, str]) -> Event | None:
+    """No update has a `specversion`, so a structured event is known even without its media type."""
+    if media_type == STRUCTURED or (isinstance(body, dict) and "specversion" in body):
+        if not isinstance(body, dict):
+            raise InvalidInput(f"a CloudEvent must be an object, not {describe(body)}")
+        return Event(_key(body, ""), _data(body))
+    return Event(_key(attributes, "ce-"), body) if attributes else None
+
+
+def _decoded(name: str, headers: Mapping[str, str]) -> str:
+    try:
+        return unquote_to_bytes(headers[f"ce-{name}"].encode("latin-1")).decode()
+    except UnicodeError:
+        raise InvalidInput(f"ce-{name}: is not percent-encoded UTF-8") from None
+
+
+def _key(attributes: Mapping[str, Any], prefix: str) -> str:
+    for name in _REQUIRED:
+        if (value := attributes.get(name)) in (None, ""):
+            raise InvalidInput(f"{prefix}{name}: is required in a CloudEvent")
+        if not isinstance(value, str):
+            raise InvalidInput(f"{prefix}{name}: must be text in quotes, not {describe(value)}")
+    if (version := attributes["specversion"]) != "1.0":
+        raise InvalidInput(f'{prefix}specversion: must be "1.0", not {describe(version)}')
+    # No header can hold a line break, so no Idempotency-Key can be taken for this.
+    return f"cloudevent\n{_json.dumps([attributes['source'], attributes['id']])}"
+
+
+def _data(event: Mapping[str, Any]) -> Any:
+    data, encoded = event.get("data"), event.get("data_base64")
+    if (data is None) == (encoded is None):
+        raise InvalidInput('a CloudEvent must hold its update in one of "data" and "data_base64"')
+    if encoded is not None:
+        try:
+            data = base64.b64decode(encoded, validate=True)
+        except (TypeError, ValueError):
+            raise InvalidInput("data_base64: is not valid Base64") from None
+    with within("data"):
+        return _json.loads(data) if isinstance(data, str | bytes) else data
