@@ -9,6 +9,7 @@ from pydantic import TypeAdapter
 from onegood import Problem
 from onegood._updates import AnyUpdate
 from onegood_api.errors import ProblemDetails
+from onegood_api.webhooks.views import WebhookRequest
 
 _REFERENCE = "#/components/schemas/{model}"
 
@@ -29,6 +30,7 @@ VERIFY_BODY = _body(
     }
 )
 UPDATE_BODY = _body(_UPDATE)
+WEBHOOK_BODY = _body({"$ref": _REFERENCE.format(model="WebhookRequest")})
 UPDATES_BODY = _body({"oneOf": [_UPDATE, {"type": "array", "items": _UPDATE}]})
 
 
@@ -43,6 +45,7 @@ def describe_bodies(app: FastAPI) -> None:
             "Problem": Problem,
             "Update": AnyUpdate,
             "ProblemDetails": ProblemDetails,
+            "WebhookRequest": WebhookRequest,
         }
         for name, shape in shapes.items():
             schemas[name] = TypeAdapter(shape).json_schema(ref_template=_REFERENCE)

@@ -1,5 +1,97 @@
-"""Routes for subscriptions."""
+"""Routes for subscriptions. A job has the same ones as an instance."""
 
-from fastapi import APIRouter
+from typing import Annotated, Any
+from urllib.parse import quote
+
+import structlog
+from fastapi import APIRouter, Depends, Path, Request, Response
+from fastapi.concurrency import run_in_threadpool
+
+from onegood._json import loads
+from onegood._model.base import validated
+from onegood_api.access import has_keys
+from onegood_api.context import IdempotencyKey, Instance, Job, Service, TheService
+from onegood_api.openapi import WEBHOOK_BODY
+from onegood_api.requests import read_bytes
+from onegood_api.webhooks.guard import Guard, origin_of
+from onegood_api.webhooks.views import NewWebhook, Webhook, WebhookList, WebhookRequest
+from onegood_store.keys import Kind, Subject
+from onegood_store.webhooks import Webhooks
 
 router = APIRouter(prefix="/v1", tags=["webhooks"])
+
+log = structlog.get_logger()
+
+
+async def _webhooks(service: TheService) -> Webhooks:
+    return Webhooks(service.store._client, service.settings.max_webhooks)
+
+
+async def _sees_whole_urls(request: Request, service: TheService) -> bool:
+    """A URL may hold a token, with which a reader could write to the receiver."""
+    return not has_keys(service.settings) or getattr(request.state, "may_write", False)
+
+
+TheWebhooks = Annotated[Webhooks, Depends(_webhooks)]
+WholeUrls = Annotated[bool, Depends(_sees_whole_urls)]
+Id = Annotated[str, Path(description="The subscription's `id`.")]
+
+
+def _add_routes(kind: Kind, path: str, owner: Any) -> None:
+    @router.post(path, name=f"add_{kind}_webhook", status_code=201, openapi_extra=WEBHOOK_BODY)
+    async def add(
+        request: Request,
+        response: Response,
+        service: TheService,
+        webhooks: TheWebhooks,
+        subject: owner,
+        idempotency_key: IdempotencyKey = None,
+    ) -> NewWebhook:
+        """Keep the `secret`: no other route shows it. 409 past ONEGOOD_MAX_WEBHOOKS."""
+        asked = await _admitted(request, service, subject)
+        subscription, secret = await run_in_threadpool(
+            webhooks.subscribe, subject, asked.url, asked.after, idempotency_key
+        )
+        _log("webhook_added", subject, subscription.id, origin=origin_of(asked.url))
+        place = f"{router.prefix}/{kind}s/{quote(subject.name, safe='')}"
+        response.headers["Location"] = f"{place}/webhooks/{subscription.id}"
+        response.headers["Cache-Control"] = "no-store"
+        return NewWebhook(**vars(subscription), secret=secret)
+
+    @router.get(path, name=f"list_{kind}_webhooks")
+    def list_all(webhooks: TheWebhooks, subject: owner, whole: WholeUrls) -> WebhookList:
+        """Oldest first."""
+        return WebhookList(webhooks=[Webhook.of(found, whole) for found in webhooks.all(subject)])
+
+    @router.get(path + "/{webhook}", name=f"get_{kind}_webhook")
+    def get(webhooks: TheWebhooks, subject: owner, webhook: Id, whole: WholeUrls) -> Webhook:
+        return Webhook.of(webhooks.one(subject, webhook), whole)
+
+    @router.post(path + "/{webhook}/resume", name=f"resume_{kind}_webhook")
+    def resume(webhooks: TheWebhooks, subject: owner, webhook: Id) -> Webhook:
+        """Ends a pause, or a wait between attempts. Delivery goes on from where it stopped."""
+        subscription = webhooks.resume(subject, webhook)
+        _log("webhook_resumed", subject, webhook)
+        return Webhook.of(subscription)
+
+    @router.delete(path + "/{webhook}", name=f"delete_{kind}_webhook", status_code=204)
+    def delete(webhooks: TheWebhooks, subject: owner, webhook: Id) -> None:
+        """An event that is on its way may still arrive."""
+        webhooks.unsubscribe(subject, webhook)
+        _log("webhook_deleted", subject, webhook)
+
+
+async def _admitted(request: Request, service: Service, subject: Subject) -> WebhookRequest:
+    body = await read_bytes(request, service.settings.max_body_bytes)
+    asked = await run_in_threadpool(lambda: validated(WebhookRequest.model_validate, loads(body)))
+    await run_in_threadpool(service.history.record, subject)  # no lookup for what does not exist
+    await Guard(service.settings.webhook_allow).admit(asked.url)
+    return asked
+
+
+def _log(action: str, subject: Subject, id: str, **more: str) -> None:
+    log.info(action, **{str(subject.kind): subject.name}, webhook=id, **more)
+
+
+_add_routes("instance", "/instances/{name}/webhooks", Instance)
+_add_routes("job", "/jobs/{id}/webhooks", Job)

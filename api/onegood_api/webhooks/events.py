@@ -1,0 +1,69 @@
+"""What a webhook carries: a structured CloudEvent, signed by the Standard Webhooks scheme."""
+
+import base64
+import hashlib
+import hmac
+import re
+import time
+from typing import NamedTuple
+from urllib.parse import quote
+
+from onegood._json import dumps
+from onegood_api.views import JobStatus
+from onegood_store.history import Page
+from onegood_store.records import Record
+from onegood_store.webhooks import SECRET_PREFIX
+
+MEDIA_TYPE = "application/cloudevents+json"
+ENTRY_TYPE = "onegood.entry"
+END_TYPE = "onegood.job.{status}"
+
+_TIME = re.compile(r'\{"seq":\d+,"time":"([^"]+)"')  # an entry can be too large to parse for it
+
+
+class Event(NamedTuple):
+    seq: int | None  # a job's end has none
+    id: str
+    body: bytes
+
+    def headers(self, secret: str) -> dict[str, str]:
+        """For an attempt that is made now."""
+        timestamp = str(int(time.time()))
+        key = base64.b64decode(secret.removeprefix(SECRET_PREFIX))
+        signature = hmac.new(key, f"{self.id}.{timestamp}.".encode(), "sha256")
+        signature.update(self.body)
+        return {
+            "content-type": MEDIA_TYPE,
+            "webhook-id": self.id,
+            "webhook-timestamp": timestamp,
+            "webhook-signature": f"v1,{base64.b64encode(signature.digest()).decode()}",
+        }
+
+
+def events_of(page: Page, after: int) -> list[Event]:
+    """The events of the page that follows `after`, with a job's end once nothing else is left."""
+    record = page.record
+    events = []
+    for seq, entry in enumerate(page.entries, after + 1):
+        made = _TIME.match(entry)
+        events.append(_event(record, seq, ENTRY_TYPE, made and made[1], entry, entry))
+    if record.finished and after + len(events) >= record.head.version:
+        kind, status = END_TYPE.format(status=record.status), JobStatus.of(record)
+        events.append(_event(record, None, kind, record.finished, kind, status.model_dump_json()))
+    return events
+
+
+def _event(
+    record: Record, seq: int | None, kind: str, made: str | None, identity: str, data: str
+) -> Event:
+    # Not from `seq`, which stands for another entry once a name is reused or a backup restored.
+    id = hashlib.sha256((record.uid + identity).encode()).hexdigest()[:32]
+    attributes = {
+        "specversion": "1.0",
+        "id": id,
+        "source": f"/v1/{record.subject.kind}s/{quote(record.subject.name, safe='')}",
+        "type": kind,
+        **({"time": made} if made else {}),
+        "datacontenttype": "application/json",
+    }
+    return Event(seq, id, f'{dumps(attributes)[:-1]},"data":{data}}}'.encode())

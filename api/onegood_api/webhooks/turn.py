@@ -1,0 +1,108 @@
+"""One turn at one subscription: sends what it lags by, in order, under a lease."""
+
+import asyncio
+import time
+from collections.abc import Callable
+from contextlib import aclosing, suppress
+from typing import TypeVar
+
+import anyio
+import structlog
+
+from onegood_api.context import Service
+from onegood_api.webhooks.events import Event, events_of
+from onegood_api.webhooks.guard import Guard, origin_of
+from onegood_api.webhooks.sender import Sender, Undelivered, default_trust
+from onegood_store.connection import Unavailable
+from onegood_store.errors import NotFound
+from onegood_store.outbox import Lease, Outbox
+
+T = TypeVar("T")
+
+_TURN_SECONDS = 10  # then others that wait get its place, and the host is looked up afresh
+_LINGER_SECONDS = 1  # so that a run of updates shares one lease and one connection
+_MOST_EVENTS_A_READ = 32
+_QUICK_BYTES = 100_000  # signed sooner than a thread could be asked to
+_THREADS = 4
+
+log = structlog.get_logger()
+
+
+class Turns:
+    def __init__(self, service: Service, outbox: Outbox) -> None:
+        self._service = service
+        self._outbox = outbox
+        self._guard = Guard(service.settings.webhook_allow)
+        self._threads = anyio.CapacityLimiter(_THREADS)  # apart from those that serve requests
+        self._closed = False
+
+    def close(self) -> None:
+        """Ends each turn after the event that it is sending."""
+        self._closed = True
+
+    async def take(self, lease: Lease) -> None:
+        # If Redis is away the lease runs out, and the next turn starts from the stored cursor.
+        with suppress(Unavailable, NotFound):
+            try:
+                await self._send_all(lease)
+            except Undelivered as failure:
+                await self._record(lease, failure)
+            except (Unavailable, NotFound):
+                raise
+            except Exception:
+                log.exception("webhook_crashed", webhook=lease.id)
+                await self._record(lease, Undelivered("onegood failed; its log has details"))
+            else:
+                await self._call(self._outbox.release, lease)
+
+    async def _send_all(self, lease: Lease) -> None:
+        limit = self._service.settings.webhook_limit_seconds
+        deadline = time.monotonic() + _TURN_SECONDS
+        after, count = lease.delivered, 1  # one is enough to learn that a receiver is still down
+        sender = Sender(lease.url, self._guard, limit, await self._call(default_trust))
+        async with aclosing(sender):
+            while events := await self._next_events(lease, after, count):
+                for event in events:
+                    await sender.post(event.body, await self._headers(event, lease.secret))
+                    is_ours = await self._call(self._outbox.advance, lease, event.seq)
+                    is_over = self._closed or time.monotonic() > deadline
+                    if is_over or not is_ours or event.seq is None:
+                        return
+                    after = event.seq
+                count = min(2 * count, _MOST_EVENTS_A_READ)
+
+    async def _next_events(self, lease: Lease, after: int, count: int) -> list[Event]:
+        def read() -> list[Event]:
+            page = self._service.history.page(lease.subject, after, count, lease.uid)
+            return events_of(page, after)
+
+        deadline = time.monotonic() + _LINGER_SECONDS
+        while not self._closed:
+            lull = self._service.watcher.lull(lease.subject.tag)
+            if events := await self._call(read):
+                return events
+            try:
+                await asyncio.wait_for(lull.over.wait(), deadline - time.monotonic())
+            except TimeoutError:
+                break
+        return []
+
+    async def _headers(self, event: Event, secret: str) -> dict[str, str]:
+        if len(event.body) <= _QUICK_BYTES:
+            return event.headers(secret)
+        return await self._call(event.headers, secret)
+
+    async def _record(self, lease: Lease, failure: Undelivered) -> None:
+        log.warning(
+            "webhook_failed",
+            **{str(lease.subject.kind): lease.subject.name},
+            webhook=lease.id,
+            origin=origin_of(lease.url),
+            error=str(failure),
+        )
+        await self._call(
+            self._outbox.fail, lease, str(failure), failure.asked_seconds, failure.is_gone
+        )
+
+    async def _call(self, function: Callable[..., T], *arguments: object) -> T:
+        return await anyio.to_thread.run_sync(function, *arguments, limiter=self._threads)

@@ -1,0 +1,39 @@
+"""Reads ONEGOOD_WEBHOOK_ALLOW: the hosts and networks that webhooks may reach though not public."""
+
+import re
+from ipaddress import IPv4Network, IPv6Network, ip_network
+from typing import NamedTuple
+
+from onegood._errors import quote
+
+_NAME = re.compile(r"([a-z0-9_-]{1,63}\.)*[a-z0-9_-]{1,63}")
+_NUMBER = re.compile(r"[0-9]+|0x[0-9a-f]*")
+
+
+class Allowlist(NamedTuple):
+    names: frozenset[str]
+    networks: tuple[IPv4Network | IPv6Network, ...]
+
+    @classmethod
+    def parse(cls, text: str) -> "Allowlist":
+        """Raises `ValueError` for an item that could never match."""
+        names, networks = set(), []
+        for item in filter(None, map(str.strip, text.split(","))):
+            if name := host_name(item):
+                names.add(name)
+                continue
+            try:
+                networks.append(ip_network(item.removeprefix("[").removesuffix("]"), strict=False))
+            except ValueError:
+                raise ValueError(
+                    f"{quote(item)} is not a host name, an address or a network such as "
+                    "10.0.0.0/8; leave out any scheme, port or wildcard"
+                ) from None
+        return cls(frozenset(names), tuple(networks))
+
+
+def host_name(host: str) -> str | None:
+    """`host` in its one spelling, if it is a name. Resolvers read `0x7f.1` as an address."""
+    name = host.lower().removesuffix(".")
+    is_name = _NAME.fullmatch(name) and not _NUMBER.fullmatch(name.rpartition(".")[2])
+    return name if is_name else None

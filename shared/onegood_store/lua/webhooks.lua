@@ -1,0 +1,144 @@
+-- Subscriptions and their leases. The truth is a subject's `webhooks` hash, of JSON by id.
+-- The two indexes follow from it, so `review` can mend them and stale members do no harm.
+
+local DUE = 'onegood:webhooks:due' -- "TAG ID" of each with an event to send, scored by `free_at`
+local WATCHED = 'onegood:webhooks:watched' -- the tags that have one which may yet be sent to
+
+local function clock() return math.floor(now_ms()) end -- cjson keeps only 14 digits
+
+local function load(tag, id)
+  local text = redis.call('HGET', key(tag, 'webhooks'), id)
+  return text and cjson.decode(text)
+end
+
+local function is_open(hook) return not (hook.paused or hook.finished) end
+
+local function has_work(hook, meta)
+  return is_open(hook) and (meta.finished or tonumber(hook.delivered) < tonumber(meta.version))
+end
+
+local function schedule(tag, hook, meta)
+  if has_work(hook, meta) then
+    redis.call('ZADD', DUE, hook.free_at, tag .. ' ' .. hook.id)
+  else
+    redis.call('ZREM', DUE, tag .. ' ' .. hook.id)
+  end
+end
+
+local function save(tag, hook, meta)
+  redis.call('HSET', key(tag, 'webhooks'), hook.id, cjson.encode(hook))
+  schedule(tag, hook, meta)
+end
+
+local function start(tag, hook, meta)
+  save(tag, hook, meta)
+  redis.call('SADD', WATCHED, tag)
+  announce('webhooks')
+end
+
+local function answer(tag, outcome, ...)
+  return {outcome, redis.call('HGETALL', key(tag, 'meta')), {...}}
+end
+
+function commands.subscribe(a)
+  local meta, hook = meta_of(a.tag), load(a.tag, a.id)
+  if not meta then return answer(a.tag, 'missing') end
+  if hook then
+    if hook.fingerprint ~= a.fingerprint then return answer(a.tag, 'other') end
+    local is_recent = clock() - hook.created < a.repeat_ms
+    return answer(a.tag, is_recent and 'shown' or 'hidden', cjson.encode(hook))
+  end
+  if redis.call('HLEN', key(a.tag, 'webhooks')) >= a.most then return answer(a.tag, 'full') end
+  local after = a.after ~= '' and a.after or meta.version
+  if kind_of(a.tag) == 'instance' and tonumber(after) > tonumber(meta.accepted) then
+    return answer(a.tag, 'ahead')
+  end
+  hook = {id = a.id, url = a.url, secret = a.secret, fingerprint = a.fingerprint,
+    delivered = after, created = clock(), free_at = clock()}
+  start(a.tag, hook, meta)
+  return answer(a.tag, 'shown', cjson.encode(hook))
+end
+
+function commands.resume(a)
+  local meta, hook = meta_of(a.tag), load(a.tag, a.id)
+  if not (meta and hook) then return answer(a.tag, 'missing') end
+  hook.paused, hook.failing_since = nil, nil
+  if not hook.owner then hook.free_at = clock() end
+  start(a.tag, hook, meta)
+  return answer(a.tag, 'resumed', cjson.encode(hook))
+end
+
+function commands.unsubscribe(a)
+  redis.call('ZREM', DUE, a.tag .. ' ' .. a.id)
+  return redis.call('HDEL', key(a.tag, 'webhooks'), a.id)
+end
+
+-- Brings both indexes up to date for these subjects. Writes only what was wrong.
+function commands.review(a)
+  for _, tag in ipairs(a.tags) do
+    local texts, any_open = redis.call('HVALS', key(tag, 'webhooks')), false
+    local meta = #texts > 0 and meta_of(tag)
+    for _, text in ipairs(meta and texts or {}) do
+      local hook = cjson.decode(text)
+      schedule(tag, hook, meta)
+      any_open = any_open or is_open(hook)
+    end
+    redis.call(any_open and 'SADD' or 'SREM', WATCHED, tag)
+  end
+end
+
+function commands.claim(a)
+  local claims = {}
+  for _, member in ipairs(redis.call('ZRANGEBYSCORE', DUE, '-inf', clock(), 'LIMIT', 0, a.most)) do
+    local tag, id = string.match(member, '^(%S+) (.*)$')
+    local meta, hook = meta_of(tag), load(tag, id)
+    if meta and hook and has_work(hook, meta) then
+      hook.owner, hook.free_at = a.token, clock() + a.lease_ms
+      save(tag, hook, meta)
+      table.insert(claims, {tag, meta.uid, id, hook.url, hook.secret, hook.delivered})
+    else
+      redis.call('ZREM', DUE, member)
+    end
+  end
+  local next_at = redis.call('ZRANGE', DUE, 0, 0, 'WITHSCORES')[2]
+  return {claims, next_at and math.max(next_at - clock(), 0) or -1, redis.call('EXISTS', WATCHED)}
+end
+
+-- The fence: only the owner of a lease changes a subscription. Gives whether `a` names the owner.
+local function as_owner(a, change)
+  local meta, hook = meta_of(a.tag), load(a.tag, a.id)
+  if not (meta and hook and hook.owner == a.token) then return 0 end
+  change(hook)
+  save(a.tag, hook, meta)
+  return 1
+end
+
+function commands.renew(a)
+  local kept = {}
+  for i, lease in ipairs(a.leases) do
+    kept[i] = as_owner(lease, function(hook) hook.free_at = clock() + a.lease_ms end)
+  end
+  return kept
+end
+
+function commands.advance(a)
+  return as_owner(a, function(hook)
+    if a.seq == '' then hook.finished = true else hook.delivered = a.seq end
+    hook.failing_since, hook.last_error = nil, nil
+  end)
+end
+
+function commands.release(a)
+  return as_owner(a, function(hook) hook.owner, hook.free_at = nil, clock() end)
+end
+
+-- The wait is a share of the outage so far, so it grows by a constant factor with each attempt.
+function commands.fail(a)
+  return as_owner(a, function(hook)
+    hook.owner, hook.last_error, hook.failing_since = nil, a.error, hook.failing_since or clock()
+    local outage = clock() - hook.failing_since
+    local wait = math.max(math.min(outage * a.share, a.most_ms), a.least_ms)
+    hook.free_at = clock() + math.ceil(wait)
+    hook.paused = outage >= a.patience_ms or nil
+  end)
+end

@@ -1,0 +1,147 @@
+"""Subscriptions to a job or an instance, as clients make, read and remove them."""
+
+import base64
+import hashlib
+import json
+import secrets
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import Any, Literal
+
+import redis
+
+from onegood import InvalidInput
+from onegood._errors import counted, quote
+from onegood._json import dumps
+from onegood_store.connection import Script
+from onegood_store.errors import Conflict, NotFound
+from onegood_store.keys import Subject
+from onegood_store.records import Record
+
+Status = Literal["active", "retrying", "paused", "finished"]
+
+SECRET_PREFIX = "whsec_"
+
+# Time for a client whose answer was lost to ask again. A key that leaks later shows no secret.
+_REPEAT_SECONDS = 600
+
+
+@dataclass(frozen=True)
+class Subscription:
+    id: str
+    url: str = field(repr=False)
+    status: Status
+    delivered: int
+    lag: int
+    last_error: str | None
+    failing_since: str | None
+    next_attempt: str | None
+    created: str
+
+    @classmethod
+    def of(cls, record: Record, text: str) -> "Subscription":
+        hook = json.loads(text)
+        status, delivered = _status(hook), int(hook["delivered"])
+        end_waits = bool(record.finished) and status != "finished"
+        is_waiting = status == "retrying" and "owner" not in hook
+        return cls(
+            id=hook["id"],
+            url=hook["url"],
+            status=status,
+            delivered=delivered,
+            lag=max(record.head.version - delivered, 0) + end_waits,
+            last_error=hook.get("last_error"),
+            failing_since=_time(hook["failing_since"]) if "failing_since" in hook else None,
+            next_attempt=_time(hook["free_at"]) if is_waiting else None,
+            created=_time(hook["created"]),
+        )
+
+
+class Webhooks:
+    def __init__(self, client: redis.Redis, most: int) -> None:
+        self._client: Any = client  # redis-py types each reply as a union of every protocol's
+        self._script = Script(client, "webhooks")
+        self._most = most
+
+    def subscribe(
+        self, subject: Subject, url: str, after: int | None = None, key: str | None = None
+    ) -> tuple[Subscription, str | None]:
+        """Also gives the secret, unless this repeats a request of long ago."""
+        if after is None and subject.kind == "job":
+            after = 0  # nobody can subscribe before it starts, so "from now" would be a race
+        outcome, meta, texts = self._script(
+            "subscribe",
+            tag=subject.tag,
+            # The id follows from the idempotency key, so a repeat finds it while it exists.
+            id=_digest([subject.tag, key]) if key else secrets.token_hex(16),
+            url=url,
+            after="" if after is None else str(after),
+            secret=SECRET_PREFIX + base64.b64encode(secrets.token_bytes(32)).decode(),
+            fingerprint=_digest([url, after]),
+            most=self._most,
+            repeat_ms=1000 * _REPEAT_SECONDS,
+        )
+        record = Record.from_script(subject, meta)
+        if outcome == "other":
+            raise InvalidInput("Idempotency-Key: this key was used before, with another body")
+        if outcome == "ahead":
+            raise InvalidInput(f"after: {subject} has only got to {record.accepted}")
+        if outcome == "full":
+            most = counted(self._most, "webhook")
+            raise Conflict(f"{subject} may have {most} (ONEGOOD_MAX_WEBHOOKS); remove one first")
+        secret = json.loads(texts[0])["secret"] if outcome == "shown" else None
+        return Subscription.of(record, texts[0]), secret
+
+    def all(self, subject: Subject) -> list[Subscription]:
+        """Oldest first."""
+        reads = self._client.pipeline().hgetall(subject.key("meta"))
+        meta, texts = reads.hvals(_hash_of(subject)).execute()
+        record = Record.of(subject, meta)
+        found = [Subscription.of(record, text) for text in texts]
+        return sorted(found, key=lambda subscription: (subscription.created, subscription.id))
+
+    def one(self, subject: Subject, id: str) -> Subscription:
+        reads = self._client.pipeline().hgetall(subject.key("meta"))
+        meta, text = reads.hget(_hash_of(subject), id).execute()
+        record = Record.of(subject, meta)
+        if text is None:
+            raise _missing(subject, id)
+        return Subscription.of(record, text)
+
+    def resume(self, subject: Subject, id: str) -> Subscription:
+        """Ends a pause or a wait between attempts. The cursor stays where it is."""
+        _, meta, texts = self._script("resume", tag=subject.tag, id=id)
+        record = Record.from_script(subject, meta)
+        if not texts:
+            raise _missing(subject, id)
+        return Subscription.of(record, texts[0])
+
+    def unsubscribe(self, subject: Subject, id: str) -> None:
+        if not self._script("unsubscribe", tag=subject.tag, id=id):
+            Record.of(subject, self._client.hgetall(subject.key("meta")))
+            raise _missing(subject, id)
+
+
+def _hash_of(subject: Subject) -> str:
+    return f"onegood:{{{subject.tag}}}:webhooks"
+
+
+def _missing(subject: Subject, id: str) -> NotFound:
+    return NotFound(f"{subject} has no webhook {quote(id)}")
+
+
+def _status(hook: dict[str, Any]) -> Status:
+    if "finished" in hook:
+        return "finished"
+    if "paused" in hook:
+        return "paused"
+    return "retrying" if "failing_since" in hook else "active"
+
+
+def _time(milliseconds: int) -> str:
+    moment = datetime.fromtimestamp(milliseconds / 1000, UTC)
+    return moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+def _digest(data: object) -> str:
+    return hashlib.sha256(dumps(data).encode()).hexdigest()[:32]
