@@ -1,0 +1,90 @@
+"""How to read a problem's files: the command line's flags, and the fields of an upload."""
+
+from collections.abc import Collection
+from typing import Literal
+
+from pydantic import Field
+
+from onegood._errors import InvalidInput
+from onegood._model.base import Model
+
+TABLES = ("goods", "agents", "wants")
+
+
+class Options(Model):
+    """Each value is the text that a user types. A column is a header, a letter or a number."""
+
+    rule: str | None = Field(
+        None, description="nash, harmonic:0.5, power:-1, gains:10,6,3, ... in place of the file's."
+    )
+
+    copies: str | None = Field(None, description="Of each good, where no table says. Default: 1.")
+    weight: str | None = Field(None, description="Of each agent, where no table says. Default: 1.")
+    limit: str | None = Field(
+        None, description="The most that an agent takes, where no table says."
+    )
+    per_good: str | None = Field(
+        None, description="The most copies of one good that an agent takes, or all. Default: 1."
+    )
+    quota: list[str] = Field(
+        [], description="TAG=N: an agent takes at most N goods with one value in that column."
+    )
+    group_by: str | None = Field(
+        None, description="A column. Its values are the agents, and the rows their members."
+    )
+    min_score: str | None = Field(None, description="The lowest score that counts as a want.")
+    accept: list[str] = Field(
+        [], description="The categories or answers that count as a want, such as Yes,Maybe."
+    )
+
+    agent_column: list[str] = Field([], description="[TABLE=]COLUMN of the agents' ids.")
+    good_column: list[str] = Field([], description="[TABLE=]COLUMN of the goods' ids.")
+    weight_column: str | None = Field(None, description="The column of weights.")
+    copies_column: str | None = Field(None, description="The column of copies.")
+    limit_column: str | None = Field(None, description="The column of limits.")
+    score_column: str | None = Field(None, description="The column of the pairs' scores.")
+    choices_column: list[str] = Field([], description="A column that lists an agent's choices.")
+    ignore_column: list[str] = Field([], description="[TABLE=]COLUMN to leave out.")
+
+    layout: Literal["pairs", "grid", "transposed", "choices"] | None = Field(
+        None, description="Of the wants. A transposed grid has a row for each good."
+    )
+    separator: str | None = Field(None, description="What parts the choices in one cell.")
+    repeats: Literal["first", "last", "merge"] | None = Field(
+        None, description="Which rows count where an agent answered more than once."
+    )
+    ids: Literal["loose", "exact"] | None = Field(
+        None, description="Whether 007 may match 7, and Ana ana. Default: loose."
+    )
+
+    sheet: list[str] = Field([], description="[TABLE=]NAME of the workbook's sheet to read.")
+    header_row: list[str] = Field([], description="[TABLE=]N, or 0 if there is no header.")
+    skip_row: list[str] = Field([], description="[TABLE=]N or N-M: rows to leave out.")
+    keep_row: list[str] = Field([], description="[TABLE=]N or N-M: rows that are no total or note.")
+    delimiter: str | None = Field(None, description="What parts the cells: a character, or tab.")
+    decimal: Literal["point", "comma"] | None = Field(
+        None, description="The decimal mark, which settles 1,234 and 1.234."
+    )
+    encoding: str | None = Field(
+        None, description="Of text that is not Unicode, such as cp1250. Default: cp1252."
+    )
+
+    def for_table(self, field: str, table: str) -> list[str]:
+        """The values of `field` that are for every table, then those given as `table=VALUE`."""
+        values: list[str] = getattr(self, field)
+        scoped = [value.partition("=") for value in values]
+        general = [a + is_ + b for a, is_, b in scoped if not (is_ and a.strip() in TABLES)]
+        return general + [b for a, is_, b in scoped if is_ and a.strip() == table]
+
+    def refuse(self, fields: Collection[str], reason: str) -> None:
+        """A flag that did nothing would leave its user believing that it had."""
+        for field in type(self).model_fields:
+            if field in fields and getattr(self, field) not in (None, []):
+                raise InvalidInput(f"{flag(field)}: {reason}")
+
+    def allow_only(self, fields: Collection[str], reason: str) -> None:
+        self.refuse(type(self).model_fields.keys() - set(fields), reason)
+
+
+def flag(field: str) -> str:
+    return "--" + field.replace("_", "-")

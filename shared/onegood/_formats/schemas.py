@@ -1,0 +1,22 @@
+"""The JSON Schemas of what users write."""
+
+from typing import Any, Literal
+
+from pydantic import TypeAdapter
+
+from onegood._json import Json
+from onegood._model.problem import Problem
+from onegood._updates import AnyUpdate
+
+Subject = Literal["problem", "update"]
+
+_SHAPES: dict[Subject, Any] = {"problem": Problem, "update": AnyUpdate}
+
+
+def schema(subject: Subject) -> Json:
+    """It gives the shape alone. Repeated ids and crossing quotas, say, are beyond a schema."""
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        **TypeAdapter(_SHAPES[subject]).json_schema(),
+        "title": f"onegood {subject}",
+    }

@@ -1,0 +1,136 @@
+"""Results and audit logs for spreadsheets. In each, an id is only ever text."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from onegood._errors import InvalidInput, quote
+from onegood._json import Json, dumps
+
+Row = Sequence[str | int | None]
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_MOST_ROWS = 1_048_576  # of a sheet in xlsx
+_LONGEST_CELL = 32_767
+_WIDEST_COLUMN = 60
+_LOG_COLUMNS = (
+    *("seq", "time", "status", "type", "record"),
+    *("agent", "before", "after"),
+    *("good", "copies", "from", "from_member", "to", "to_member"),
+    *("update", "error", "hash"),
+)
+
+
+def bundle_text(copies: Mapping[str, int], separator: str) -> str:
+    return separator.join(good if n == 1 else f"{good} ({n})" for good, n in copies.items())
+
+
+def members_text(members: Mapping[str, str], separator: str) -> str:
+    return separator.join(f"{member}: {good}" for member, good in members.items())
+
+
+def result_csv(result: Json) -> str:
+    """One row for each agent."""
+    return _csv(_by_agent(result))
+
+
+def result_xlsx(result: Json) -> bytes:
+    """The rows of `result_csv`, and sheets that hold each id in a cell of its own."""
+    sheets: dict[str, list[Row]] = {
+        "agents": [[_abridged(cell) for cell in row] for row in _by_agent(result)],
+        "assignments": list(_by_assignment(result)),
+        "unallocated": [("good", "copies"), *result["unallocated"].items()],
+    }
+    if result["warnings"]:
+        sheets["warnings"] = [["warning"], *([warning] for warning in result["warnings"])]
+    return _xlsx(sheets)
+
+
+def log_csv(entries: Iterable[Json]) -> Iterator[str]:
+    """The header, then a piece for each entry: a row for it, and one for each change and move."""
+    yield _csv([_LOG_COLUMNS])
+    for entry in entries:
+        yield _csv([record.get(name) for name in _LOG_COLUMNS] for record in _records(entry))
+
+
+def _has_members(result: Json) -> bool:
+    return any(agent.get("members") is not None for agent in result["agents"])
+
+
+def _by_agent(result: Json) -> Iterator[Row]:
+    width = 4 if _has_members(result) else 3
+    yield ("agent", "utility", "bundle", "members")[:width]
+    for agent in result["agents"]:
+        members = members_text(agent.get("members") or {}, "; ")
+        yield (agent["id"], agent["utility"], bundle_text(agent["bundle"], "; "), members)[:width]
+
+
+def _by_assignment(result: Json) -> Iterator[Row]:
+    yield ("agent", "good", "copies", "member")[: 4 if _has_members(result) else 3]
+    for agent in result["agents"]:
+        if members := agent.get("members"):
+            yield from ((agent["id"], good, 1, member) for member, good in members.items())
+        else:
+            yield from ((agent["id"], good, copies) for good, copies in agent["bundle"].items())
+
+
+def _records(entry: Json) -> Iterator[Json]:
+    update = entry["update"]
+    kind = update.get("type")
+    common = {name: entry[name] for name in ("seq", "time", "status")} | {"type": kind}
+    yield common | {
+        "record": "entry",
+        # A whole problem fits in no spreadsheet's cell.
+        "update": None if kind == "create" else dumps(update),
+        "error": entry.get("error"),
+        "hash": entry["hash"],
+    }
+    yield from (common | {"record": "change"} | change for change in entry["changes"])
+    yield from (common | {"record": "move"} | move for move in entry["moves"])
+
+
+def _csv(rows: Iterable[Row]) -> str:
+    def as_text(cell: str | int | None) -> str | int | None:
+        return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+
+    text = io.StringIO()
+    csv.writer(text).writerows(map(as_text, row) for row in rows)
+    return text.getvalue()
+
+
+def _abridged(cell: str | int | None) -> str | int | None:
+    if isinstance(cell, str) and len(cell) > _LONGEST_CELL:
+        ending = '... (see the sheet "assignments")'
+        return cell[: _LONGEST_CELL - len(ending)] + ending
+    return cell
+
+
+def _xlsx(sheets: Mapping[str, Sequence[Row]]) -> bytes:
+    import xlsxwriter
+
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        bold, as_text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
+        for name, rows in sheets.items():
+            if len(rows) > _MOST_ROWS:
+                raise InvalidInput(
+                    f"xlsx holds {_MOST_ROWS} rows, and this result has {len(rows)}. "
+                    "Ask for CSV or JSON."
+                )
+            sheet = book.add_worksheet(name)
+            for number, row in enumerate(rows):
+                for column, cell in enumerate(row):
+                    if not isinstance(cell, str):
+                        sheet.write_number(number, column, cell)
+                    elif len(cell) > _LONGEST_CELL:
+                        raise InvalidInput(f"{quote(cell)} is too long for xlsx. Ask for JSON.")
+                    elif cell.startswith("<r>") and cell.endswith("</r>"):
+                        # XlsxWriter would take this for its own markup, and write it unescaped.
+                        sheet.write_rich_string(number, column, cell[:1], cell[1:2], cell[2:])
+                    elif cell:
+                        sheet.write_string(number, column, cell, as_text if number else bold)
+            sheet.freeze_panes(1, 0)
+            for column in range(len(rows[0])):
+                longest = max(len(str(row[column])) for row in rows if column < len(row))
+                sheet.set_column(column, column, min(longest + 2, _WIDEST_COLUMN))
+    return content.getvalue()
