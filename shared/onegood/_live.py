@@ -9,6 +9,8 @@ from onegood._explanation import explanation_of
 from onegood._gc import collector_paused
 from onegood._json import Json
 from onegood._ledger import BrokenChain, Ledger
+from onegood._limits import UNLIMITED, Limits
+from onegood._limits.census import Census, Overcounted
 from onegood._model.holdings import Holder
 from onegood._model.problem import Problem
 from onegood._moves import changes_of, move, moves_of
@@ -17,20 +19,30 @@ from onegood._solver.engine import Engine
 from onegood._solver.journal import Journal
 from onegood._updates import Update, parse_update
 from onegood._updates.base import require
+from onegood._updates.difference import Difference
 
 _COST_OF_UNDOING = 3  # of a held good, against loading an agent or a good
 
 
 class LiveSolver:
-    """The ledger is the truth. The engine is rebuilt from it when needed, without solving."""
+    """The ledger is the truth. The engine is rebuilt from it when needed, without solving.
 
-    def __init__(self, ledger: Ledger, engine: Engine | None = None) -> None:
+    So is the census, which only a caller with limits needs. What is stored is never limited.
+    """
+
+    def __init__(
+        self, ledger: Ledger, engine: Engine | None = None, census: Census | None = None
+    ) -> None:
         self.ledger = ledger
         self._engine = engine
+        self._census = census
 
     @classmethod
-    def create(cls, problem: Problem, progress: Progress) -> tuple["LiveSolver", Json]:
+    def create(
+        cls, problem: Problem, progress: Progress, limits: Limits = UNLIMITED
+    ) -> tuple["LiveSolver", Json]:
         """Solves `problem`. The entry is the log's first."""
+        census = limits.check_problem(problem)
         with collector_paused():
             engine = Engine(problem, progress)
             engine.solve(progress)
@@ -50,7 +62,7 @@ class LiveSolver:
             if problem.lock_on_assign:
                 ledger.lock_given(moves)
                 engine.lock_all()
-            return cls(ledger, engine), entry
+            return cls(ledger, engine, census), entry
 
     def engine(self, progress: Progress) -> Engine:
         """The engine, ready for an update."""
@@ -67,10 +79,24 @@ class LiveSolver:
             self._engine = engine
         return self._engine
 
-    def apply(self, update: Update, progress: Progress, time: str | None = None) -> Json:
+    def census(self) -> Census:
+        """Counted afresh only after loading. Ask for it then, or the next update waits for it."""
+        if self._census is None:
+            with collector_paused():
+                self._census = Census(self.ledger.draft.problem(), UNLIMITED)
+        return self._census
+
+    def apply(
+        self,
+        update: Update,
+        progress: Progress,
+        time: str | None = None,
+        limits: Limits = UNLIMITED,
+    ) -> Json:
         """Applies the update whole. If anything is raised, nothing has changed."""
+        change = self._admit(update, limits)
         engine, journal, entry = self._perform(update, progress, time)
-        self._record(engine, journal, entry, update)
+        self._record(engine, journal, entry, update, change)
         return entry
 
     def repeat(self, entry: Json, update: Update, progress: Progress) -> bool:
@@ -83,8 +109,9 @@ class LiveSolver:
             self._record(engine, journal, own, update)
         return agrees
 
-    def preview(self, update: Update, progress: Progress) -> Json:
+    def preview(self, update: Update, progress: Progress, limits: Limits = UNLIMITED) -> Json:
         """The entry that `apply` would make now."""
+        self._admit(update, limits)
         engine, journal, entry = self._perform(update, progress, None)
         draft = self.ledger.draft
         touched = journal.touched_agents() & draft.agents.keys()
@@ -120,8 +147,32 @@ class LiveSolver:
             if not agrees:
                 raise BrokenChain(f"entry {entry['seq']} came out differently")
 
-    def _record(self, engine: Engine, journal: Journal, entry: Json, update: Update) -> None:
+    def _admit(self, update: Update, limits: Limits) -> Difference | None:
+        """Raises `OverLimit` before the engine is touched, so that a refusal costs little."""
+        if limits is UNLIMITED:
+            return None
+        limits.check_update(update)
+        census, change = self.census(), update.difference(self.ledger.draft)
+        try:
+            census.check(change, limits)
+        except Overcounted:
+            self._census = None
+            self.census().check(change, limits)
+        return change
+
+    def _record(
+        self,
+        engine: Engine,
+        journal: Journal,
+        entry: Json,
+        update: Update,
+        change: Difference | None = None,
+    ) -> None:
+        census, self._census = self._census, None
+        if census:
+            census.add(change or update.difference(self.ledger.draft))
         self.ledger.record(entry, update)
+        self._census = census
         if self.ledger.draft.lock_on_assign:
             engine.lock_given(journal)
         self._engine = engine

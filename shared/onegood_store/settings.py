@@ -1,6 +1,7 @@
 """The service's settings. Each is an `ONEGOOD_*` variable, and some are options too."""
 
 import os
+from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -8,8 +9,14 @@ from pydantic import BeforeValidator, Field, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from onegood import InvalidInput
+from onegood._limits import Limits
 
 _PREFIX = "ONEGOOD_"
+_LIMITS = [field.name for field in fields(Limits)]
+_SERVICE_LINK = (
+    "is a Service's address, which Kubernetes sets for a Service of this name. "
+    "Set enableServiceLinks: false in the pod, or set the variable yourself."
+)
 
 _LowerCase = BeforeValidator(str.lower)
 
@@ -31,6 +38,17 @@ class Settings(BaseSettings):
     api_keys: str = Field(default="", repr=False)
     read_keys: str = Field(default="", repr=False)
     max_body_bytes: int = Field(default=128 * 2**20, ge=1)
+    max_values: int = Field(default=25_000_000, ge=1)
+    max_agents: int = Field(default=1_000_000, ge=1)
+    max_members: int = Field(default=1_000_000, ge=1)
+    max_goods: int = Field(default=1_000_000, ge=1)
+    max_copies: int = Field(default=10_000_000, ge=1)
+    max_expansion: int = Field(default=50_000_000, ge=1)
+    max_id_length: int = Field(default=4096, ge=1)
+    max_quotas: int = Field(default=1000, ge=1)
+    max_bases_size: int = Field(default=100_000, ge=1)
+    max_vectors_size: int = Field(default=1_000_000, ge=1)
+    max_gains: int = Field(default=100_000, ge=1)
     max_listeners: int = Field(default=10_000, ge=1)
     max_pending: int = Field(default=100_000, ge=1)
     max_webhooks: int = Field(default=100, ge=1)
@@ -55,7 +73,12 @@ class Settings(BaseSettings):
             fault = error.errors()[0]
             name = str(fault["loc"][0])
             source = f"--{name.replace('_', '-')}" if name in given else _PREFIX + name.upper()
+            if name == "port" and str(fault["input"]).startswith("tcp://"):
+                raise InvalidInput(f"{source}: {_SERVICE_LINK}") from None
             raise InvalidInput(f"{source}: {fault['msg'].removeprefix('Input ')}") from None
+
+    def limits(self) -> Limits:
+        return Limits(**{name: getattr(self, f"max_{name}") for name in _LIMITS})
 
     def environment(self) -> dict[str, str]:
         """These settings as variables. A child process gets them so, never on its command line."""

@@ -10,6 +10,7 @@ from onegood._model.numbers import Positive
 from onegood._model.problem import Agent
 from onegood._solver.engine import Engine
 from onegood._updates.base import Update, require
+from onegood._updates.difference import NO_DIFFERENCE, Difference
 from onegood._updates.goods import require_unlocked
 from onegood._valuations import AnyValuation
 from onegood._valuations.matroid import Stock
@@ -20,6 +21,11 @@ class AddAgent(Update):
 
     type: Literal["add_agent"]
     agent: Agent
+
+    def difference(self, draft: Draft) -> Difference:
+        if self.agent.id in draft.agents:
+            return NO_DIFFERENCE
+        return Difference(new_valuation=self.agent.valuation)
 
     def check(self, draft: Draft) -> None:
         if self.agent.id in draft.agents:
@@ -54,6 +60,12 @@ class RemoveAgent(_AboutAnAgent):
 
     type: Literal["remove_agent"]
 
+    def difference(self, draft: Draft) -> Difference:
+        if self.agent not in draft.agents:
+            return NO_DIFFERENCE
+        locked = sum(draft.locks(self.agent).values())
+        return Difference(-locked, old_valuation=draft.agent(self.agent).valuation)
+
     def perform(self, draft: Draft, engine: Engine) -> None:
         engine.remove_agent(self.agent, draft.locks(self.agent))
 
@@ -80,6 +92,12 @@ class SetValuation(_AboutAnAgent):
 
     type: Literal["set_valuation"]
     valuation: AnyValuation
+
+    def difference(self, draft: Draft) -> Difference:
+        if self.agent not in draft.agents:
+            return NO_DIFFERENCE
+        old = draft.agent(self.agent).valuation
+        return Difference(new_valuation=self.valuation, old_valuation=old)
 
     def check(self, draft: Draft) -> None:
         super().check(draft)

@@ -7,12 +7,17 @@ from onegood._draft import Draft
 from onegood._errors import InvalidInput, quote, suggestion
 from onegood._model.base import Model
 from onegood._solver.engine import Engine
+from onegood._updates.difference import NO_DIFFERENCE, Difference
 
 
 class Update(Model):
     """A change to a problem. Its methods are called in this order, on the draft as it was."""
 
     type: str
+
+    def difference(self, draft: Draft) -> Difference:
+        """For the service's limits. It must not raise, even for an update that does not fit."""
+        return NO_DIFFERENCE
 
     @abstractmethod
     def check(self, draft: Draft) -> None:

@@ -12,6 +12,7 @@ from onegood._model.holdings import Member, bundle_of
 from onegood._model.numbers import LARGEST_COUNT, Count
 from onegood._solver.engine import Engine
 from onegood._updates.base import Update, require
+from onegood._updates.difference import NO_DIFFERENCE, Difference
 
 
 class WantingMember(Model):
@@ -39,6 +40,15 @@ class AddGood(Update):
     type: Literal["add_good"]
     good: Good
     wanted_by: tuple[Wanter, ...] = Field(default=(), description="Who adds it to their wants.")
+
+    def difference(self, draft: Draft) -> Difference:
+        if self.good.id in draft.goods:
+            return NO_DIFFERENCE
+        agents, links = draft.agents, 0
+        for agent, member in self._wanters():
+            if agent in agents:
+                links += agents[agent].valuation.links_of_wanting(member)
+        return Difference(self.good.copies, links, new_good=self.good)
 
     def check(self, draft: Draft) -> None:
         if self.good.id in draft.goods:
@@ -82,6 +92,9 @@ class AddCopies(Update):
     good: Id
     copies: Count = 1
 
+    def difference(self, draft: Draft) -> Difference:
+        return Difference(self.copies) if self.good in draft.goods else NO_DIFFERENCE
+
     def check(self, draft: Draft) -> None:
         if self.good not in draft.goods:
             raise InvalidInput(
@@ -107,6 +120,11 @@ class RemoveGood(Update):
     type: Literal["remove_good"]
     good: Id
     copies: Count | None = Field(default=None, exclude_if=is_none)
+
+    def difference(self, draft: Draft) -> Difference:
+        if self.copies is None and (good := draft.goods.get(self.good)):
+            return Difference(-good.copies, old_good=good)
+        return Difference(-(self.copies or 0))
 
     def check(self, draft: Draft) -> None:
         require("good", self.good, draft.goods)

@@ -11,6 +11,7 @@ from onegood._model.holdings import Member
 from onegood._solver.catalogue import Catalogue
 from onegood._solver.guessing import GuessingWiring
 from onegood._solver.wiring import Wiring
+from onegood._valuations.footprint import Footprint
 from onegood._valuations.matroid import Matroid, Stock
 
 
@@ -55,6 +56,14 @@ class Valuation(Model):
     def selections(self) -> Iterable[Selection]:
         """Every way in which it refers to goods, to warn of those that match nothing."""
         return ()
+
+    def footprint(self) -> Footprint:
+        """What it costs to keep, for the service's limits."""
+        return Footprint(sum(len(selection.ids) for selection in self.selections()))
+
+    def links_of_wanting(self, member: Member) -> int:
+        """At most what one more wanted good adds to its footprint."""
+        return 0
 
     def grouping_tags(self) -> Iterable[str]:
         """The tags by whose values it groups goods."""

@@ -15,6 +15,7 @@ from onegood._valuations.approval.laminar import Laminar
 from onegood._valuations.approval.quotas import Quota, Quotas
 from onegood._valuations.approval.wiring import ApprovalWiring
 from onegood._valuations.base import Valuation
+from onegood._valuations.footprint import Footprint, View, breadth
 from onegood._valuations.matroid import Matroid, Stock
 
 
@@ -49,6 +50,17 @@ class Approval(Valuation):
         for quota in self.quotas:
             if quota.goods is not None:
                 yield Selection.of(quota.goods)
+
+    def footprint(self) -> Footprint:
+        ids, pattern = Selection.of(self.wants)
+        scopes = tuple([quota.scope() for quota in self.quotas])
+        named = sum([len(Selection.of(q.goods).ids) for q in self.quotas if q.goods])
+        if pattern is None:
+            return Footprint(len(ids) * breadth(scopes) + named)
+        return Footprint((len(ids) + named) * breadth(scopes), [View(pattern, scopes)])
+
+    def links_of_wanting(self, member: Member) -> int:
+        return len(self.quotas) or 1
 
     def grouping_tags(self) -> Iterable[str]:
         return [quota.each for quota in self.quotas if quota.each is not None]

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple, Self
 from pydantic import Field, model_validator
 
 from onegood._model.base import Id, Model, is_none
-from onegood._model.goods import Good, Pattern, Selection, Selector
+from onegood._model.goods import Good, Selection, Selector
 from onegood._model.numbers import Count
+from onegood._valuations.footprint import Scope
 
 
 class Quota(Model):
@@ -22,6 +23,11 @@ class Quota(Model):
         if (self.each is None) == (self.goods is None):
             raise ValueError('needs either "each" (a tag) or "goods" (a selector), and not both')
         return self
+
+    def scope(self) -> Scope:
+        return Scope(
+            self.limit, self.each, Selection.of(self.goods).pattern if self.goods else None
+        )
 
 
 class Group(NamedTuple):
@@ -40,26 +46,19 @@ Groups = tuple[Group, ...]
 _NONE = Selection((), None)
 
 
-class _Scope(NamedTuple):
-    limit: int
-    tag: str | None
-    pattern: Pattern | None
-
-
 class Quotas:
     """A list of quotas that sorts goods into groups. Agents with equal lists share one."""
 
     def __init__(self, quotas: Sequence[tuple[int, str | None, Selection]]) -> None:
         # The quotas, less the ids that they name.
-        self.scopes = tuple(_Scope(limit, tag, goods.pattern) for limit, tag, goods in quotas)
+        self.scopes = tuple(Scope(limit, tag, goods.pattern) for limit, tag, goods in quotas)
         self._ids = [frozenset(goods.ids) for _, _, goods in quotas]
         self.named = frozenset[str]().union(*self._ids)
         self.may_cross = len(quotas) > 1
         self.may_forbid = any(scope.limit == 0 for scope in self.scopes)
-        self.groups_of: dict[
-            int, Groups
-        ] = {}  # for the goods passed to `index`, if there are quotas
-        self.goods_in: dict[Group, set[int]] = {}  # likewise
+        # For the goods passed to `index`, if there are quotas.
+        self.groups_of: dict[int, Groups] = {}
+        self.goods_in: dict[Group, set[int]] = {}
 
     @classmethod
     def shared(

@@ -13,6 +13,7 @@ from onegood._model.holdings import Member
 from onegood._solver.catalogue import Catalogue
 from onegood._solver.wiring import Wiring
 from onegood._valuations.base import Valuation
+from onegood._valuations.footprint import Footprint, View
 from onegood._valuations.matching.transversal import Transversal
 from onegood._valuations.matching.wiring import MatchingWiring
 from onegood._valuations.matroid import Matroid, Stock
@@ -66,6 +67,14 @@ class Matching(Valuation):
         lists = [wants for wants in selectors if isinstance(wants, tuple)]
         others = [Selection.of(wants) for wants in selectors if not isinstance(wants, tuple)]
         return [Selection(tuple(chain.from_iterable(lists)), None), *others]
+
+    def footprint(self) -> Footprint:
+        selections = list(self.selections())
+        views = [View(pattern) for _, pattern in selections if pattern is not None]
+        return Footprint(sum(len(ids) for ids, _ in selections), views, len(self.members))
+
+    def links_of_wanting(self, member: Member) -> int:
+        return len(self.members) if member is None else 1
 
     @cached_property
     def _ids(self) -> dict[str, None]:

@@ -1,0 +1,7 @@
+"""How much the service takes. The library and the local commands take anything."""
+
+from onegood._limits.bounds import OverLimit
+from onegood._limits.checks import UNLIMITED, Limits
+from onegood._limits.gauge import Gauge
+
+__all__ = ["UNLIMITED", "Gauge", "Limits", "OverLimit"]

@@ -1,0 +1,45 @@
+"""The limits as numbers, and the refusal that names one."""
+
+import sys
+from dataclasses import dataclass
+
+from onegood._errors import InvalidInput
+
+NO_LIMIT = sys.maxsize**2  # above any sum of counts
+
+_COUNTED = {
+    "values": "JSON values",
+    "expansion": "links between goods and the valuations that take them",
+    "id_length": "characters in an id",
+    "bases_size": "goods listed in the bases",
+    "vectors_size": "numbers in the vectors",
+}
+
+
+class OverLimit(InvalidInput):
+    """More than the service is set to take. The message names the setting."""
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """Each field is the setting `ONEGOOD_MAX_` and its name."""
+
+    values: int = NO_LIMIT  # in one body
+    # In one problem:
+    agents: int = NO_LIMIT
+    members: int = NO_LIMIT
+    goods: int = NO_LIMIT
+    copies: int = NO_LIMIT
+    expansion: int = NO_LIMIT
+    # In one id, valuation or rule:
+    id_length: int = NO_LIMIT
+    quotas: int = NO_LIMIT
+    bases_size: int = NO_LIMIT
+    vectors_size: int = NO_LIMIT
+    gains: int = NO_LIMIT
+
+    def require(self, limit: str, count: int, place: str = "") -> None:
+        """Raises `OverLimit` if `count` is above the field named `limit`."""
+        if count > (most := getattr(self, limit)):
+            cause = f"over the limit of {most} {_COUNTED.get(limit, limit)}"
+            raise OverLimit(f"{place}{': ' * bool(place)}{cause} (ONEGOOD_MAX_{limit.upper()})")

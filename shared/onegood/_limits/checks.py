@@ -1,0 +1,50 @@
+"""Holds a problem or an update against the limits."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from onegood._gc import collector_paused
+from onegood._limits import sizes
+from onegood._limits.bounds import Bounds, OverLimit
+from onegood._limits.census import Census
+from onegood._model.problem import Problem
+from onegood._updates import Update, parse_update
+
+
+@dataclass(frozen=True)
+class Limits(Bounds):
+    """Each method raises `OverLimit`. A limit that is not given does not apply."""
+
+    def parse_problem(self, data: Any) -> Problem:
+        """Validates plain data and checks it. Of the two, whichever costs less comes first."""
+        if self is UNLIMITED:
+            return Problem.model_validate(data)
+        sizes.check_problem(self, data)
+        problem = Problem.model_validate(data)
+        self._census(problem)
+        return problem
+
+    def parse_update(self, data: Any, within: str = "") -> Update:
+        """Likewise. What it would add to an instance is for `LiveSolver` to check."""
+        self.check_update(data, within)
+        return parse_update(data, within)
+
+    def check_problem(self, problem: Problem) -> Census | None:
+        """Gives what it counted, if there are limits."""
+        if self is UNLIMITED:
+            return None
+        sizes.check_problem(self, problem)
+        return self._census(problem)
+
+    def check_update(self, update: object, within: str = "") -> None:
+        try:
+            sizes.check_update(self, update)
+        except OverLimit as error:
+            raise OverLimit(f"{within}: {error}" if within else error) from None
+
+    def _census(self, problem: Problem) -> Census:
+        with collector_paused():
+            return Census(problem, self)
+
+
+UNLIMITED = Limits()
