@@ -1,7 +1,7 @@
 """Puts the API together."""
 
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, closing
 
 from fastapi import Depends, FastAPI
 
@@ -19,8 +19,9 @@ from onegood_api.webhooks.delivery import delivering
 def create_app(service: Service) -> FastAPI:
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        async with service.watcher.running(), delivering(service):
-            yield
+        with closing(service.side_work):
+            async with service.watcher.running(), delivering(service):
+                yield
 
     app = FastAPI(
         title="onegood",

@@ -1,6 +1,5 @@
 """Routes for live instances: allocations that stay optimal under updates."""
 
-from collections.abc import Callable
 from urllib.parse import quote
 
 import structlog
@@ -22,6 +21,7 @@ from onegood_api.context import (
     Version,
     Wait,
 )
+from onegood_api.ledgers import View, problem_of, read_elsewhere
 from onegood_api.openapi import PROBLEM_BODY, UPDATES_BODY
 from onegood_api.requests import media_type, read_bytes, request_id
 from onegood_api.views import (
@@ -36,6 +36,8 @@ from onegood_store.keys import Subject
 from onegood_store.submissions import NewUpdates
 
 router = APIRouter(prefix="/v1/instances", tags=["instances"])
+
+_THREAD_STATE_BYTES = 2_000_000  # reading a larger state would hold up other requests
 
 log = structlog.get_logger()
 
@@ -111,17 +113,27 @@ async def send_updates(
 
 @router.get("/{name}/allocation", response_model=Result)
 async def get_allocation(
-    service: TheService, instance: Instance, version: Version = None, wait: Wait = 0
+    request: Request,
+    service: TheService,
+    instance: Instance,
+    version: Version = None,
+    wait: Wait = 0,
 ) -> Response:
-    return await _read_state(service, instance, version, wait, Ledger.result)
+    return json_response(
+        await _read_state(request, service, instance, version, wait, Ledger.result)
+    )
 
 
 @router.get("/{name}/problem", response_model=Problem)
 async def get_problem(
-    service: TheService, instance: Instance, version: Version = None, wait: Wait = 0
+    request: Request,
+    service: TheService,
+    instance: Instance,
+    version: Version = None,
+    wait: Wait = 0,
 ) -> Response:
     """The first problem, with every applied update written into it."""
-    return await _read_state(service, instance, version, wait, _problem_of)
+    return json_response(await _read_state(request, service, instance, version, wait, problem_of))
 
 
 @router.delete("/{name}", status_code=204)
@@ -132,15 +144,21 @@ def delete_instance(service: TheService, instance: Instance) -> None:
 
 
 async def _read_state(
+    request: Request,
     service: Service,
     instance: Subject,
     version: int | None,
     wait: float,
-    view: Callable[[Ledger], object],
-) -> Response:
+    view: View,
+) -> bytes:
     record = await service.watcher.status(instance, wait)
     record.require_allocation(version)
-    return json_response(await run_in_threadpool(service.ledgers.read, record, version, view))
+    if record.state_bytes <= _THREAD_STATE_BYTES:
+        return await run_in_threadpool(service.ledgers.read, record, version, view)
+    url, megabytes = service.settings.redis_url, service.settings.cache_megabytes
+    return await service.side_work.in_kept_process(
+        request, read_elsewhere, url, megabytes, record, version, view
+    )
 
 
 async def _read_updates(request: Request, service: Service, key: str | None) -> NewUpdates:
@@ -158,7 +176,3 @@ async def _read_updates(request: Request, service: Service, key: str | None) -> 
 def _segment(name: str) -> str:
     """In a URL, a bare `.` or `..` would be a step between folders."""
     return name.replace(".", "%2E") if name in (".", "..") else quote(name, safe="")
-
-
-def _problem_of(ledger: Ledger) -> object:
-    return ledger.draft.problem().model_dump(mode="json")

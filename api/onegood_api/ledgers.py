@@ -2,13 +2,17 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 
 from onegood._gc import collector_paused
 from onegood._json import dumps
 from onegood._ledger import BrokenChain, Ledger
 from onegood_store.cache import Cache
+from onegood_store.connection import connect
 from onegood_store.history import History
 from onegood_store.records import Record
+
+View = Callable[[Ledger], object]
 
 _MEMORY_PER_JSON_BYTE = 12
 
@@ -18,10 +22,10 @@ class Ledgers:
         self._history = history
         self._cache = Cache[Ledger](megabytes, _MEMORY_PER_JSON_BYTE)
 
-    def read(self, record: Record, version: int | None, view: Callable[[Ledger], object]) -> str:
+    def read(self, record: Record, version: int | None, view: View) -> bytes:
         """`view` of the state at `version`, or else at the record's, as JSON text."""
         if version not in (None, record.head.version):
-            return dumps(view(self._history.ledger(record, version)))
+            return dumps(view(self._history.ledger(record, version))).encode()
         ledger = self._cache.take(record)
         if ledger and record.head.version - ledger.head.version <= ledger.size():
             with suppress(BrokenChain):
@@ -31,4 +35,20 @@ class Ledgers:
         with collector_paused():
             text = dumps(view(ledger))
         self._cache.keep(record, ledger, ledger)
-        return text
+        return text.encode()
+
+
+def read_elsewhere(
+    redis_url: str, megabytes: int, record: Record, version: int | None, view: View
+) -> bytes:
+    """`Ledgers.read` in a side process, which has a connection and a cache of its own."""
+    return _ledgers(redis_url, megabytes).read(record, version, view)
+
+
+def problem_of(ledger: Ledger) -> object:
+    return ledger.draft.problem().model_dump(mode="json")
+
+
+@cache
+def _ledgers(redis_url: str, megabytes: int) -> Ledgers:
+    return Ledgers(History(connect(redis_url)), megabytes)

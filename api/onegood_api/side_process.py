@@ -1,7 +1,6 @@
-"""A process that makes one call for the API, and ends. Its pipes carry the call and the outcome."""
+"""A process that makes calls for the API. Its pipes carry each call and its outcome."""
 
 import ctypes
-import gc
 import os
 import pickle
 import signal
@@ -10,8 +9,7 @@ import traceback
 from contextlib import suppress
 from pathlib import Path
 
-from onegood import InvalidInput
-from onegood_store.errors import TooLarge
+from onegood._gc import collector_paused
 
 _PR_SET_PDEATHSIG = 1
 
@@ -19,7 +17,7 @@ _PR_SET_PDEATHSIG = 1
 def _yield_to_api(api: int) -> None:
     """Has Linux end this process with the API, and before it if memory runs out.
 
-    On other systems an orphan ends by itself, once its call is made.
+    On other systems an orphan ends once it finds its pipes closed.
     """
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
@@ -29,21 +27,20 @@ def _yield_to_api(api: int) -> None:
             sys.exit(1)
 
 
-def _outcome() -> tuple[object, Exception | None]:
+def _next_outcome() -> tuple[object, Exception | None]:
+    function, arguments = pickle.load(sys.stdin.buffer)
     try:
-        function, arguments = pickle.load(sys.stdin.buffer)
         return function(*arguments), None
-    except (InvalidInput, TooLarge) as refusal:
-        return None, refusal
     except MemoryError:
         os._exit(1)
-    except Exception:
-        return None, RuntimeError(traceback.format_exc())
+    except Exception as error:
+        error.add_note(traceback.format_exc())  # pickle would lose it
+        return None, error
 
 
 if __name__ == "__main__":
     _yield_to_api(int(sys.argv[1]))
-    gc.disable()
-    pickle.dump(_outcome(), sys.stdout.buffer)
-    sys.stdout.flush()
-    os._exit(0)
+    while sys.stdin.buffer.peek():  # type: ignore[union-attr]
+        with collector_paused():
+            pickle.dump(_next_outcome(), sys.stdout.buffer)
+            sys.stdout.flush()

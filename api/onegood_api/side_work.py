@@ -1,13 +1,14 @@
-"""Keeps long computations away from other requests, which a thread would keep from the GIL."""
+"""Does long computations in other processes. In a thread they would hold the GIL for seconds."""
 
 import asyncio
 import os
 import pickle
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from typing import Any, TypeVar, TypeVarTuple
+from typing import TypeVar, TypeVarTuple
 
 import structlog
 from fastapi import HTTPException, Request
@@ -15,11 +16,15 @@ from fastapi.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
 
 T = TypeVar("T")
-Arguments = TypeVarTuple("Arguments")
+Given = TypeVarTuple("Given")
 
 _QUICK_BYTES = 4096  # too little to hold up the event loop, or to be worth a thread
 _THREAD_BYTES = 512 * 1024  # parsed in less time than a process takes to start
-_MOST_PROCESSES = 2  # each may take gigabytes
+_MOST_PROCESSES = 2  # short-lived ones at a time. Each may take gigabytes
+_DIED = (
+    "the process that worked on this request died, most likely for lack of memory. "
+    "Nothing was stored."
+)
 
 log = structlog.get_logger()
 
@@ -30,77 +35,117 @@ class SideWork:
     def __init__(self, stopping: asyncio.Event) -> None:
         self._stopping = stopping
         self._places = asyncio.Semaphore(_MOST_PROCESSES)
+        self._keeper = ThreadPoolExecutor(1, "keeper")
+        self._kept: _Process | None = None
 
     async def by_size(
-        self, request: Request, size: int, function: Callable[[*Arguments], T], *given: *Arguments
+        self, request: Request, size: int, function: Callable[[*Given], T], *given: *Given
     ) -> T:
         """For work that goes through `size` bytes of JSON."""
         if size <= _QUICK_BYTES:
             return function(*given)
         if size <= _THREAD_BYTES:
             return await run_in_threadpool(lambda: function(*given))
-        return await self.in_process(request, function, *given)
+        return await self.in_new_process(request, function, *given)
 
-    async def in_process(
-        self, request: Request, function: Callable[[*Arguments], T], *given: *Arguments
+    async def in_new_process(
+        self, request: Request, function: Callable[[*Given], T], *given: *Given
     ) -> T:
-        """Waits for its turn, and gives up as soon as the client leaves or the server stops."""
-        work = asyncio.create_task(self._call(function, given))
+        async def call() -> T:
+            async with self._places:
+                process = _Process()
+                try:
+                    return await asyncio.to_thread(process.last_call, function, given)
+                finally:
+                    process.kill()
+
+        return await self._while_wanted(request, call())
+
+    async def in_kept_process(
+        self, request: Request, function: Callable[[*Given], T], *given: *Given
+    ) -> T:
+        """For a function with a cache. Calls take turns, and one that has begun is finished."""
+
+        def call() -> T:
+            if self._kept and self._kept.has_ended():
+                self._kept.close()
+                self._kept = None
+            self._kept = self._kept or _Process()
+            return self._kept.call(function, given)
+
+        return await self._while_wanted(request, asyncio.wrap_future(self._keeper.submit(call)))
+
+    def close(self) -> None:
+        if self._kept:
+            self._kept.kill()
+            self._keeper.submit(self._kept.close)
+        self._keeper.shutdown()
+
+    async def _while_wanted(self, request: Request, call: Awaitable[T]) -> T:
+        """Gives up as soon as the client leaves or the server stops."""
+        work = asyncio.ensure_future(call)
         leaving = asyncio.create_task(_departure(request))
-        tasks = [work, leaving, asyncio.create_task(self._stopping.wait())]
+        waits = [work, leaving, asyncio.create_task(self._stopping.wait())]
         try:
-            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+            done, _ = await asyncio.wait(waits, return_when=asyncio.FIRST_COMPLETED)
         finally:
-            for task in tasks:
-                task.cancel()
+            for wait in waits:
+                wait.cancel()
         if work in done:
-            return work.result()
+            try:
+                return work.result()
+            except ChildProcessError as death:
+                log.error("side_process_died", status=death.args[0])
+                raise HTTPException(503, _DIED, {"Retry-After": "30"}) from None
         if leaving in done:
             raise ClientDisconnect
         raise HTTPException(503, "the server is stopping; try again shortly", {"Retry-After": "1"})
 
-    async def _call(self, function: Callable[..., T], given: tuple[object, ...]) -> T:
-        async with self._places:
-            process = _start()
-            try:
-                outcome = await asyncio.to_thread(_exchange, process, (function, given))
-            finally:
-                process.kill()
-        if outcome is None:
-            log.error("side_process_died", status=process.returncode)
-            detail = (
-                "the process that worked on this request died, most likely for lack of memory. "
-                "Nothing was stored."
-            )
-            raise HTTPException(503, detail, {"Retry-After": "30"})
+
+class _Process:
+    """Linux ends it along with the thread that started it, so that must be a lasting one."""
+
+    def __init__(self) -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "onegood_api.side_process", str(os.getpid())],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env={name: os.environ[name] for name in os.environ if not name.startswith("ONEGOOD_")},
+            start_new_session=True,  # out of reach of Ctrl-C
+        )
+
+    def call(self, function: Callable[..., T], given: tuple[object, ...]) -> T:
+        calls, outcomes = self._process.stdin, self._process.stdout
+        assert calls and outcomes
         result: T
-        result, error = outcome
+        try:
+            pickle.dump((function, given), calls)
+            calls.flush()
+            result, error = pickle.load(outcomes)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            self.close()
+            raise ChildProcessError(self._process.returncode) from None
         if error:
             raise error
         return result
 
+    def last_call(self, function: Callable[..., T], given: tuple[object, ...]) -> T:
+        try:
+            return self.call(function, given)
+        finally:
+            self.close()
 
-def _start() -> subprocess.Popen[bytes]:
-    """Linux ends the process when this thread ends, so it must be the event loop's."""
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", "onegood_api.side_process", str(os.getpid())],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        env={name: text for name, text in os.environ.items() if not name.startswith("ONEGOOD_")},
-        start_new_session=True,  # out of reach of Ctrl-C
-    )
+    def has_ended(self) -> bool:
+        return self._process.poll() is not None
 
+    def kill(self) -> None:
+        self._process.kill()
 
-def _exchange(process: subprocess.Popen[bytes], call: object) -> Any:
-    """The call's outcome, or `None` if the process died first."""
-    assert process.stdin and process.stdout
-    outcome = None
-    with suppress(OSError, EOFError, pickle.UnpicklingError), process:
-        with process.stdin:
-            pickle.dump(call, process.stdin)
-        outcome = pickle.load(process.stdout)
-    return outcome
+    def close(self) -> None:
+        """Only while no call is under way."""
+        with suppress(OSError), self._process:
+            self.kill()
 
 
 async def _departure(request: Request) -> None:

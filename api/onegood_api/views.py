@@ -64,7 +64,7 @@ class AppliedReceipt(Entries, Receipt):
 
 
 def json_response(
-    text: str, status: int = 200, headers: Mapping[str, str] | None = None
+    text: str | bytes, status: int = 200, headers: Mapping[str, str] | None = None
 ) -> Response:
     """For JSON that is text already. Entries go out byte for byte as they were stored."""
     return Response(text, status, headers, "application/json")
