@@ -1,0 +1,69 @@
+"""Callers' values as they go into a URL, a header or a body."""
+
+import json
+import uuid
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from numbers import Real
+from urllib.parse import quote
+
+from onegood._errors import InvalidInput
+from onegood._model.base import Model
+from onegood._model.messages import describe
+from onegood._model.numbers import exact, spell
+
+
+def segment(name: str, what: str) -> str:
+    """Any text as one segment of a path. `.` and `..` would be steps in it."""
+    if not (isinstance(name, str) and name):
+        raise InvalidInput(f"{what}: must be some text, not {describe(name)}")
+    return name.replace(".", "%2E") if name in (".", "..") else _escaped(name, what)
+
+
+def target(path: str, **query: object) -> str:
+    """Parameters that are `None` are left out."""
+    pairs = [f"{name}={_escaped(str(v), name)}" for name, v in query.items() if v is not None]
+    return f"{path}?{'&'.join(pairs)}" if pairs else path
+
+
+def header(value: str, what: str) -> str:
+    """The message does not show the value, which may be a secret."""
+    fits = isinstance(value, str) and value.isascii() and value.isprintable()
+    if not (fits and value and value == value.strip()):
+        raise InvalidInput(f"{what}: must be printable ASCII text, with no space at either end")
+    return value
+
+
+def keyed(idempotency_key: str | None) -> dict[str, str]:
+    key = uuid.uuid4().hex if idempotency_key is None else idempotency_key
+    return {"Idempotency-Key": header(key, "idempotency_key")}
+
+
+def body(data: object) -> bytes:
+    """The service alone judges it, since a later one may take more than this library does."""
+    try:
+        return json.dumps(data, separators=(",", ":"), default=_plain).encode()
+    except (TypeError, ValueError, RecursionError) as error:
+        raise InvalidInput(f"this cannot be sent as JSON: {error}") from None
+
+
+def _plain(value: object) -> object:
+    match value:
+        case Model():
+            return value.model_dump(exclude_unset=True)
+        case Real() | Decimal():
+            return spell(exact(value))
+        case Mapping():
+            return dict(value)
+        case Iterable() if not isinstance(value, bytes | bytearray):
+            return list(value)
+    if callable(value):
+        raise TypeError("a Python function can only be used here, with onegood.solve")
+    raise TypeError(f"it holds a value of the type {type(value).__name__}")
+
+
+def _escaped(text: str, what: str) -> str:
+    try:
+        return quote(text, safe="")
+    except UnicodeError:
+        raise InvalidInput(f"{what}: is not valid Unicode text") from None
