@@ -39,7 +39,7 @@ def within(place: str) -> Iterator[None]:
     try:
         yield
     except InvalidInput as error:
-        raise InvalidInput(f"{place}: {error}") from None
+        raise type(error)(f"{place}: {error}") from None
 
 
 def blaming(place: int, agent: str, error: object) -> InvalidInput:

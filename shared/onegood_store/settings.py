@@ -5,11 +5,12 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, ValidationError
+from pydantic import BeforeValidator, Field, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from onegood import InvalidInput
 from onegood._limits import Limits
+from onegood_store.allowlist import Allowlist
 
 _PREFIX = "ONEGOOD_"
 _LIMITS = [field.name for field in fields(Limits)]
@@ -63,6 +64,12 @@ class Settings(BaseSettings):
     log_level: Annotated[Literal["debug", "info", "warning", "error"], _LowerCase] = "info"
     log_format: Annotated[Literal["auto", "json", "console"], _LowerCase] = "auto"
 
+    @field_validator("webhook_allow")
+    @classmethod
+    def _is_readable(cls, text: str) -> str:
+        Allowlist.parse(text)
+        return text
+
     @classmethod
     def load(cls, **options: Any) -> "Settings":
         """The environment's settings, overridden by the options that are not `None`."""
@@ -75,7 +82,8 @@ class Settings(BaseSettings):
             source = f"--{name.replace('_', '-')}" if name in given else _PREFIX + name.upper()
             if name == "port" and str(fault["input"]).startswith("tcp://"):
                 raise InvalidInput(f"{source}: {_SERVICE_LINK}") from None
-            raise InvalidInput(f"{source}: {fault['msg'].removeprefix('Input ')}") from None
+            cause = fault["msg"].removeprefix("Input ").removeprefix("Value error, ")
+            raise InvalidInput(f"{source}: {cause}") from None
 
     def limits(self) -> Limits:
         return Limits(**{name: getattr(self, f"max_{name}") for name in _LIMITS})

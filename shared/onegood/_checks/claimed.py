@@ -6,7 +6,7 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
 from onegood._errors import InvalidInput, blaming, counted, quote, suggestion
-from onegood._model.base import Id, validated
+from onegood._model.base import ById, Id, brief_if_long, validated
 from onegood._model.holdings import Holdings, add_to, bundle_of, holdings_of
 from onegood._model.messages import describe
 from onegood._model.numbers import Count
@@ -23,9 +23,9 @@ class _Loose(BaseModel):
 
 class _Share(_Loose):
     id: Id
-    bundle: dict[Id, Count]
+    bundle: ById[Count]
     utility: Count | None = None
-    members: dict[Id, Id | None] | None = None
+    members: ById[Id | None] | None = None
 
     def housed(self) -> dict[str, str]:
         return {member: good for member, good in (self.members or {}).items() if good}
@@ -37,8 +37,8 @@ def _if_ours(version: Any) -> Any:
 
 
 class GivenResult(_Loose):
-    agents: tuple[_Share, ...]
-    unallocated: dict[Id, Count] | None = None
+    agents: Annotated[tuple[_Share, ...], brief_if_long(_Share)]
+    unallocated: ById[Count] | None = None
     version: Annotated[Count | None, BeforeValidator(_if_ours)] = None
 
     @classmethod

@@ -1,11 +1,13 @@
 """Holds a problem or an update against the limits."""
 
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
+from onegood import _errors
 from onegood._gc import collector_paused
 from onegood._limits import sizes
-from onegood._limits.bounds import Bounds, OverLimit
+from onegood._limits.bounds import Bounds
 from onegood._limits.census import Census
 from onegood._model.problem import Problem
 from onegood._updates import Update, parse_update
@@ -37,10 +39,8 @@ class Limits(Bounds):
         return self._census(problem)
 
     def check_update(self, update: object, within: str = "") -> None:
-        try:
+        with _errors.within(within) if within else nullcontext():
             sizes.check_update(self, update)
-        except OverLimit as error:
-            raise OverLimit(f"{within}: {error}" if within else error) from None
 
     def _census(self, problem: Problem) -> Census:
         with collector_paused():

@@ -1,19 +1,24 @@
 """What every model of users' input is built from."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import reduce
+from functools import cache, reduce
+from itertools import islice
 from operator import or_
 from typing import Annotated, Any, TypeVar
 
 from pydantic import (
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     Discriminator,
+    GetPydanticSchema,
     SerializeAsAny,
     StringConstraints,
     Tag,
+    TypeAdapter,
     ValidationError,
     WrapValidator,
+    model_validator,
 )
 
 from onegood._errors import InvalidInput, quote
@@ -25,11 +30,26 @@ T = TypeVar("T")
 Id = Annotated[str, StringConstraints(strict=True, min_length=1)]
 Text = Annotated[str, StringConstraints(strict=True, min_length=0)]
 
+# A fault costs hundreds of times the bytes that cause it, so a run of them must end the check.
+# pydantic's own `FailFast` has no hash, and so cannot be in a union.
+_FAIL_FAST = GetPydanticSchema(lambda source, build: {**build(source), "fail_fast": True})
+Several = Annotated[tuple[T, ...], _FAIL_FAST]
+ById = Annotated[dict[Id, T], _FAIL_FAST]
+_MOST_FAULTS = 1000
+
 
 class Model(BaseModel):
     """Unknown fields are refused, since a typo must not change who gets what."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_few_unknown_fields(cls, data: Any) -> Any:
+        if type(data) is not dict or len(data) <= _MOST_FAULTS:
+            return data
+        known = {name: data[name] for name in cls.model_fields if name in data}
+        return known | dict(islice(data.items(), _MOST_FAULTS))
 
     def as_given(self) -> Any:
         """As JSON data, with only the fields that its author wrote."""
@@ -64,6 +84,20 @@ def one_of(members: Mapping[str, Any], choose: Callable[[Any], object], otherwis
     return Annotated[
         union, Discriminator(label, custom_error_type="one_of", custom_error_message=otherwise)
     ]
+
+
+def brief_if_long(item: type[BaseModel]) -> BeforeValidator:
+    """For a list whose faults are worth seeing together. A long one stops at its first."""
+
+    @cache
+    def adapter() -> TypeAdapter[Any]:
+        return TypeAdapter(Several[item])  # type: ignore[valid-type]
+
+    def check(items: Any) -> Any:
+        is_long = isinstance(items, list | tuple) and len(items) > _MOST_FAULTS
+        return adapter().validate_python(items) if is_long else items
+
+    return BeforeValidator(check)
 
 
 def or_function(shape: Any, wrapper: type[Model], field: str) -> Any:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
 
 from pydantic import BeforeValidator, Field
 
-from onegood._model.base import Id, Model, Text, is_empty, one_of
+from onegood._model.base import ById, Id, Model, Several, Text, is_empty, one_of
 from onegood._model.numbers import Count
 
 # Tags with their accepted values, in a fixed order so that equal patterns compare equal.
@@ -19,7 +19,7 @@ class Good(Model):
 
     id: Id
     copies: Count = 1
-    tags: dict[Id, Text] = Field(default_factory=dict, exclude_if=is_empty)
+    tags: ById[Text] = Field(default_factory=dict, exclude_if=is_empty)
 
     def matches(self, pattern: Pattern) -> bool:
         return all(self.tags.get(tag) in values for tag, values in pattern)
@@ -35,10 +35,10 @@ def _as_list(value: Any) -> Any:
 class TagSelector(Model):
     """The goods that match every listed tag, and those named. With no tags, only those named."""
 
-    tags: dict[Id, Annotated[tuple[Text, ...], BeforeValidator(_as_list)]] = Field(
+    tags: ById[Annotated[Several[Text], BeforeValidator(_as_list)]] = Field(
         default_factory=dict, exclude_if=is_empty
     )
-    ids: tuple[Id, ...] = Field(default=(), exclude_if=is_empty)
+    ids: Several[Id] = Field(default=(), exclude_if=is_empty)
 
 
 def _selector_form(value: object) -> str | None:
@@ -53,7 +53,7 @@ if TYPE_CHECKING:
     Selector = tuple[str, ...] | Literal["all"] | TagSelector
 else:
     Selector = one_of(
-        {"ids": tuple[Id, ...], "all": Literal["all"], "tags": TagSelector},
+        {"ids": Several[Id], "all": Literal["all"], "tags": TagSelector},
         _selector_form,
         'must be a list of goods\' ids, "all", or {"tags": {...}, "ids": [...]}',
     )

@@ -3,13 +3,23 @@
 from collections.abc import Mapping
 from fractions import Fraction
 from itertools import repeat
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
 from onegood import _json
 from onegood._errors import InvalidInput, counted, quote, suggestion
-from onegood._model.base import Id, Model, is_empty, one_of, refuse_repeats, validated
+from onegood._model.base import (
+    ById,
+    Id,
+    Model,
+    Several,
+    brief_if_long,
+    is_empty,
+    one_of,
+    refuse_repeats,
+    validated,
+)
 from onegood._model.goods import Good
 from onegood._model.holdings import Holdings, add_to
 from onegood._model.messages import describe
@@ -22,7 +32,7 @@ if TYPE_CHECKING:
     Locked = int | tuple[str, ...]
 else:
     Locked = one_of(
-        {"copies": Count, "members": tuple[Id, ...]},
+        {"copies": Count, "members": Several[Id]},
         lambda value: "members" if isinstance(value, list | tuple) else "copies",
         "must be a number of copies, or a list of members",
     )
@@ -34,7 +44,7 @@ class Agent(Model):
     id: Id
     weight: Positive = Fraction(1)
     valuation: AnyValuation
-    locked: dict[Id, Locked] | None = Field(
+    locked: ById[Locked] | None = Field(
         default=None,
         exclude_if=is_empty,
         description="Copies by good that it keeps; for a matching agent, the members that do.",
@@ -88,8 +98,8 @@ class Problem(Model):
         exclude_if=is_empty,
         description="Lock each copy as it is given.",
     )
-    goods: tuple[Good, ...]
-    agents: tuple[Agent, ...]
+    goods: Annotated[tuple[Good, ...], brief_if_long(Good)]
+    agents: Annotated[tuple[Agent, ...], brief_if_long(Agent)]
 
     def __init__(self, /, **fields: Any) -> None:
         build = super().__init__

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, field_validator
 
+from onegood._model.base import Several
 from onegood._model.numbers import Positive, spell
 from onegood._rules.base import Rule, Strength, log, sign
 
@@ -45,7 +46,7 @@ class Gains(RationalGains):
     """Claims are w gains[k], with the last gain repeating."""
 
     name: Literal["gains"]
-    gains: Annotated[tuple[Positive, ...], BeforeValidator(_split)]
+    gains: Annotated[Several[Positive], BeforeValidator(_split)]
 
     @field_validator("gains")
     @classmethod

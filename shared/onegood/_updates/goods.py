@@ -6,7 +6,7 @@ from pydantic import Field, SerializeAsAny
 
 from onegood._draft import Draft
 from onegood._errors import InvalidInput, counted, listing, quote, suggestion
-from onegood._model.base import Id, Model, is_none, one_of
+from onegood._model.base import Id, Model, Several, is_none, one_of
 from onegood._model.goods import Good
 from onegood._model.holdings import Member, bundle_of
 from onegood._model.numbers import LARGEST_COUNT, Count
@@ -39,7 +39,7 @@ class AddGood(Update):
 
     type: Literal["add_good"]
     good: Good
-    wanted_by: tuple[Wanter, ...] = Field(default=(), description="Who adds it to their wants.")
+    wanted_by: Several[Wanter] = Field(default=(), description="Who adds it to their wants.")
 
     def difference(self, draft: Draft) -> Difference:
         if self.good.id in draft.goods:

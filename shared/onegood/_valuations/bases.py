@@ -1,20 +1,26 @@
 """Any matroid, given as the list of its bases."""
 
+import secrets
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import lru_cache, reduce
+from operator import or_
 from typing import Literal
 
 from pydantic import field_validator
 
 from onegood._errors import listing, quote
-from onegood._model.base import Id
+from onegood._model.base import Id, Several
 from onegood._model.goods import Selection
 from onegood._model.holdings import Bundle
 from onegood._solver.catalogue import Catalogue
 from onegood._solver.wiring import Wiring
 from onegood._valuations.base import Valuation
+from onegood._valuations.footprint import Footprint
 from onegood._valuations.matroid import Matroid, Stock
 from onegood._valuations.named import NamedWiring
 
+_MOST_KEPT = 1024
 _NO_MATROID = "Such bases are not a matroid, and the fairness guarantees fail for them."
 
 
@@ -22,7 +28,7 @@ class Bases(Valuation):
     """The utility of a bundle is its largest overlap with a base."""
 
     kind: Literal["bases"]
-    bases: tuple[tuple[Id, ...], ...]
+    bases: Several[Several[Id]]
 
     @field_validator("bases")
     @classmethod
@@ -40,6 +46,10 @@ class Bases(Valuation):
     def selections(self) -> Iterable[Selection]:
         return [Selection(tuple(_goods_in(self.bases)), None)]
 
+    def footprint(self) -> Footprint:
+        """The bases, and an arc for each swap, which takes a base of its own."""
+        return Footprint(2 * len(self.bases) * len(self.bases[0]))
+
 
 def _goods_in(bases: Sequence[Sequence[str]]) -> dict[str, None]:
     return {good: None for base in bases for good in base}
@@ -50,7 +60,7 @@ def _check_sizes(bases: Sequence[Sequence[str]]) -> None:
         raise ValueError("must not be empty. An agent that can use nothing has the bases [[]].")
     for place, base in enumerate(bases):
         if len(set(base)) < len(base):
-            twice = next(good for good in base if base.count(good) > 1)
+            twice = next(good for good, times in Counter(base).items() if times > 1)
             raise ValueError(f"bases[{place}] has {quote(twice)} twice; a base is a set of goods")
         if len(base) != len(bases[0]):
             raise ValueError(
@@ -61,29 +71,37 @@ def _check_sizes(bases: Sequence[Sequence[str]]) -> None:
 
 def _check_exchanges(bases: Sequence[Sequence[str]]) -> None:
     """A base less one good must be completed by some good of every other base."""
-    bit = {good: 1 << place for place, good in enumerate(_goods_in(bases))}
-    bases_with = dict.fromkeys(bit, 0)  # as bits
+    places: dict[str, list[int]] = {}
     for place, base in enumerate(bases):
         for good in base:
-            bases_with[good] |= 1 << place
-    masks = [sum(map(bit.__getitem__, base)) for base in bases]
-    completing: dict[int, set[str]] = {}
-    for base, mask in zip(bases, masks, strict=True):
+            places.setdefault(good, []).append(place)
+
+    @lru_cache(_MOST_KEPT)
+    def bases_with(good: str) -> int:
+        bits = bytearray(places[good][-1] // 8 + 1)
+        for place in places[good]:
+            bits[place // 8] |= 1 << place % 8
+        return int.from_bytes(bits, "little")
+
+    # A set is known by the sum of its goods' codes. A bit for each good would take memory that
+    # grows with the square of the input. Two sets share a sum by a chance of 1 in 2^128.
+    code = {good: secrets.randbits(128) for good in places}
+    sums = [sum(map(code.__getitem__, base)) for base in bases]
+    completing: dict[int, list[str]] = {}
+    for base, total in zip(bases, sums, strict=True):
         for good in base:
-            completing.setdefault(mask - bit[good], set()).add(good)
-    for place, (base, mask) in enumerate(zip(bases, masks, strict=True)):
+            completing.setdefault(total - code[good], []).append(good)
+    for place, (base, total) in enumerate(zip(bases, sums, strict=True)):
         for good in base:
-            missed = (1 << len(bases)) - 1
-            for other in completing.pop(mask - bit[good], bit):
-                missed &= ~bases_with[other]
-                if not missed:
-                    break
-            else:
-                raise _witness(bases, place, good, (missed & -missed).bit_length() - 1)
+            if others := completing.pop(total - code[good], None):
+                met = reduce(or_, map(bases_with, others))
+                if met.bit_count() < len(bases):
+                    raise _witness(bases, place, good, (~met & (met + 1)).bit_length() - 1)
 
 
 def _witness(bases: Sequence[Sequence[str]], first: int, good: str, second: int) -> ValueError:
-    others = [other for other in bases[second] if other not in bases[first]]
+    held = set(bases[first])
+    others = [other for other in bases[second] if other not in held]
     example = [others[0] if other == good else other for other in bases[first]]
     return ValueError(
         f"the exchange property fails: if bases[{first}] gives up {quote(good)} for "

@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from onegood._model.base import Id, Text, one_of
+from onegood._model.base import ById, Text, one_of
 from onegood._model.goods import Selection
 from onegood._model.holdings import Bundle
 from onegood._model.numbers import LARGEST_COUNT, whole
 from onegood._solver.catalogue import Catalogue
 from onegood._solver.wiring import Wiring
 from onegood._valuations.base import Valuation
+from onegood._valuations.footprint import Footprint
 from onegood._valuations.matroid import Matroid, Stock
 from onegood._valuations.tableau import TableauWiring
 
@@ -40,7 +41,7 @@ class Graphic(Valuation):
     """The utility of a bundle is the size of a largest forest among its edges."""
 
     kind: Literal["graphic"]
-    edges: dict[Id, Edge]
+    edges: ById[Edge]
 
     def over(self, stock: Stock) -> Matroid:
         return _Forests(stock, self._ends())
@@ -52,6 +53,11 @@ class Graphic(Valuation):
 
     def selections(self) -> Iterable[Selection]:
         return [Selection(tuple(self.edges), None)]
+
+    def footprint(self) -> Footprint:
+        """At worst, each edge closes a cycle through every vertex."""
+        vertices = {end for ends in self.edges.values() for end in ends}
+        return Footprint(len(self.edges) * len(vertices))
 
     def _ends(self) -> _Ends:
         """With the vertices numbered. 1 and "1" are one vertex."""

@@ -1,13 +1,14 @@
 """Linear valuations: goods are vectors, and one that the others span adds nothing."""
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
+from fractions import Fraction
 from math import gcd, lcm
 from typing import Literal, Self
 
 from pydantic import model_validator
 
 from onegood._errors import counted, quote
-from onegood._model.base import Id
+from onegood._model.base import ById, Several
 from onegood._model.goods import Selection
 from onegood._model.holdings import Bundle
 from onegood._model.numbers import Coordinate
@@ -15,17 +16,19 @@ from onegood._solver.catalogue import Catalogue
 from onegood._solver.guessing import GuessingWiring
 from onegood._solver.wiring import Wiring
 from onegood._valuations.base import Valuation
+from onegood._valuations.footprint import Footprint
 from onegood._valuations.matroid import Matroid, Stock
 from onegood._valuations.tableau import TableauWiring, Vector
 
 _SPARSE = 2  # numbers other than 0 in the average vector
+_BITS_PER_LINK = 1000
 
 
 class Linear(Valuation):
     """The utility of a bundle is the rank of its vectors over the rationals, exactly."""
 
     kind: Literal["linear"]
-    vectors: dict[Id, tuple[Coordinate, ...]]
+    vectors: ById[Several[Coordinate]]
 
     @model_validator(mode="after")
     def _have_one_length(self) -> Self:
@@ -52,6 +55,16 @@ class Linear(Valuation):
     def selections(self) -> Iterable[Selection]:
         return [Selection(tuple(self.vectors), None)]
 
+    def footprint(self) -> Footprint:
+        """Each step of an elimination keeps its normals, whose digits grow with the rank."""
+        vectors = self.vectors.values()
+        length = max(map(len, vectors), default=0)
+        rank, numbers = min(len(vectors), length), len(vectors) * length
+        if sum(sum(map(bool, vector)) for vector in vectors) > _SPARSE * len(vectors):
+            numbers += rank * rank * length // 2
+        bits = max(map(_bits_when_whole, vectors), default=0)
+        return Footprint(len(vectors) + numbers * (1 + rank * bits // _BITS_PER_LINK))
+
     def _whole(self) -> dict[str, Vector]:
         """Each vector scaled to whole numbers, which changes no rank."""
         whole = {}
@@ -63,6 +76,12 @@ class Linear(Valuation):
                 if number
             }
         return whole
+
+
+def _bits_when_whole(vector: Sequence[Fraction | int]) -> int:
+    """At most, and without finding the common denominator, which may itself be vast."""
+    above = max((number.numerator.bit_length() for number in vector), default=0)
+    return above + sum((below - 1).bit_length() for below in {n.denominator for n in vector})
 
 
 class _Spans(Matroid):

@@ -35,7 +35,7 @@ class TableauWiring(NamedWiring):
             del self._good_at[row := self._row_of.pop(good)]
             changed |= self._needing[row]
         for good in taken:
-            spare = self._columns[good].keys() - self._good_at.keys()
+            spare = [row for row in self._columns[good] if row not in self._good_at]
             row = min(spare, key=lambda row: len(self._needing[row]))
             changed |= self._needing[row]
             self._pivot(row, good)

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field
 
-from onegood._model.base import is_empty, is_none
+from onegood._model.base import Several, is_empty, is_none
 from onegood._model.goods import Selection, Selector, extended
 from onegood._model.holdings import Member
 from onegood._model.numbers import Count
@@ -26,7 +26,7 @@ class Approval(Valuation):
     wants: Selector
     limit: Count | None = Field(default=None, exclude_if=is_none)
     per_good: Count | None = Field(default=None, exclude_if=is_none)
-    quotas: tuple[Quota, ...] = Field(default=(), exclude_if=is_empty)
+    quotas: Several[Quota] = Field(default=(), exclude_if=is_empty)
 
     def over(self, stock: Stock) -> Matroid:
         quotas = Quotas.shared(stock.shared, self.quotas)

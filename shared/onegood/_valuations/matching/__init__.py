@@ -7,7 +7,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from onegood._model.base import Id, Model, refuse_repeats
+from onegood._model.base import Id, Model, Several, refuse_repeats
 from onegood._model.goods import Selection, Selector, extended
 from onegood._model.holdings import Member
 from onegood._solver.catalogue import Catalogue
@@ -30,7 +30,7 @@ class Matching(Valuation):
     """The utility of a bundle is the most members that get one wanted copy each."""
 
     kind: Literal["matching"]
-    members: tuple[MatchingMember, ...]
+    members: Several[MatchingMember]
 
     @model_validator(mode="after")
     def _ids_are_unique(self) -> Self:
