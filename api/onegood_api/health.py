@@ -1,10 +1,11 @@
-"""Routes that say whether the service is up."""
+"""Routes that say whether the service is up, and how it is doing."""
 
 from fastapi import APIRouter, HTTPException
 from fastapi.responses import PlainTextResponse
 
 import onegood
 from onegood_api.context import TheService
+from onegood_api.metrics import MEDIA_TYPE, exposition
 
 router = APIRouter(tags=["health"])
 
@@ -25,7 +26,13 @@ async def is_alive() -> dict[str, str]:
 @router.get("/readyz")
 def is_ready(service: TheService) -> dict[str, object]:
     """200 while Redis answers and a worker lives, and 503 otherwise."""
-    workers = service.dispatch.live_workers()
+    workers = service.store.upkeep.live_workers()
     if not any(workers.values()):
         raise HTTPException(503, "no worker is running", {"Retry-After": "1"})
     return {"status": "ready", "workers": workers}
+
+
+@router.get("/metrics", response_class=PlainTextResponse)
+def get_metrics(service: TheService) -> PlainTextResponse:
+    """For Prometheus. The figures are the whole store's, so every API gives the same."""
+    return PlainTextResponse(exposition(service.store), media_type=MEDIA_TYPE)

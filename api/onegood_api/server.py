@@ -1,12 +1,13 @@
 """Runs the API on a socket, in a thread of its own."""
 
+import asyncio
 import errno
 import gc
 import socket
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import uvicorn
 
@@ -15,11 +16,13 @@ from onegood._errors import printable
 from onegood_api.access import has_keys, is_loopback
 from onegood_api.app import create_app
 from onegood_api.context import Service
+from onegood_store.connection import Unavailable
 from onegood_store.errors import CannotStart
 from onegood_store.settings import Settings
 from onegood_store.store import Store
 
 _SHUTDOWN_SECONDS = 5
+_TIDY_SECONDS = 2
 
 
 def listen(settings: Settings) -> socket.socket:
@@ -58,6 +61,18 @@ class _Server(uvicorn.Server):
         )
         super().__init__(config)
         self._service = service
+
+    async def main_loop(self) -> None:
+        tidying = asyncio.create_task(self._keep_tidy())
+        await super().main_loop()
+        tidying.cancel()
+
+    async def _keep_tidy(self) -> None:
+        """Workers do this too, but a job must not look as if it ran once they have all gone."""
+        while True:
+            await asyncio.sleep(_TIDY_SECONDS)
+            with suppress(Unavailable):
+                await asyncio.to_thread(self._service.store.upkeep.tidy)
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         self._service.watcher.close()

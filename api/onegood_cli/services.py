@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager, ExitStack, closing, contextmanage
 from functools import partial
 from typing import Any, NamedTuple
 
+import structlog
 import typer
 
 from onegood import InvalidInput
@@ -19,11 +20,15 @@ from onegood_cli.supervisor import (
     stopped_by_signal,
     wait_for_signal,
 )
-from onegood_store.connection import place_of, prepare
+from onegood_store.connection import Unavailable, place_of, prepare, risks
 from onegood_store.keys import QUEUES, Queue
 from onegood_store.logs import configure_logging
 from onegood_store.settings import Settings
 from onegood_store.store import Store
+
+_SUPERVISED = "_ONEGOOD_SUPERVISED"  # set for a child, whose parent has given the warnings
+
+log = structlog.get_logger()
 
 
 class Running(NamedTuple):
@@ -68,6 +73,21 @@ def serve_workers(settings: Settings) -> int:
     return 0
 
 
+def check_workers(settings: Settings) -> int:
+    """Returns the exit status: 0 if this host's workers have reported to Redis lately."""
+    place = place_of(_required_url(settings))
+    queues = QUEUES if settings.queue == "both" else (settings.queue,)
+    with closing(Store(settings)) as store:
+        try:
+            missing = [queue for queue in queues if not store.upkeep.has_worker_here(queue)]
+        except Unavailable:
+            typer.echo(f"Redis at {place} does not answer.", err=True)
+            return 1
+    for queue in missing:
+        typer.echo(f"No worker on this host serves the {queue} queue.", err=True)
+    return 1 if missing else 0
+
+
 @contextmanager
 def whole_service(settings: Settings) -> Iterator[Running]:
     """Starts the store, the workers and the API, and stops them in the opposite order."""
@@ -80,12 +100,12 @@ def whole_service(settings: Settings) -> Iterator[Running]:
             embedded_valkey(supervisor, settings.data_dir)
         )
         settings = settings.model_copy(update={"redis_url": url, "concurrency": settings.workers})
-        prepare(url)
+        _prepare_redis(settings)
         store = stack.enter_context(closing(Store(settings)))
         stack.enter_context(_workers(supervisor, settings))
         stack.enter_context(serving(settings, store, listener))
         supervisor.wait_until(
-            lambda: all(store.dispatch.live_workers().values()), "the log above says why"
+            lambda: all(store.upkeep.live_workers().values()), "the log above says why"
         )
         stack.callback(ignore_stop_signals)  # a first Ctrl-C must not upset the stopping either
         yield Running(address_of(listener), supervisor.watch)
@@ -96,15 +116,23 @@ def _workers(supervisor: Supervisor, settings: Settings) -> AbstractContextManag
 
     def start(queue: Queue) -> Child:
         command = [sys.executable, "-P", "-m", "onegood_cli", "worker", "--queue", queue]
-        return Child(f"{queue} worker", command, env=os.environ | settings.environment())
+        variables = os.environ | settings.environment() | {_SUPERVISED: "1"}
+        return Child(f"{queue} worker", command, env=variables)
 
     return supervisor.running(*(partial(start, queue) for queue in QUEUES))
 
 
 def _prepare_redis(settings: Settings) -> None:
+    prepare(url := _required_url(settings))
+    if _SUPERVISED not in os.environ:
+        for risk in risks(url):
+            log.warning("redis_may_lose_data", redis=place_of(url), risk=risk)
+
+
+def _required_url(settings: Settings) -> str:
     if not settings.redis_url:
         raise InvalidInput("--redis-url (or ONEGOOD_REDIS_URL) is required; only serve has a store")
-    prepare(settings.redis_url)
+    return settings.redis_url
 
 
 def _announce(address: str) -> None:

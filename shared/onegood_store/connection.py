@@ -1,6 +1,7 @@
 """Connections to Redis, and the checks made before the service trusts one."""
 
 import re
+from contextlib import suppress
 from importlib.resources import files
 from typing import Any
 from urllib.parse import parse_qsl, urlsplit
@@ -16,12 +17,13 @@ from onegood._json import dumps
 from onegood_store import keys
 from onegood_store.errors import CannotStart
 
-FORMAT_VERSION = 2
-_OLDER_FORMATS = ("1",)  # each is valid as it stands in the present one
+FORMAT_VERSION = 3
+_OLDER_FORMATS = ("1", "2")  # each is valid as it stands in the present one
 
 # Redis is away, still loading, or refusing writes.
 Unavailable = redis.RedisError
 Full = redis.OutOfMemoryError
+OUTAGES = (redis.ConnectionError, redis.TimeoutError, redis.ReadOnlyError, Full)  # these pass
 
 _URL_FORMS = "--redis-url: must look like redis://HOST:PORT/0, rediss://... or unix:///PATH"
 _OLDEST_SERVER = (6, 2)
@@ -93,6 +95,25 @@ def prepare(url: str) -> None:
         )
 
 
+def risks(url: str) -> list[str]:
+    """The ways in which this Redis is set up to lose what it has accepted."""
+    with connect(url) as client, suppress(Unavailable):
+        info: dict[str, Any] = {**client.info("memory"), **client.info("persistence")}
+        found = []
+        if (policy := info.get("maxmemory_policy", "noeviction")) != "noeviction":
+            found.append(f"it may evict keys: set maxmemory-policy to noeviction, not {policy}")
+        if not info.get("aof_enabled", True):
+            found.append("it does not persist each write: set appendonly to yes")
+        else:
+            with suppress(Unavailable):  # hosted ones often refuse CONFIG
+                if client.config_get("appendfsync").get("appendfsync", "always") != "always":
+                    found.append(
+                        "a power cut would lose its last writes: set appendfsync to always"
+                    )
+        return found
+    return []
+
+
 class Script:
     """A file in `lua/`. Each of its functions runs atomically, and is called here by name."""
 
@@ -102,7 +123,8 @@ class Script:
             (folder / f"{part}.lua").read_text(encoding="utf-8") for part in ("common", name)
         )
         self._run = client.register_script(
-            source + "\nreturn commands[ARGV[1]](cjson.decode(ARGV[2]))"
+            f"local FORMAT = {FORMAT_VERSION}\n{source}\n"
+            "return commands[ARGV[1]](cjson.decode(ARGV[2]))"
         )
 
     def __call__(self, command: str, /, *texts: str, **arguments: object) -> Any:

@@ -29,10 +29,14 @@ def celery_app(redis_url: str) -> Celery:
         broker_transport_options={
             "global_keyprefix": CELERY_PREFIX,
             "socket_connect_timeout": 3,
+            "socket_timeout": 30,
+            "health_check_interval": 4,  # a connection that went silent is dropped in twice this
+            "max_retries": 0,  # or a ring would wait for Redis to come back
             # Doorbells need no redelivery. And an acknowledgement kept in Redis can fail, after
             # which kombu never frees its slot: a busy worker would stay deaf after an outage.
             "ack_emulation": False,
         },
+        broker_channel_error_retry=True,  # as a full Redis gives
         broker_connection_max_retries=None,
         broker_connection_retry_on_startup=True,
         accept_content=["json"],

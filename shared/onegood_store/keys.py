@@ -15,6 +15,7 @@ QUEUES: tuple[Queue, ...] = ("live", "solve")
 SMALL_BYTES = 1_000_000  # of JSON. Work on all of so much takes about a second.
 
 FORMAT = "onegood:format"
+LATENCY = "onegood:latency"
 CHANGES_CHANNEL = "onegood:changed"
 CELERY_PREFIX = "onegood:celery:"
 

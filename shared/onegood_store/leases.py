@@ -1,26 +1,43 @@
 """A worker's exclusive hold on one job or instance, and all that it may write under it."""
 
 import json
+import time
 import uuid
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections import Counter
+from collections.abc import Callable, Sequence
+from itertools import chain
+from typing import Any, NamedTuple, TypeVar
 
 import redis
+import structlog
 
 from onegood._entries import Head, now
 from onegood._json import Json, dumps
 from onegood_store import keys
-from onegood_store.connection import Script
+from onegood_store.census import LATENCY_BOUNDS_MS
+from onegood_store.connection import OUTAGES, Script
 from onegood_store.doorbell import Doorbell
-from onegood_store.keys import QUEUES, Queue, Subject
+from onegood_store.keys import Queue, Subject
 from onegood_store.records import Record, Status
 
+T = TypeVar("T")
+
 _LEAST_TAIL_BYTES = 256 * 1024  # of entries between two snapshots
-_ALIVE_MS = 5000  # how long a worker counts as alive after a sweep
+_LARGEST_COMMIT = 500 * 2**20  # Redis drops a client that sends a text of over 512 MiB
+_RETRY_SECONDS = 0.25
+
+# A single step on so much JSON, or a collection of its objects, can hold up renewal for 1 ms.
+_BYTES_A_LEASE_MS = 3000
+
+log = structlog.get_logger()
 
 
 class LeaseLost(Exception):
     """The work was cancelled or deleted, or another worker has taken it over."""
+
+
+class TooLarge(Exception):
+    """Redis would not take this commit."""
 
 
 class Letter(NamedTuple):
@@ -28,6 +45,7 @@ class Letter(NamedTuple):
 
     text: str
     request_id: str
+    accepted_ms: int | None  # by Redis's clock. Formats 1 and 2 did not keep it
 
     def update(self) -> Json:
         update: Json = json.loads(self.text)
@@ -43,8 +61,8 @@ class Dispatch:
         self.doorbell = doorbell
         self.lease_ms = lease_seconds * 1000
 
-    def claim(self, queue: Queue) -> "Lease | None":
-        token = uuid.uuid4().hex
+    def claim(self, queue: Queue, process: str) -> "Lease | None":
+        token = f"{process}/{uuid.uuid4().hex}"
         claimed = self.script("claim", queue=queue, token=token, lease_ms=self.lease_ms)
         if not claimed:
             return None
@@ -60,18 +78,13 @@ class Dispatch:
     def ring_if_needed(self, queue: Queue) -> None:
         self.doorbell.ring(self.script("to_ring", queue=queue))
 
-    def sweep(self, queue: Queue, worker: str) -> None:
-        """Says that `worker` lives, removes expired jobs, and rings for work that nobody holds."""
-        self.doorbell.ring(self.script("sweep", queue=queue, worker=worker, alive_ms=_ALIVE_MS))
-
-    def sign_off(self, queue: Queue, worker: str) -> None:
-        self.script("sign_off", queue=queue, worker=worker)
-
-    def live_workers(self) -> dict[Queue, int]:
-        return {queue: self.script("count_workers", queue=queue) for queue in QUEUES}
-
 
 class Lease:
+    """Its reads and writes wait out an outage of Redis, so that finished work is not lost.
+
+    A commit is safe to repeat: if the first was carried out, the second raises `LeaseLost`.
+    """
+
     def __init__(
         self,
         dispatch: Dispatch,
@@ -85,43 +98,62 @@ class Lease:
         self.record = record  # as it was when claimed
         self.head = record.head
         self.others_wait = others_wait  # as of the last commit
+        self.while_waiting: Callable[[], None] = lambda: None  # raises to end the wait
         self._bell = bell
+        self._bytes = record.state_bytes
+        self._was_cut_off = False
         self._dispatch = dispatch
-        self._proof = {"tag": record.subject.tag, "token": token}
+        self._token = token
 
     def problem_letter(self) -> Letter:
-        letters = _letters(self._dispatch.client.xrange(self._inbox, "1-0", "1-0"))
-        if not letters:
+        inbox = self._patiently(lambda: self._dispatch.client.xrange(self._inbox, "1-0", "1-0"))
+        if not inbox:
             raise LeaseLost
-        return letters[0]
+        (letter,) = _letters(inbox)
+        self._bytes = len(letter.text)
+        return letter
 
     def letters(self, most: int, linger_seconds: float = 0) -> list[Letter]:
         """The next updates. If there are none, lingers until one comes or other work does."""
-        reads = self._dispatch.client.pipeline(transaction=False)
-        if linger_seconds:
-            seen = {self._inbox: f"{self.head.version}-0", keys.bell(self.queue): self._bell}
-            reads.xread(seen, count=1, block=int(linger_seconds * 1000))
-        reads.xrange(self._inbox, f"{self.head.version + 1}-0", count=most)
-        return _letters(reads.execute()[-1])
+
+        def read() -> Any:
+            reads = self._dispatch.client.pipeline(transaction=False)
+            if linger_seconds:
+                seen = {self._inbox: f"{self.head.version}-0", keys.bell(self.queue): self._bell}
+                reads.xread(seen, count=1, block=int(linger_seconds * 1000))
+            reads.xrange(self._inbox, f"{self.head.version + 1}-0", count=most)
+            return reads.execute()[-1]
+
+        return _letters(self._patiently(read))
 
     def commit(
-        self, entries: Sequence[Json], status: Status | None = None, result: Json | None = None
+        self,
+        entries: Sequence[Json],
+        status: Status | None = None,
+        result: Json | None = None,
+        letters: Sequence[Letter] = (),
     ) -> None:
-        """Appends to the log, all or nothing. A `failed` status takes the last entry's error."""
+        """Appends to the log, all or nothing. A `failed` status takes the last entry's error.
+
+        `letters` are the updates that the entries answer.
+        """
         head = Head.after(entries[-1]) if entries else self.head
-        committed = self._dispatch.script(
-            "commit",
-            *map(dumps, entries),
-            dumps(result) if result else "",
-            **self._proof,
-            base_version=self.head.version,
-            base_hash=self.head.hash,
-            hash=head.hash,
-            status=status or "",
-            error=entries[-1]["error"] if status == "failed" else "",
-            time=now(),
-            least_tail_bytes=_LEAST_TAIL_BYTES,
-        )
+        texts = [*map(dumps, entries), dumps(result) if result else ""]
+        if (size := max(map(len, texts))) > _LARGEST_COMMIT:
+            raise TooLarge(f"the outcome takes {size} bytes, which is more than Redis can store")
+        accepted = Counter(letter.accepted_ms for letter in letters if letter.accepted_ms)
+        arguments = {
+            "base_version": self.head.version,
+            "base_hash": self.head.hash,
+            "hash": head.hash,
+            "status": status or "",
+            "error": entries[-1]["error"] if status == "failed" else "",
+            "time": now(),
+            "least_tail_bytes": _LEAST_TAIL_BYTES,
+            "accepted": list(chain.from_iterable(accepted.items())),
+            "latency_bounds_ms": LATENCY_BOUNDS_MS,
+        }
+        committed = self._patiently(lambda: self._call("commit", *texts, **arguments))
         if not committed:
             raise LeaseLost
         self._bell, waiting, wants_snapshot = committed
@@ -130,14 +162,42 @@ class Lease:
             self._dispatch.doorbell.ask_for_snapshot(self.record.subject)
 
     def renew(self, progress: float) -> bool:
-        renewed = self._dispatch.script(
-            "renew", **self._proof, lease_ms=self._dispatch.lease_ms, progress=progress
-        )
-        return bool(renewed)
+        """False if the lease is lost. An outage is no loss yet: the lease may outlast it."""
+        lease_ms = max(self._dispatch.lease_ms, self._bytes / _BYTES_A_LEASE_MS)
+        try:
+            is_held = bool(self._call("renew", lease_ms=lease_ms, progress=progress))
+        except redis.RedisError:
+            self._was_cut_off = True
+            return True
+        self._was_cut_off = False
+        return is_held
 
-    def release(self) -> None:
-        """Lets go. Work that is left goes to the back of the queue."""
-        self._dispatch.doorbell.ring(self._dispatch.script("release", **self._proof))
+    def release(self, fault: str = "") -> None:
+        """Lets go. Work that is left goes to the back of the queue; a `fault` counts against it."""
+        self._dispatch.doorbell.ring(self._patiently(lambda: self._call("release", fault=fault)))
+
+    def _call(self, command: str, /, *texts: str, **arguments: object) -> Any:
+        return self._dispatch.script(
+            command,
+            *texts,
+            **arguments,
+            tag=self.record.subject.tag,
+            token=self._token,
+            was_cut_off=self._was_cut_off,
+        )
+
+    def _patiently(self, call: Callable[[], T]) -> T:
+        has_said = False
+        while True:
+            try:
+                return call()
+            except OUTAGES as error:
+                self._was_cut_off = True
+                if not has_said:
+                    log.warning("waiting_for_redis", error=str(error))
+                    has_said = True
+            self.while_waiting()
+            time.sleep(_RETRY_SECONDS)
 
     @property
     def _inbox(self) -> str:
@@ -145,4 +205,7 @@ class Lease:
 
 
 def _letters(items: list[tuple[str, dict[str, str]]]) -> list[Letter]:
-    return [Letter(fields["update"], fields["request_id"]) for _, fields in items]
+    return [
+        Letter(fields["update"], fields["request_id"], int(fields.get("accepted_ms", 0)) or None)
+        for _, fields in items
+    ]

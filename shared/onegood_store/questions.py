@@ -19,8 +19,6 @@ Topic = Literal["preview", "explanation", "fairness", "verdict"]
 # What a worker may raise in place of an answer, for the asker to raise again.
 REFUSALS = (InvalidInput, NotFound, Conflict, Unanswered)
 
-_KEEP_ANSWER_MS = 10_000  # its asker collects it at once, unless it has gone
-
 
 class Question(NamedTuple):
     topic: Topic
@@ -77,9 +75,9 @@ class Questions:
             "(ONEGOOD_ANSWER_LIMIT_SECONDS)"
         )
 
-    def take(self, queue: Queue) -> tuple[Ticket, Question] | None:
+    def take(self, queue: Queue, process: str) -> tuple[Ticket, Question] | None:
         """The oldest question whose asker still waits."""
-        if not (taken := self._script("take", queue=queue)):
+        if not (taken := self._script("take", queue=queue, process=process)):
             return None
         id, left_ms, about, body = taken
         fields = json.loads(about)
@@ -95,6 +93,4 @@ class Questions:
         self._reply(ticket, kind.__name__, str(error))
 
     def _reply(self, ticket: Ticket, outcome: str, content: object) -> None:
-        self._script(
-            "answer", dumps(content), id=ticket.id, outcome=outcome, keep_ms=_KEEP_ANSWER_MS
-        )
+        self._script("answer", dumps(content), id=ticket.id, outcome=outcome)

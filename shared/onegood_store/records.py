@@ -25,6 +25,7 @@ class Record:
     created: str
     finished: str | None
     deaths: int  # workers that lost their lease since the last commit
+    fault: str | None  # why, if one of them could say
     state_bytes: int  # about the size of its problem and bundles, as JSON
 
     @classmethod
@@ -45,6 +46,7 @@ class Record:
             created=meta["created"],
             finished=meta.get("finished"),
             deaths=int(meta.get("deaths", 0)),
+            fault=meta.get("fault"),
             state_bytes=int(meta.get("base_bytes", 0)),
         )
 

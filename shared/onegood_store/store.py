@@ -1,5 +1,6 @@
 """The store's parts, on one connection pool."""
 
+from onegood_store.census import Census
 from onegood_store.connection import connect
 from onegood_store.doorbell import Doorbell, celery_app
 from onegood_store.history import History
@@ -7,6 +8,7 @@ from onegood_store.intake import Intake
 from onegood_store.leases import Dispatch
 from onegood_store.questions import Questions
 from onegood_store.settings import Settings
+from onegood_store.upkeep import Upkeep
 
 
 class Store:
@@ -20,6 +22,8 @@ class Store:
         self.history = History(self._client)
         self.dispatch = Dispatch(self._client, doorbell, settings.lease_seconds)
         self.questions = Questions(self._client, doorbell, settings.answer_limit_seconds)
+        self.upkeep = Upkeep(self._client, doorbell)
+        self.census = Census(self._client)
 
     def close(self) -> None:
         self.celery.close()

@@ -2,8 +2,6 @@
 
 import multiprocessing
 import os
-import socket
-import uuid
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,6 +17,8 @@ from onegood_store.errors import Conflict, NotFound
 from onegood_store.keys import Queue, Subject
 from onegood_store.settings import Settings
 from onegood_store.store import Store
+from onegood_store.upkeep import new_worker_name
+from onegood_worker.consumer import PatientConsumer
 from onegood_worker.garbage import Garbage
 from onegood_worker.interrupts import termination_deferred
 from onegood_worker.rounds import Rounds
@@ -43,8 +43,8 @@ def run_worker(settings: Settings, queue: Queue) -> int:
     store = Store(settings)
     garbage = Garbage()
     solvers = Solvers(store.history, settings.cache_megabytes, garbage)
-    name = f"{queue}-{uuid.uuid4().hex[:8]}@{socket.gethostname()}"
-    rounds = Rounds(settings, queue, store, solvers)
+    name = new_worker_name(queue)
+    rounds = Rounds(settings, queue, name, store, solvers)
     stopping = multiprocessing.RawValue("b", 0)  # shared with the forked pool
 
     @store.celery.task(name=WORK_TASK, shared=False)
@@ -60,10 +60,10 @@ def run_worker(settings: Settings, queue: Queue) -> int:
         except (NotFound, Conflict, Unavailable) as error:
             log.info("snapshot_skipped", instance=instance.name, reason=str(error))
 
-    def sweep() -> None:
+    def sweep(pool: Any) -> None:
         with _outage_logged():
             if not stopping.value:
-                store.dispatch.sweep(queue, name)
+                store.upkeep.sweep(queue, name, pool.info["processes"])
 
     class Sweeper(bootsteps.StartStopStep):
         """On the consumer's own timer: a thread would not be safe in a process that forks."""
@@ -73,8 +73,8 @@ def run_worker(settings: Settings, queue: Queue) -> int:
 
         def start(self, parent: Any) -> None:
             self.stop(parent)
-            self.timer = parent.timer.call_repeatedly(_SWEEP_SECONDS, sweep)
-            sweep()
+            self.timer = parent.timer.call_repeatedly(_SWEEP_SECONDS, sweep, [parent.pool])
+            sweep(parent.pool)
 
         def stop(self, parent: Any) -> None:
             if self.timer:
@@ -93,6 +93,7 @@ def run_worker(settings: Settings, queue: Queue) -> int:
     worker = store.celery.Worker(
         hostname=name,
         queues=[queue],
+        consumer_cls=PatientConsumer,
         pool_cls="prefork",
         concurrency=settings.concurrency,
         quiet=True,
@@ -106,6 +107,6 @@ def run_worker(settings: Settings, queue: Queue) -> int:
     log.info("worker_started", worker=name, queue=queue, processes=settings.concurrency)
     worker.start()
     with _outage_logged():
-        store.dispatch.sign_off(queue, name)
+        store.upkeep.sign_off(queue, name)
     log.info("worker_stopped", worker=name)
     return int(worker.exitcode or 0)

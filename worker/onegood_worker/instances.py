@@ -9,10 +9,9 @@ from onegood import InvalidInput, Problem
 from onegood._entries import Head
 from onegood._json import Json
 from onegood._live import LiveSolver
-from onegood._solver.allocation import Progress
 from onegood._updates import parse_update
 from onegood_store.leases import Letter
-from onegood_worker.turn import OutOfTime, Turn
+from onegood_worker.turn import Turn
 
 _BATCH_SIZE = 200
 _BATCH_SECONDS = 0.05
@@ -21,14 +20,13 @@ _LINGER_SECONDS = 1.0
 log = structlog.get_logger()
 
 
-def drain_instance(turn: Turn, limit_seconds: float) -> None:
-    _Drain(turn, limit_seconds).run()
+def drain_instance(turn: Turn) -> None:
+    _Drain(turn).run()
 
 
 class _Drain:
-    def __init__(self, turn: Turn, limit_seconds: float) -> None:
+    def __init__(self, turn: Turn) -> None:
         self._turn = turn
-        self._limit_seconds = limit_seconds
         self._lease = turn.lease
         self._record = turn.lease.record
         self._solver: LiveSolver | None = None
@@ -62,8 +60,10 @@ class _Drain:
         update = letter.update()
 
         def create() -> Json:
-            problem = Problem.model_validate(update["problem"])
-            self._solver, entry = LiveSolver.create(problem, self._turn.progress)
+            with self._turn.as_a_solve():
+                problem = Problem.model_validate(update["problem"])
+                solver, entry = LiveSolver.create(problem, self._turn.progress)
+            self._solver = solver
             return entry
 
         entry = self._turn.attempt(Head(), update, create)
@@ -83,7 +83,7 @@ class _Drain:
             head = Head.after(entries[-1])
             if time.monotonic() > deadline or not self._solver:
                 break
-        self._lease.commit(entries)
+        self._lease.commit(entries, letters=letters[: len(entries)])
         for letter, entry in zip(letters, entries, strict=False):
             _log_entry(letter, entry)
 
@@ -94,26 +94,20 @@ class _Drain:
             solver = self._current_solver()
             solver.engine(self._turn.progress)  # loading is not the update's own time
             self._turn.solvers.garbage.collect_if_due()  # now, or the next update would wait for it
-            return solver.apply(parse_update(update), self._time_limited())
+            self._solver = None  # anything but a refusal may leave it in mid-step
+            try:
+                with self._turn.as_an_update():
+                    entry = solver.apply(parse_update(update), self._turn.progress)
+            except InvalidInput:
+                self._solver = solver
+                raise
+            self._solver = solver
+            return entry
 
         entry = self._turn.attempt(head, update, apply)
         if self._solver and entry["status"] == "rejected":
             self._solver.ledger.record(entry, None)
         return entry
-
-    def _time_limited(self) -> Progress:
-        """An update cannot be cancelled, so one with a few zeros too many must end by itself."""
-        deadline = time.monotonic() + self._limit_seconds
-
-        def progress(done: float) -> None:
-            self._turn.progress(done)
-            if done and time.monotonic() > deadline:
-                raise OutOfTime(
-                    f"the update took over {self._limit_seconds:g} seconds "
-                    "(ONEGOOD_UPDATE_LIMIT_SECONDS). Send fewer copies at a time."
-                )
-
-        return progress
 
     def _current_solver(self) -> LiveSolver:
         """Loaded at the last commit, which is why a batch ends while there is no solver."""

@@ -74,11 +74,12 @@ class _Job:
 
     def _create(self) -> Json:
         def create() -> Json:
-            first = self._problem
-            if self._arrivals:
-                Engine(first, self._turn.progress)  # refuses now what a plain job would
-                first = self._trace.first
-            self._solver, entry = LiveSolver.create(first, self._turn.progress)
+            with self._turn.as_a_solve():
+                first = self._problem
+                if self._arrivals:
+                    Engine(first, self._turn.progress)  # refuses now what a plain job would
+                    first = self._trace.first
+                self._solver, entry = LiveSolver.create(first, self._turn.progress)
             return entry
 
         return self._turn.attempt(Head(), self._creation, create)
@@ -90,7 +91,10 @@ class _Job:
         def progress(done: float) -> None:
             self._turn.progress((place + done) / self._arrivals)
 
+        def add() -> Json:
+            solver = self._solver  # may read the store, which no alarm may break into
+            with self._turn.as_a_solve():
+                return solver.apply(parse_update(update), progress)
+
         progress(0)
-        return self._turn.attempt(
-            head, update, lambda: self._solver.apply(parse_update(update), progress)
-        )
+        return self._turn.attempt(head, update, add)

@@ -1,17 +1,20 @@
 """One turn at a job or an instance: the lease is kept alive, and let go at the end."""
 
 import threading
+import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 
 import structlog
 
 from onegood import InvalidInput
 from onegood._entries import Head, rejected
 from onegood._json import Json
-from onegood_store.connection import Unavailable
+from onegood_store.connection import OUTAGES
 from onegood_store.errors import NotFound
-from onegood_store.leases import Lease, LeaseLost
+from onegood_store.leases import Lease, LeaseLost, TooLarge
+from onegood_store.settings import Settings
+from onegood_worker.interrupts import checked_by
 from onegood_worker.solvers import Solvers
 
 _RENEW_SECONDS = 0.25  # also how soon progress shows, and a cancelled solve stops
@@ -25,35 +28,54 @@ class Stopping(Exception):
 
 
 class OutOfTime(Exception):
-    """An update has passed its time limit."""
+    """A solve or an update has passed its time limit."""
 
 
 # These end a turn, and say nothing against the work itself.
-_INTERRUPTIONS = (LeaseLost, NotFound, Stopping, Unavailable)
+_INTERRUPTIONS = (LeaseLost, NotFound, Stopping, *OUTAGES)
 
 
 class Turn:
-    def __init__(self, lease: Lease, solvers: Solvers, is_stopping: Callable[[], bool]) -> None:
+    def __init__(
+        self, lease: Lease, settings: Settings, solvers: Solvers, is_stopping: Callable[[], bool]
+    ) -> None:
         self.lease = lease
         self.solvers = solvers
         self.is_stopping = is_stopping
+        self._settings = settings
+        self._started = time.monotonic()
         self._done = 0.0
         self._lost = False
+        lease.while_waiting = self._stop_if_over
 
     def progress(self, done: float) -> None:
         """The solver's callback: notes how far it is, and stops it if the turn is over."""
         self._done = done
-        if self._lost:
-            raise LeaseLost
-        if self.is_stopping():
-            raise Stopping
+        self._stop_if_over()
+
+    def as_a_solve(self) -> AbstractContextManager[None]:
+        """For the steps of a job or a first solve, which share one time limit."""
+        seconds = self._settings.job_limit_seconds
+        return self._until(
+            self._started + seconds,
+            f"solving took over {seconds:g} seconds (ONEGOOD_JOB_LIMIT_SECONDS)",
+        )
+
+    def as_an_update(self) -> AbstractContextManager[None]:
+        """An update cannot be cancelled, so one with a few zeros too many must end by itself."""
+        seconds = self._settings.update_limit_seconds
+        return self._until(
+            time.monotonic() + seconds,
+            f"the update took over {seconds:g} seconds (ONEGOOD_UPDATE_LIMIT_SECONDS). "
+            "Send fewer copies at a time.",
+        )
 
     def attempt(self, head: Head, update: Json, apply: Callable[[], Json]) -> Json:
         """The entry that `apply` makes, or else one that rejects the update and says why."""
         record = self.lease.record
         if record.deaths >= _MOST_DEATHS and head == record.head:
-            error = f"{record.deaths} workers in a row died at this; it may need more memory"
-            return rejected(head, update, error)
+            died = f"{record.deaths} workers in a row died at this; it may need more memory"
+            return rejected(head, update, record.fault or died)
         try:
             return apply()
         except (InvalidInput, OutOfTime) as error:
@@ -62,32 +84,49 @@ class Turn:
             raise
         except Exception as error:
             log.exception("solver_failed")
-            cause = f"the solver failed with {type(error).__name__}; the worker's log has details"
-            return rejected(head, update, cause)
+            return rejected(head, update, _fault("the solver", error))
 
     def keep_alive(self, finished: threading.Event) -> None:
         while not self._lost and not finished.wait(_RENEW_SECONDS):
-            with suppress(Unavailable):  # the lease may outlast the outage
-                self._lost = not self.lease.renew(round(self._done, 4))
+            self._lost = not self.lease.renew(round(self._done, 4))
+
+    def _stop_if_over(self) -> None:
+        if self._lost:
+            raise LeaseLost
+        if self.is_stopping():
+            raise Stopping
+
+    def _until(self, deadline: float, too_long: str) -> AbstractContextManager[None]:
+        """Ends the block wherever it is, also in steps that report no progress."""
+
+        def check() -> None:
+            self._stop_if_over()
+            if time.monotonic() > deadline:
+                raise OutOfTime(too_long)
+
+        check()  # many blocks in a row may each be over before the first alarm
+        return checked_by(check)
 
 
-def take_turn(
-    lease: Lease, task: Callable[[Turn], None], solvers: Solvers, is_stopping: Callable[[], bool]
-) -> None:
-    """On an unforeseen error the lease is left to run out, so that it counts as a death."""
-    turn, finished = Turn(lease, solvers, is_stopping), threading.Event()
-    subject = lease.record.subject
+def take_turn(turn: Turn, task: Callable[[Turn], None]) -> None:
+    """An unforeseen error counts as a death, so that such work is not tried for ever."""
+    finished, subject, fault = threading.Event(), turn.lease.record.subject, ""
     structlog.contextvars.bind_contextvars(**{subject.kind: subject.name})
     threading.Thread(target=turn.keep_alive, args=[finished], daemon=True).start()
     try:
-        task(turn)
-    except _INTERRUPTIONS as reason:
-        log.info("turn_interrupted", reason=type(reason).__name__)
-        lease.release()
-        if isinstance(reason, Unavailable):
-            raise
-    else:
-        lease.release()
+        try:
+            task(turn)
+        except _INTERRUPTIONS as reason:
+            log.info("turn_interrupted", reason=type(reason).__name__)
+        except Exception as error:
+            log.exception("turn_failed")
+            fault = str(error) if isinstance(error, TooLarge) else _fault("the worker", error)
+        with suppress(LeaseLost, Stopping):  # while Redis is away; the lease will run out
+            turn.lease.release(fault)
     finally:
         finished.set()
         structlog.contextvars.clear_contextvars()
+
+
+def _fault(who: str, error: Exception) -> str:
+    return f"{who} failed with {type(error).__name__}; the worker's log has details"

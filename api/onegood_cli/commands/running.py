@@ -61,12 +61,17 @@ def worker(
         str | None, typer.Option(help="live (updates), solve (jobs), or both, the default.")
     ] = None,
     redis_url: RedisUrl = None,
+    check: Annotated[
+        bool, typer.Option("--check", help="Start nothing; exit with 0 if they run on this host.")
+    ] = False,
 ) -> None:
     """Run only workers, on your Redis."""
     from onegood_cli import services
 
     settings = services.configure(concurrency=concurrency, queue=queue, redis_url=redis_url)
-    raise typer.Exit(services.serve_workers(settings))
+    raise typer.Exit(
+        services.check_workers(settings) if check else services.serve_workers(settings)
+    )
 
 
 @commands.command()

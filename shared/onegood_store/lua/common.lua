@@ -1,9 +1,15 @@
--- Goes before each script. docs/architecture.md describes the keys.
+-- Goes before each script, after FORMAT is set. docs/architecture.md describes the keys.
+
+if (tonumber(redis.call('GET', 'onegood:format')) or 0) > FORMAT then
+  return redis.error_reply('NEWER a newer onegood has taken this store over')
+end
 
 local commands = {}
 
 local FIRST_TEXT = 3 -- ARGV holds the command, its arguments, and then the texts
 local EXPIRY = 'onegood:expiry'
+local HELD = 'onegood:held' -- all that has a lease's owner, and perhaps some that had one
+local ANSWERING = 'onegood:answering' -- the process that has each question
 local PARTS = {'meta', 'inbox', 'log', 'snapshot', 'milestones', 'result', 'receipts', 'webhooks'}
 
 local function key(tag, part) return 'onegood:{' .. tag .. '}:' .. part end
@@ -29,6 +35,15 @@ local function meta_of(tag)
 end
 
 local function announce(tag) redis.call('PUBLISH', 'onegood:changed', tag) end
+
+local function reply_of(id) return 'onegood:answer:' .. id end
+
+local function reply(id, outcome, text)
+  redis.call('HDEL', ANSWERING, id)
+  redis.call('HSET', reply_of(id), 'outcome', outcome, 'text', text)
+  redis.call('EXPIRE', reply_of(id), 10) -- its asker collects it at once, unless it has gone
+  announce(id)
+end
 
 local function live_workers(queue) return redis.call('ZCOUNT', workers(queue), now_ms(), '+inf') end
 

@@ -1,7 +1,6 @@
 -- Questions and their answers. Neither outlives the time for which its asker waits.
 
 local function question(id) return 'onegood:question:' .. id end
-local function reply(id) return 'onegood:answer:' .. id end
 
 function commands.ask(a)
   if live_workers(a.queue) == 0 then return false end
@@ -26,20 +25,17 @@ function commands.take(a)
     if left_ms > 0 then
       local texts = redis.call('HMGET', question(id), 'about', 'body')
       redis.call('UNLINK', question(id))
+      redis.call('HSET', ANSWERING, id, a.process)
       return {id, left_ms, texts[1], texts[2]}
     end
   end
 end
 
-function commands.answer(a)
-  redis.call('HSET', reply(a.id), 'outcome', a.outcome, 'text', ARGV[FIRST_TEXT])
-  redis.call('PEXPIRE', reply(a.id), a.keep_ms)
-  announce(a.id)
-end
+function commands.answer(a) reply(a.id, a.outcome, ARGV[FIRST_TEXT]) end
 
 function commands.collect(a)
-  local answer = redis.call('HMGET', reply(a.id), 'outcome', 'text')
+  local answer = redis.call('HMGET', reply_of(a.id), 'outcome', 'text')
   if not answer[1] then return false end
-  redis.call('UNLINK', reply(a.id))
+  redis.call('UNLINK', reply_of(a.id))
   return answer
 end

@@ -2,7 +2,22 @@
 
 local function owned(a)
   local meta = meta_of(a.tag)
+  if meta and meta.ousted == a.token and a.was_cut_off then -- Redis was away, and it did not die
+    redis.call('HDEL', key(a.tag, 'meta'), 'ousted')
+    redis.call('HSET', key(a.tag, 'meta'), 'deaths', math.max(meta.deaths - 1, 0))
+  end
   return meta and meta.owner == a.token and meta
+end
+
+-- `accepted` lists a time and how many of the committed updates were accepted then, in turn.
+local function note_latencies(accepted, bounds_ms)
+  local now = now_ms()
+  for i = 1, #accepted, 2 do
+    local ms, count, bucket = math.max(now - accepted[i], 0), accepted[i + 1], 1
+    while bounds_ms[bucket] and ms > bounds_ms[bucket] do bucket = bucket + 1 end
+    redis.call('HINCRBY', 'onegood:latency', bounds_ms[bucket] or 'more', count)
+    redis.call('HINCRBYFLOAT', 'onegood:latency', 'sum', ms * count)
+  end
 end
 
 local function last_bell(queue)
@@ -19,7 +34,10 @@ function commands.claim(a)
     return commands.claim(a)
   end
   redis.call('ZADD', due(a.queue), now_ms() + a.lease_ms, tag)
-  if meta.owner then redis.call('HINCRBY', key(tag, 'meta'), 'deaths', 1) end
+  redis.call('SADD', HELD, tag)
+  if meta.owner then
+    redis.call('HSET', key(tag, 'meta'), 'deaths', (meta.deaths or 0) + 1, 'ousted', meta.owner)
+  end
   redis.call('HSET', key(tag, 'meta'), 'owner', a.token)
   if meta.status == 'queued' then redis.call('HSET', key(tag, 'meta'), 'status', 'running') end
   return {tag, last_bell(a.queue), waiting(a.queue), redis.call('HGETALL', key(tag, 'meta'))}
@@ -29,6 +47,7 @@ function commands.renew(a)
   local meta = owned(a)
   if not meta then return false end
   redis.call('ZADD', due(meta.queue), now_ms() + a.lease_ms, a.tag)
+  if meta.status == 'queued' then redis.call('HSET', key(a.tag, 'meta'), 'status', 'running') end
   if meta.status == 'running' and a.progress > tonumber(meta.progress or 0) then
     redis.call('HSET', key(a.tag, 'meta'), 'progress', a.progress)
   end
@@ -47,6 +66,8 @@ function commands.commit(a)
     redis.call('XADD', key(a.tag, 'log'), version .. '-0', 'entry', ARGV[i])
   end
   redis.call('HSET', meta_key, 'version', version, 'hash', a.hash, 'deaths', 0)
+  if meta.ousted or meta.fault then redis.call('HDEL', meta_key, 'ousted', 'fault') end
+  note_latencies(a.accepted, a.latency_bounds_ms)
   if a.error ~= '' then redis.call('HSET', meta_key, 'error', a.error) end
   if ARGV[#ARGV] ~= '' then redis.call('SET', key(a.tag, 'result'), ARGV[#ARGV]) end
 
@@ -70,19 +91,26 @@ function commands.commit(a)
   return {last_bell(meta.queue), waiting(meta.queue), wants_snapshot}
 end
 
+-- With a fault, the turn counts as a death.
 function commands.release(a)
   local meta = owned(a)
   if not meta then return false end
   redis.call('HDEL', key(a.tag, 'meta'), 'owner')
   redis.call('ZREM', due(meta.queue), a.tag)
   local is_job = kind_of(a.tag) == 'job'
+  local has_work = is_job or meta.accepted ~= meta.version
+  if not has_work then -- whatever killed earlier workers, it was no update
+    redis.call('HDEL', key(a.tag, 'meta'), 'deaths', 'ousted', 'fault')
+  elseif a.fault ~= '' then
+    redis.call('HSET', key(a.tag, 'meta'), 'deaths', (meta.deaths or 0) + 1, 'fault', a.fault)
+  end
   if not is_job and meta.version ~= '0' and meta.queue ~= 'live' then
     -- Solved on the slow queue: have a live worker load it before the first update comes.
     redis.call('HSET', key(a.tag, 'meta'), 'queue', 'live')
     return enqueue(a.tag, 'live')
   end
   if meta.status == 'running' then redis.call('HSET', key(a.tag, 'meta'), 'status', 'queued') end
-  return (is_job or meta.accepted ~= meta.version) and enqueue(a.tag, meta.queue)
+  return has_work and enqueue(a.tag, meta.queue)
 end
 
 -- Some of the snapshots that are replaced stay as milestones, from which past versions are read.
@@ -104,17 +132,3 @@ end
 function commands.quiet_since(a) return waiting(a.queue) == 0 and last_bell(a.queue) end
 
 function commands.to_ring(a) return to_ring(a.queue) end
-
-function commands.sweep(a)
-  for _, tag in ipairs(redis.call('ZRANGEBYSCORE', EXPIRY, '-inf', now_ms(), 'LIMIT', 0, 500)) do
-    local meta = meta_of(tag)
-    if meta then remove(tag, meta) else redis.call('ZREM', EXPIRY, tag) end
-  end
-  redis.call('ZREMRANGEBYSCORE', workers(a.queue), '-inf', now_ms())
-  redis.call('ZADD', workers(a.queue), now_ms() + a.alive_ms, a.worker)
-  return to_ring(a.queue)
-end
-
-function commands.sign_off(a) redis.call('ZREM', workers(a.queue), a.worker) end
-
-function commands.count_workers(a) return live_workers(a.queue) end

@@ -1,0 +1,57 @@
+"""Counts what the store holds. Read afresh each time, so there is no counter to drift."""
+
+import json
+from collections import Counter
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+import redis
+
+from onegood_store import keys
+from onegood_store.connection import Script
+from onegood_store.keys import Kind, Queue
+
+LATENCY_BOUNDS_MS = (2, 5, 10, 25, 50, 100, 250, 500, 1000, 2500, 5000, 15_000, 60_000, 300_000)
+
+_SUBJECTS_A_CALL = 500
+
+
+class Load(NamedTuple):
+    waiting: int  # jobs, instances and questions that no worker has
+    active: int  # jobs and instances under a lease
+
+
+class Tally(NamedTuple):
+    statuses: Counter[str]
+    pending_updates: int
+
+
+class Latencies(NamedTuple):
+    """From an update's acceptance to the commit of its entry."""
+
+    within_bounds: list[int]  # how many took at most each of `LATENCY_BOUNDS_MS`, and then all
+    sum_ms: float
+
+
+class Census:
+    def __init__(self, client: redis.Redis) -> None:
+        self._client: Any = client
+        self._script = Script(client, "census")
+
+    def load(self, queue: Queue) -> Load:
+        return Load(*self._script("queue", queue=queue))
+
+    def tally(self, kind: Kind) -> Tally:
+        statuses, pending, after = Counter[str](), 0, "0"
+        while after:
+            after, more, counts = self._script(
+                "subjects", kind=kind, after=after, most=_SUBJECTS_A_CALL
+            )
+            statuses.update(json.loads(counts))
+            pending += more
+        return Tally(statuses, pending)
+
+    def latencies(self) -> Latencies:
+        stored = self._client.hgetall(keys.LATENCY)
+        counts = (int(stored.get(str(bound), 0)) for bound in (*LATENCY_BOUNDS_MS, "more"))
+        return Latencies(list(accumulate(counts)), float(stored.get("sum", 0)))

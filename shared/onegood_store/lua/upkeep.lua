@@ -1,0 +1,62 @@
+-- Which workers live, and what becomes of the work of those that do not.
+
+local function expire_jobs()
+  for _, tag in ipairs(redis.call('ZRANGEBYSCORE', EXPIRY, '-inf', now_ms(), 'LIMIT', 0, 500)) do
+    local meta = meta_of(tag)
+    if meta then remove(tag, meta) else redis.call('ZREM', EXPIRY, tag) end
+  end
+end
+
+-- A process is named WORKER/PID, and a lease's token begins with that.
+local function is_missed_by(a, process)
+  local worker, pid = string.match(process, '^([^/]*)/(%d+)')
+  return worker and worker == a.worker and not a.pids[pid]
+end
+
+local function has_live_worker(process)
+  local queue, worker = string.match(process, '^%a+'), string.match(process, '^[^/]*')
+  return tonumber(redis.call('ZSCORE', workers(queue), worker) or 0) > now_ms()
+end
+
+local function end_leases(a)
+  for _, tag in ipairs(redis.call('SMEMBERS', HELD)) do
+    local meta = meta_of(tag)
+    if not (meta and meta.owner) then
+      redis.call('SREM', HELD, tag)
+    elseif is_missed_by(a, meta.owner) then
+      redis.call('ZADD', due(meta.queue), 'LT', now_ms(), tag)
+    elseif meta.status == 'running'
+        and tonumber(redis.call('ZSCORE', due(meta.queue), tag) or 0) < now_ms() then
+      redis.call('HSET', key(tag, 'meta'), 'status', 'queued')
+    end
+  end
+end
+
+local function refuse_orphaned_questions(a)
+  local flat = redis.call('HGETALL', ANSWERING)
+  for i = 1, #flat, 2 do
+    if is_missed_by(a, flat[i + 1]) or not has_live_worker(flat[i + 1]) then
+      reply(flat[i], 'Unanswered', '"the worker died at this question; it may need more memory"')
+    end
+  end
+end
+
+function commands.tidy(a)
+  expire_jobs()
+  end_leases(a)
+  refuse_orphaned_questions(a)
+end
+
+function commands.sweep(a)
+  -- A removal comes first, after which a full Redis lets the script write.
+  redis.call('ZREMRANGEBYSCORE', workers(a.queue), '-inf', now_ms())
+  redis.call('ZADD', workers(a.queue), now_ms() + a.alive_ms, a.worker)
+  commands.tidy(a)
+  return to_ring(a.queue)
+end
+
+function commands.sign_off(a) redis.call('ZREM', workers(a.queue), a.worker) end
+
+function commands.list_workers(a)
+  return redis.call('ZRANGEBYSCORE', workers(a.queue), now_ms(), '+inf')
+end

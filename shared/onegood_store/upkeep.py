@@ -1,0 +1,50 @@
+"""Which workers live, and what becomes of the work of those that do not."""
+
+import socket
+import uuid
+from collections.abc import Iterable
+
+import redis
+
+from onegood_store.connection import Script
+from onegood_store.doorbell import Doorbell
+from onegood_store.keys import QUEUES, Queue
+
+_ALIVE_MS = 5000  # how long a worker counts as alive after a sweep
+
+
+def new_worker_name(queue: Queue) -> str:
+    return f"{queue}-{uuid.uuid4().hex[:8]}@{socket.gethostname()}"
+
+
+def process_name(worker: str, pid: int) -> str:
+    return f"{worker}/{pid}"
+
+
+class Upkeep:
+    def __init__(self, client: redis.Redis, doorbell: Doorbell) -> None:
+        self._script = Script(client, "upkeep")
+        self._doorbell = doorbell
+
+    def tidy(self) -> None:
+        """Removes expired jobs, and stops showing as under way what no worker has any more."""
+        self._script("tidy")
+
+    def sweep(self, queue: Queue, worker: str, pids: Iterable[int]) -> None:
+        """Says that `worker` lives with just these processes, tidies, and rings for waiting work.
+
+        So a dead process's lease ends at once, and only a whole worker's has to run out.
+        """
+        alive = dict.fromkeys(map(str, pids), True)
+        to_ring = self._script("sweep", queue=queue, worker=worker, pids=alive, alive_ms=_ALIVE_MS)
+        self._doorbell.ring(to_ring)
+
+    def sign_off(self, queue: Queue, worker: str) -> None:
+        self._script("sign_off", queue=queue, worker=worker)
+
+    def live_workers(self) -> dict[Queue, int]:
+        return {queue: len(self._script("list_workers", queue=queue)) for queue in QUEUES}
+
+    def has_worker_here(self, queue: Queue) -> bool:
+        here = f"@{socket.gethostname()}"
+        return any(name.endswith(here) for name in self._script("list_workers", queue=queue))

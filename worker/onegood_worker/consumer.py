@@ -1,0 +1,28 @@
+"""Celery's consumer, changed to come back as soon as Redis does."""
+
+import time
+from typing import Any
+
+import structlog
+from celery.worker.consumer import Consumer
+from celery.worker.state import maybe_shutdown
+from kombu.exceptions import OperationalError
+
+_RETRY_SECONDS = 0.5
+
+log = structlog.get_logger()
+
+
+class PatientConsumer(Consumer):
+    def ensure_connected(self, conn: Any) -> Any:
+        """Celery's own pauses grow to 30 s, and no setting changes them."""
+        has_said = False
+        while True:
+            try:
+                return conn.ensure_connection(max_retries=0)
+            except OperationalError as error:
+                if not has_said:
+                    log.warning("waiting_for_redis", error=str(error))
+                    has_said = True
+            maybe_shutdown()
+            time.sleep(_RETRY_SECONDS)
