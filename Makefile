@@ -1,18 +1,23 @@
 # Each target sets up .venv by itself. PYTHON picks the interpreter, and ARGS is passed on.
+# Tests run in JOBS processes: more than there are cores is fine, since many of them wait.
 
 PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11; do \
 	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
 	&& echo $$python && break; done)
+JOBS ?= 4
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo test lint bench install pins
+.PHONY: demo test chaos lint bench install pins
 
 demo: install
 	@$(BIN)/onegood demo $(ARGS)
 
 test: .venv/.dev
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses $(JOBS) --dist loadfile $(ARGS)
+
+chaos: .venv/.dev
+	@$(BIN)/python -m tests.faults $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -16,6 +16,7 @@ from onegood_cli.supervisor import Child, Supervisor
 from onegood_store.connection import answers
 from onegood_store.errors import CannotStart
 
+_SOCKET = "valkey.sock"
 _LONGEST_SOCKET_PATH = 100  # bytes; the kernel's limit is 104 on macOS and 108 on Linux
 _ORPHAN_SECONDS = 10
 _CONFIGURATION = {
@@ -32,16 +33,16 @@ _CONFIGURATION = {
 def embedded_valkey(supervisor: Supervisor, folder: Path) -> Iterator[str]:
     """Runs Valkey on the data in `folder`, and gives its URL."""
     binary = _binary()
-    with suppress(RuntimeError):  # as in a shell, ~nobody-known is then a plain name
-        folder = folder.expanduser()
-    folder = folder.absolute()
+    folder = _absolute(folder)
     with ExitStack() as stack:
         stack.enter_context(_locked(folder, "serve.lock", 0))
         # Valkey inherits this lock. After a kill -9 of `serve`, it is held until Valkey has gone.
         lock = stack.enter_context(_locked(folder, "valkey.lock", _ORPHAN_SECONDS))
-        socket = folder / "valkey.sock"
+        socket = folder / _SOCKET
+        socket.unlink(missing_ok=True)
         if len(bytes(socket)) > _LONGEST_SOCKET_PATH:
-            socket = Path(stack.enter_context(tempfile.TemporaryDirectory()), socket.name)
+            socket = Path(stack.enter_context(tempfile.TemporaryDirectory()), _SOCKET)
+            (folder / _SOCKET).symlink_to(socket)
         command = [binary, "--unixsocket", str(socket)]
         for option, value in _CONFIGURATION.items():
             command += [f"--{option}", value]
@@ -50,10 +51,36 @@ def embedded_valkey(supervisor: Supervisor, folder: Path) -> Iterator[str]:
                 lambda: Child("embedded store", command, cwd=folder, umask=0o077, pass_fds=[lock])
             )
         )
-        url = f"unix://{quote(str(socket))}"
+        url = _url_of(socket)
         advice = f"{printable(str(folder / 'valkey.log'))} says why"
         supervisor.wait_until(lambda: answers(url), advice)
         yield url
+
+
+def running_store(folder: Path) -> str | None:
+    """The URL of the Valkey that another process runs on `folder`, if there is one."""
+    socket = _absolute(folder) / _SOCKET
+    with suppress(OSError):
+        if answers(url := _url_of(socket.readlink() if socket.is_symlink() else socket)):
+            return url
+    return None
+
+
+def has_data(folder: Path) -> bool:
+    try:
+        return (_absolute(folder) / "appendonlydir").is_dir()
+    except OSError as error:
+        raise CannotStart(f"Cannot read {printable(str(folder))} ({error.strerror}).") from None
+
+
+def _absolute(folder: Path) -> Path:
+    with suppress(RuntimeError):  # as in a shell, ~nobody-known is then a plain name
+        folder = folder.expanduser()
+    return folder.absolute()
+
+
+def _url_of(socket: Path) -> str:
+    return f"unix://{quote(str(socket))}"
 
 
 def _binary() -> str:

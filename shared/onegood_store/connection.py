@@ -71,14 +71,14 @@ def answers(url: str) -> bool:
     return True
 
 
-def prepare(url: str) -> None:
+def prepare(url: str, only_to_read: bool = False) -> None:
     """Marks an empty or older store with our format, or raises `CannotStart`."""
     with connect(url) as client:
         where = place_of(url)
         try:
             version = str(client.info("server")["redis_version"])
             stored = client.get(keys.FORMAT)
-            if stored is None or stored in _OLDER_FORMATS:
+            if stored in (None, *_OLDER_FORMATS) and not only_to_read:
                 client.set(keys.FORMAT, FORMAT_VERSION, nx=stored is None)
         except redis.AuthenticationError:
             raise CannotStart(f"Redis at {where} wants another password in --redis-url.") from None

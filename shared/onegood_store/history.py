@@ -57,12 +57,15 @@ class History:
 
     def entries(self, record: Record, after: int, version: int) -> Iterator[Json]:
         """The entries above `after`, up to `version`."""
+        return map(json.loads, self.texts(record, after, version))
+
+    def texts(self, record: Record, after: int, version: int) -> Iterator[str]:
         while after < version:
             limit = min(version - after, _ENTRIES_PER_READ)
             texts = self.page(record.subject, after, limit, record.uid).entries
             if not texts:
                 raise BrokenChain(f"the log of {record.subject} lacks entry {after + 1}")
-            yield from map(json.loads, texts)
+            yield from texts
             after += len(texts)
 
     def job_result(self, job: Subject) -> str:

@@ -6,13 +6,15 @@ from urllib.parse import quote, unquote
 from onegood import _errors
 
 Kind = Literal["job", "instance"]
-Part = Literal["meta", "inbox", "log", "snapshot", "milestones", "result"]
+Part = Literal["meta", "inbox", "log", "snapshot", "milestones", "result", "receipts"]
 
 # Updates and small first solves go to `live`, so that no long solve stands in their way.
 Queue = Literal["live", "solve"]
 QUEUES: tuple[Queue, ...] = ("live", "solve")
 
 SMALL_BYTES = 1_000_000  # of JSON. Work on all of so much takes about a second.
+
+_LONGEST_NAME = 200
 
 FORMAT = "onegood:format"
 LATENCY = "onegood:latency"
@@ -30,6 +32,17 @@ class Subject(NamedTuple):
     def from_tag(cls, tag: str) -> "Subject":
         kind, _, name = tag.partition(":")
         return cls(cast(Kind, kind), unquote(name))
+
+    @classmethod
+    def named(cls, kind: Kind, name: str) -> "Subject":
+        """With a name that a user gave."""
+        if not name:
+            raise _errors.InvalidInput(f"the {kind}'s name is empty")
+        if len(name) > _LONGEST_NAME:
+            raise _errors.InvalidInput(
+                f"the {kind}'s name is longer than {_LONGEST_NAME} characters"
+            )
+        return cls(kind, name)
 
     @property
     def tag(self) -> str:

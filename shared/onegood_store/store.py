@@ -8,6 +8,7 @@ from onegood_store.intake import Intake
 from onegood_store.leases import Dispatch
 from onegood_store.questions import Questions
 from onegood_store.settings import Settings
+from onegood_store.transfer import Transfer
 from onegood_store.upkeep import Upkeep
 
 
@@ -24,6 +25,7 @@ class Store:
         self.questions = Questions(self._client, doorbell, settings.answer_limit_seconds)
         self.upkeep = Upkeep(self._client, doorbell)
         self.census = Census(self._client)
+        self.transfer = Transfer(self._client)
 
     def close(self) -> None:
         self.celery.close()

@@ -12,6 +12,9 @@ Host = Annotated[
     typer.Option(help="Default 127.0.0.1. Any but loopback needs ONEGOOD_API_KEYS."),
 ]
 Port = Annotated[int | None, typer.Option(help="Default 8000; 0 picks a free one.")]
+DataDir = Annotated[
+    Path | None, typer.Option(help="The embedded store's folder. Default ~/.local/share/onegood.")
+]
 RedisUrl = Annotated[
     str | None, typer.Option(metavar="URL", help="redis://, rediss:// or unix://.")
 ]
@@ -21,10 +24,7 @@ RedisUrl = Annotated[
 def serve(
     host: Host = None,
     port: Port = None,
-    data_dir: Annotated[
-        Path | None,
-        typer.Option(help="The embedded store's folder. Default ~/.local/share/onegood."),
-    ] = None,
+    data_dir: DataDir = None,
     workers: Annotated[
         int | None, typer.Option(help="Processes for updates, and as many for jobs. Default 2.")
     ] = None,

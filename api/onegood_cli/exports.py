@@ -1,0 +1,132 @@
+"""An exported instance: JSON Lines, which docs/operations.md describes."""
+
+import io
+import json
+from collections.abc import Iterator
+from typing import Annotated, Any, BinaryIO, Literal, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from onegood import InvalidInput, _json, verify_log
+from onegood._errors import within
+from onegood._json import Json, dumps
+from onegood._model.base import validated
+from onegood._updates import parse_update
+from onegood_store.keys import Subject
+from onegood_store.store import Store
+from onegood_store.transfer import Cut, Staging
+
+_FORMAT = 1
+
+_Digest = Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
+
+
+class _Line(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+
+class Header(_Line):
+    onegood_export: Literal[1]
+    name: str
+    created: str
+    fingerprint: _Digest
+    version: int
+    hash: _Digest
+
+
+class _Pending(_Line):
+    pending: dict[str, Any]
+
+
+class _Receipt(_Line):
+    key: _Digest
+    receipt: str = Field(pattern="^[0-9]{1,15} [0-9a-f]+$")
+
+
+class _End(_Line):
+    lines: int
+
+
+L = TypeVar("L", bound=_Line)
+
+
+def export_lines(store: Store, cut: Cut) -> Iterator[str]:
+    count = 1
+    for line in _content(store, cut):
+        count += 1
+        yield line + "\n"
+    yield dumps({"lines": count}) + "\n"
+
+
+def _content(store: Store, cut: Cut) -> Iterator[str]:
+    record = cut.record
+    header = {"name": record.subject.name, "created": record.created}
+    yield dumps(
+        {"onegood_export": _FORMAT, **header, "fingerprint": cut.fingerprint}
+        | record.head._asdict()
+    )
+    yield from store.history.texts(record, 0, record.head.version)
+    yield from (f'{{"pending":{update}}}' for update in cut.pending)
+    for key, receipt in store.transfer.receipts(record):
+        yield dumps({"key": key, "receipt": receipt})
+    store.history.record(record.subject, record.uid)  # or the receipts may be a successor's
+
+
+class Reader:
+    """Reads an export a line at a time, so that a log of any length fits in memory."""
+
+    def __init__(self, stream: BinaryIO) -> None:
+        buffered = io.BufferedReader(stream)  # type: ignore[type-var]
+        encoding = json.detect_encoding(buffered.peek(4)[:4])
+        text = io.TextIOWrapper(buffered, encoding, errors="replace")  # the hashes would tell
+        self._lines = ((n, line) for n, line in enumerate(text, 1) if not line.isspace())
+        self._number = self._count = 0
+        first = self._next()
+        if "onegood_export" not in first:
+            raise InvalidInput("this was not written by onegood export")
+        if isinstance(format := first["onegood_export"], int) and format > _FORMAT:
+            raise InvalidInput(f"an export in format {format} needs a newer onegood")
+        self.header = self._parsed(Header, first)
+
+    def instance(self, name: str | None) -> Subject:
+        return Subject.named("instance", self.header.name if name is None else name)
+
+    def stage(self, staging: Staging) -> None:
+        """Raises `InvalidInput` unless the file is whole, and its log passes `verify_log`."""
+        if not (verdict := verify_log(self._entries(staging))):
+            raise InvalidInput(verdict.detail)
+        line = self._next()
+        while "pending" in line:
+            update = self._parsed(_Pending, line).pending
+            with within(f"line {self._number}"):
+                staging.add_pending(dumps(parse_update(update).as_given()))
+            line = self._next()
+        while "receipt" in line:
+            receipt = self._parsed(_Receipt, line)
+            staging.add_receipt(receipt.key, receipt.receipt)
+            line = self._next()
+        if (lines := self._parsed(_End, line).lines) != self._count:
+            raise InvalidInput(f"it was written with {lines} lines, but has {self._count}")
+        for number, _ in self._lines:
+            raise InvalidInput(f"line {number}: there is more after the export's end")
+
+    def _entries(self, staging: Staging) -> Iterator[Json]:
+        for _ in range(self.header.version):
+            entry = _json.plain(self._next())
+            yield entry
+            staging.add_entry(dumps(entry))
+            if staging.version == self.header.version and entry["hash"] != self.header.hash:
+                raise InvalidInput("the log does not end with the hash that line 1 gives")
+
+    def _next(self) -> Json:
+        for self._number, line in self._lines:
+            self._count += 1
+            with within(f"line {self._number}"):
+                if not isinstance(value := _json.loads(line), dict):
+                    raise InvalidInput("expected a JSON object")
+                return value
+        raise InvalidInput(f"the export is cut short after line {self._number}")
+
+    def _parsed(self, model: type[L], line: Json) -> L:
+        with within(f"line {self._number}"):
+            return validated(model.model_validate, line)

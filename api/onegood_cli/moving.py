@@ -1,0 +1,99 @@
+"""`onegood export` and `import`. They go straight to the store, so no limit of the API applies."""
+
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+
+import typer
+
+from onegood import InvalidInput
+from onegood._errors import counted, printable
+from onegood_cli.embedded import embedded_valkey, has_data, running_store
+from onegood_cli.exports import Reader, export_lines
+from onegood_cli.files import naming
+from onegood_cli.supervisor import Supervisor
+from onegood_store.connection import Full, Unavailable, place_of, prepare
+from onegood_store.errors import CannotStart, Conflict, NotFound
+from onegood_store.keys import Subject
+from onegood_store.settings import Settings
+from onegood_store.store import Store
+
+
+def export_instance(settings: Settings, name: str, output: Path | None) -> None:
+    if not settings.redis_url and not has_data(settings.data_dir):
+        where = printable(str(settings.data_dir))
+        raise InvalidInput(f"{where} holds no data of onegood; give --data-dir or --redis-url")
+    with _store(settings, only_to_read=True) as store:
+        cut = store.transfer.cut(Subject.named("instance", name))
+        _write(output, export_lines(store, cut))
+    record = cut.record
+    typer.echo(
+        f"Exported {_summary(record.subject, record.head.version, len(cut.pending))}", err=True
+    )
+
+
+def import_instance(settings: Settings, file: Path, name: str | None) -> None:
+    with ExitStack() as stack:
+        with naming(file):
+            stream = sys.stdin.buffer if str(file) == "-" else stack.enter_context(file.open("rb"))
+            reader = Reader(stream)
+        header, instance = reader.header, reader.instance(name)
+        store = stack.enter_context(_store(settings))
+        staging = stack.enter_context(store.transfer.staging())
+        with naming(file):
+            reader.stage(staging)
+        if staging.publish(instance, header.hash, header.fingerprint, header.created):
+            store.history.save_snapshot(store.history.record(instance))
+            typer.echo(f"Imported {_summary(instance, staging.version, staging.pending)}", err=True)
+        else:
+            typer.echo(f"Nothing to do: {instance} is there, with this very log.", err=True)
+
+
+@contextmanager
+def _store(settings: Settings, only_to_read: bool = False) -> Iterator[Store]:
+    """The given Redis, or the folder's embedded store, which is started if no `serve` runs it."""
+    with ExitStack() as stack:
+        if not (url := settings.redis_url or running_store(settings.data_dir)):
+            supervisor = stack.enter_context(closing(Supervisor()))
+            url = stack.enter_context(embedded_valkey(supervisor, settings.data_dir))
+        prepare(url, only_to_read)
+        try:
+            yield stack.enter_context(
+                closing(Store(settings.model_copy(update={"redis_url": url})))
+            )
+        except (NotFound, Conflict) as error:
+            raise InvalidInput(error) from None
+        except Full:
+            raise CannotStart(f"Redis at {place_of(url)} is out of memory.") from None
+        except Unavailable as error:
+            raise CannotStart(f"Redis at {place_of(url)} failed ({error}); try again.") from None
+
+
+def _write(output: Path | None, lines: Iterable[str]) -> None:
+    """A backup is replaced only by one that is complete, and on the disk."""
+    with naming(output or "standard output"):
+        if output is None:
+            sys.stdout.writelines(lines)
+        elif output.exists() and not output.is_file():
+            with output.open("w") as device:
+                device.writelines(lines)
+        else:
+            output = output.resolve()
+            draft = output.with_name(f".{output.name}.{os.getpid()}")
+            try:
+                with draft.open("w") as file:
+                    if output.exists():
+                        draft.chmod(output.stat().st_mode)
+                    file.writelines(lines)
+                    file.flush()
+                    os.fsync(file.fileno())
+                draft.replace(output)
+            finally:
+                draft.unlink(missing_ok=True)
+
+
+def _summary(instance: Subject, version: int, pending: int) -> str:
+    more = f", and {counted(pending, 'pending update')}" if pending else ""
+    return f"{instance}: {counted(version, 'entry', 'entries')}{more}."

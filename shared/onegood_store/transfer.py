@@ -1,0 +1,119 @@
+"""Takes an instance out of a store whole, and puts one in whole."""
+
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, Literal, NamedTuple
+
+import redis
+
+from onegood_store.connection import Script, Unavailable
+from onegood_store.errors import Conflict
+from onegood_store.keys import Subject
+from onegood_store.records import Record
+
+_Part = Literal["log", "inbox", "receipts"]
+
+_WRITES_A_TRIP = 500
+_STAGING_SECONDS = 3600  # after which the keys of an import that was killed go
+
+
+class Cut(NamedTuple):
+    """An instance at one moment. Its log and its receipts only grow, so they are read later."""
+
+    record: Record
+    fingerprint: str
+    pending: list[str]
+
+
+class Transfer:
+    def __init__(self, client: redis.Redis) -> None:
+        self._client: Any = client
+        self._script = Script(client, "transfer")
+
+    def cut(self, instance: Subject) -> Cut:
+        reads = self._client.pipeline().hgetall(instance.key("meta")).xrange(instance.key("inbox"))
+        meta, inbox = reads.execute()
+        record = Record.of(instance, meta)
+        record.require_allocation()
+        return Cut(record, meta["fingerprint"], [fields["update"] for _, fields in inbox])
+
+    def receipts(self, record: Record) -> Iterator[tuple[str, str]]:
+        """Those of the updates that were accepted by the time of `record`."""
+        for key, receipt in self._client.hscan_iter(record.subject.key("receipts"), count=1000):
+            if int(receipt.partition(" ")[0]) <= record.accepted:
+                yield key, receipt
+
+    @contextmanager
+    def staging(self) -> Iterator["Staging"]:
+        staging = Staging(self._client, self._script)
+        try:
+            yield staging
+        finally:
+            with suppress(Unavailable):
+                staging.discard()
+
+
+class Staging:
+    """An instance on its way in. Nobody sees any of it until it is published."""
+
+    def __init__(self, client: Any, script: Script) -> None:
+        self._client = client
+        self._script = script
+        self._uid = uuid.uuid4().hex
+        self._prefix = f"onegood:import:{self._uid}:"
+        self._writes = client.pipeline()
+        self._receipts: set[str] = set()
+        self._first_entry_bytes = 0
+        self.version = 0
+        self.pending = 0
+
+    def add_entry(self, text: str) -> None:
+        self.version += 1
+        self._first_entry_bytes = self._first_entry_bytes or len(text)
+        self._writes.xadd(self._prefix + "log", {"entry": text}, f"{self.version}-0")
+        self._send(_WRITES_A_TRIP)
+
+    def add_pending(self, text: str) -> None:
+        """After the last entry."""
+        self.pending += 1
+        fields = {"update": text, "request_id": "import"}
+        self._writes.xadd(self._prefix + "inbox", fields, f"{self.version + self.pending}-0")
+        self._send(_WRITES_A_TRIP)
+
+    def add_receipt(self, key: str, receipt: str) -> None:
+        self._receipts.add(key)
+        self._writes.hset(self._prefix + "receipts", key, receipt)
+        self._send(_WRITES_A_TRIP)
+
+    def publish(self, instance: Subject, hash: str, fingerprint: str, created: str) -> bool:
+        """False if the instance is there already, with this very log."""
+        self._send(0)
+        outcome = self._script(
+            "publish",
+            tag=instance.tag,
+            uid=self._uid,
+            staging=self._prefix,
+            counts=self._counts(),
+            hash=hash,
+            fingerprint=fingerprint,
+            created=created,
+            base_bytes=self._first_entry_bytes,
+        )
+        if outcome == "other":
+            raise Conflict(f"{instance} exists, with another log. Delete it first, or give --name.")
+        if outcome == "expired":
+            raise Conflict("Redis lost a part of the import on the way; nothing was imported")
+        return bool(outcome == "created")
+
+    def discard(self) -> None:
+        self._client.unlink(*(self._prefix + part for part in self._counts()))
+
+    def _counts(self) -> dict[_Part, int]:
+        return {"log": self.version, "inbox": self.pending, "receipts": len(self._receipts)}
+
+    def _send(self, least: int) -> None:
+        if len(self._writes) >= least:
+            for part in self._counts():
+                self._writes.expire(self._prefix + part, _STAGING_SECONDS)
+            self._writes.execute()

@@ -1,0 +1,123 @@
+"""Each fault is a context: it strikes on entry, and whatever needs a hand is mended on exit.
+
+Work must resume inside the context, unless the fault took away what it cannot do without.
+"""
+
+import os
+import signal
+import time
+from contextlib import contextmanager, suppress
+from functools import partial
+
+import httpx
+
+from tests.faults.cluster import APIS
+from tests.support.http import refusal
+from tests.support.problems import add_copies
+from tests.support.processes import eventually
+
+
+def killed_process(queue, cluster, flow, rng):
+    with suppress(ProcessLookupError):
+        os.kill(cluster.holder(queue)[1], signal.SIGKILL)
+    yield
+
+
+def ended_worker(queue, number, cluster, flow, rng):
+    name, _ = cluster.holder(queue)
+    assert cluster.signal(name, number) == (0 if number == signal.SIGTERM else -number)
+    if queue == "live":  # the other one takes over
+        yield
+        cluster.start(name)
+    else:
+        cluster.start(name)
+        yield
+
+
+def ended_api(number, cluster, flow, rng):
+    """Each has a stream open."""
+    name = rng.choice(APIS)
+    assert cluster.signal(name, number) == (0 if number == signal.SIGTERM else -number)
+    cluster.start(name)
+    yield
+
+
+def paused_worker(cluster, flow, rng):
+    name, _ = cluster.holder("live")
+    group = cluster.parts[name].process.pid
+    os.killpg(group, signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        os.killpg(group, signal.SIGCONT)
+
+
+def killed_store(cluster, flow, rng):
+    cluster.store.kill()
+    try:
+        _expect_503(cluster, flow, "Redis is unavailable")
+        time.sleep(rng.uniform(0, cluster.longest_outage))
+    finally:
+        cluster.store.start()
+    yield
+
+
+def full_store(cluster, flow, rng):
+    cluster.redis.config_set("maxmemory", 1)
+    try:
+        _expect_503(cluster, flow, "Redis is out of memory")
+        time.sleep(rng.uniform(0, cluster.longest_outage))
+    finally:
+        cluster.redis.config_set("maxmemory", 0)
+    yield
+
+
+def cut_connections(cluster, flow, rng):
+    for kind in ("normal", "pubsub"):
+        assert cluster.redis.client_kill_filter(_type=kind)
+    yield
+
+
+def misdelivered_doorbells(times, cluster, flow, rng):
+    for _ in range(3):
+        queue, ring = eventually(lambda: cluster.redis.brpop(["onegood:celery:solve"], 1))
+        if times:
+            cluster.redis.lpush(queue, *[ring] * times)
+            cluster.redis.lpush("onegood:celery:live", *[ring] * times)
+    yield
+
+
+def _expect_503(cluster, flow, cause):
+    for api in APIS:
+        url = f"{cluster.addresses[api]}{flow.path}/updates"
+        response = httpx.post(url, json=add_copies("g0"), timeout=60, trust_env=False)
+        assert refusal(response, 503).startswith(cause)
+        assert int(response.headers["retry-after"]) > 0
+
+
+FAULTS = {
+    name: contextmanager(fault)
+    for name, fault in {
+        "kill -9 of a worker's child, amid updates": partial(killed_process, "live"),
+        "kill -9 of a worker's child, amid a job": partial(killed_process, "solve"),
+        "kill -9 of a worker, amid updates": partial(ended_worker, "live", signal.SIGKILL),
+        "kill -9 of a worker, amid a job": partial(ended_worker, "solve", signal.SIGKILL),
+        "SIGTERM to a worker, amid updates": partial(ended_worker, "live", signal.SIGTERM),
+        "kill -9 of an API": partial(ended_api, signal.SIGKILL),
+        "SIGTERM to an API": partial(ended_api, signal.SIGTERM),
+        "a worker paused past its lease": paused_worker,
+        "kill -9 of Redis": killed_store,
+        "Redis out of memory": full_store,
+        "all connections to Redis cut": cut_connections,
+        "doorbells lost": partial(misdelivered_doorbells, 0),
+        "doorbells delivered twice": partial(misdelivered_doorbells, 2),
+    }.items()
+}
+
+
+def suffer(name, cluster, flow, rng):
+    """Returns the seconds until work resumed: from the fault, or from when Redis came back."""
+    with FAULTS[name](cluster, flow, rng):
+        started = time.monotonic()
+        flow.await_progress()
+        return time.monotonic() - started
