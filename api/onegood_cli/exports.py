@@ -119,8 +119,8 @@ class Reader:
                 raise InvalidInput("the log does not end with the hash that line 1 gives")
 
     def _next(self) -> Json:
-        for self._number, line in self._lines:
-            self._count += 1
+        for number, line in self._lines:
+            self._number, self._count = number, self._count + 1
             with within(f"line {self._number}"):
                 if not isinstance(value := _json.loads(line), dict):
                     raise InvalidInput("expected a JSON object")

@@ -53,23 +53,25 @@ class Cluster:
         eventually(lambda: not any(map(is_running, family)))
         return status
 
-    def holder(self, queue):
-        """The worker and the pid of a process that has a lease on the queue just now."""
+    def caught_at_work(self, queue):
+        """The worker and the pid of a process that has a lease, and is now stopped by SIGSTOP."""
 
-        def find():
-            workers = {
-                pid: name
-                for name, part in self.parts.items()
-                if name.startswith(queue)
-                for pid in part.descendants()
-            }
+        def catch():
             for tag in self.redis.zrange(f"onegood:due:{queue}", 0, -1):
-                owner = self.redis.hget(f"onegood:{{{tag}}}:meta", "owner")
-                if owner and (pid := int(owner.split("/")[1])) in workers and is_running(pid):
-                    return workers[pid], pid
+                meta = f"onegood:{{{tag}}}:meta"
+                owner = self.redis.hget(meta, "owner")
+                pid = owner and int(owner.split("/")[1])
+                if pid and is_running(pid) and (name := self._part_with(pid)):
+                    os.kill(pid, signal.SIGSTOP)
+                    if self.redis.hget(meta, "owner") == owner:
+                        return name, pid
+                    os.kill(pid, signal.SIGCONT)
             return None
 
-        return eventually(find)
+        return eventually(catch)
+
+    def _part_with(self, pid):
+        return next((name for name, part in self.parts.items() if pid in part.descendants()), None)
 
 
 @contextmanager

@@ -6,7 +6,7 @@ Work must resume inside the context, unless the fault took away what it cannot d
 import os
 import signal
 import time
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import partial
 
 import httpx
@@ -18,13 +18,14 @@ from tests.support.processes import eventually
 
 
 def killed_process(queue, cluster, flow, rng):
-    with suppress(ProcessLookupError):
-        os.kill(cluster.holder(queue)[1], signal.SIGKILL)
+    os.kill(cluster.caught_at_work(queue)[1], signal.SIGKILL)
     yield
 
 
 def ended_worker(queue, number, cluster, flow, rng):
-    name, _ = cluster.holder(queue)
+    name, pid = cluster.caught_at_work(queue)
+    if number != signal.SIGKILL:
+        os.kill(pid, signal.SIGCONT)
     assert cluster.signal(name, number) == (0 if number == signal.SIGTERM else -number)
     if queue == "live":  # the other one takes over
         yield
@@ -43,7 +44,7 @@ def ended_api(number, cluster, flow, rng):
 
 
 def paused_worker(cluster, flow, rng):
-    name, _ = cluster.holder("live")
+    name, _ = cluster.caught_at_work("live")
     group = cluster.parts[name].process.pid
     os.killpg(group, signal.SIGSTOP)
     try:

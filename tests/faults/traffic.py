@@ -93,8 +93,10 @@ class Traffic:
         return max((sent[-1][0] for sent in self.accepted if sent), default=1)
 
     def await_progress(self):
-        """Until a job has finished, and each listener has heard of an update accepted later."""
-        seq, jobs = self.last_seq(), len(self.results)
+        """Until a job and an update that are accepted from now on are done, and heard of."""
+        jobs = len(self.results) + 1
+        status = self.request("GET", self.path)
+        seq = status["version"] + status["pending"]
         self.until(lambda: min(map(len, self.heard.values())) > seq and len(self.results) > jobs)
 
     def until(self, condition):

@@ -1,16 +1,14 @@
 """Work goes on, exactly once, when a process dies."""
 
 import os
-import random
 import signal
-import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
-from itertools import islice
+from contextlib import ExitStack
 
 import pytest
 
-import onegood
-from tests.support.checks import dump, holdings, replayed, utilities
+from tests.support.checks import holdings, replayed, utilities
 from tests.support.http import (
     ENDLESS,
     ENDLESS_UPDATE,
@@ -18,12 +16,12 @@ from tests.support.http import (
     apply,
     one_by_one,
     open_instance,
-    streamed,
+    refusal,
     submit,
     whole_log,
 )
-from tests.support.problems import add_copies, agent, random_problem, seminar
-from tests.support.processes import eventually, is_running, serving, store_of
+from tests.support.problems import add_copies, agent, seminar
+from tests.support.processes import Process, StoreProcess, eventually, is_running, serving, store_of
 
 
 @pytest.fixture(scope="module")
@@ -56,51 +54,6 @@ def kill_each_owner(server, queue, path, times):
             os.kill(pool_process(server, queue), signal.SIGKILL)
 
 
-@pytest.mark.parametrize("victim", ["pool process", "worker", "store"])
-def test_updates_survive_a_kill(http, server, victim):
-    rng = random.Random(3)
-    problem = random_problem(rng, agents=400, goods=40, most_copies=0)
-    updates = [add_copies(f"g{rng.randrange(40)}") for _ in range(1500)]
-    path = open_instance(http, problem)
-    pid = {
-        "pool process": pool_process(server, "live"),
-        "worker": server.pids("--queue live")[0],
-        "store": server.pids("valkey-server")[0],
-    }[victim]
-
-    killed = threading.Event()
-
-    def listen():
-        with http.stream("GET", f"{path}/stream") as stream:
-            entries = streamed(stream)
-            heard = list(islice(entries, 2))
-            os.kill(pid, signal.SIGKILL)
-            killed.set()
-            return heard + list(islice(entries, len(updates) - 1))
-
-    def accepted(start):
-        key = {"Idempotency-Key": str(start)}
-        response = http.post(f"{path}/updates", json=updates[start : start + 500], headers=key)
-        assert response.status_code == 202 or response.headers["retry-after"]
-        return response.status_code == 202
-
-    with ThreadPoolExecutor() as pool:
-        listener = pool.submit(listen)
-        eventually(lambda: accepted(0))
-        eventually(lambda: accepted(500))
-        assert killed.wait(60)  # so that some updates are sure to come after it
-        eventually(lambda: accepted(1000))
-        heard = listener.result()
-
-    live = onegood.Instance(problem)
-    assert [entry["moves"] for entry in heard[1:]] == [
-        dump(live.apply(u))["moves"] for u in updates
-    ]
-    eventually(lambda: http.get("/readyz").status_code == 200)
-    assert heard == whole_log(http, path)
-    assert answer(http.get(f"{path}/allocation")) == dump(live.result())
-
-
 def test_a_trace_goes_on_from_where_its_worker_died(http, server):
     goods = [{"id": f"g{j}", "copies": 20} for j in range(8000)]
     pid = pool_process(server, "solve")
@@ -111,6 +64,15 @@ def test_a_trace_goes_on_from_where_its_worker_died(http, server):
     assert utilities(result) == [160_000]
     assert server.events("solver_loaded", job=path.rpartition("/")[2])
     assert replayed(whole_log(http, path)) == holdings(result)
+
+
+def test_a_question_whose_process_dies_is_refused_without_waiting_for_its_limit(http, server):
+    path, asked = open_instance(http, one_by_one()), len(server.events("question_started"))
+    with ThreadPoolExecutor() as pool:
+        preview = pool.submit(http.post, f"{path}/preview", json=ENDLESS_UPDATE)
+        eventually(lambda: len(server.events("question_started")) > asked)
+        os.kill(pool_process(server, "live"), signal.SIGKILL)
+        assert refusal(preview.result(), 503).startswith("the worker died at this question")
 
 
 def test_a_job_that_keeps_killing_its_worker_fails(http, server):
@@ -161,3 +123,37 @@ def test_a_kept_solver_is_not_trusted_after_the_store_is_rolled_back(http, serve
     (entry,) = apply(http, path, add_copies("logic"))
     assert entry["moves"] == [{"good": "logic", "from": None, "to": "ben", "copies": 1}]
     assert holdings(answer(http.get(f"{path}/allocation"))) == replayed(whole_log(http, path))
+
+
+def test_a_solve_past_its_time_limit_fails_and_the_workers_go_on(tmp_path):
+    with serving(tmp_path, "--workers", 1, job_limit_seconds=1.5) as server:
+        http = server.http
+        paths = [submit(http, ENDLESS), submit(http, ENDLESS, trace=True), "/v1/instances/slow"]
+        http.put(paths[2], json=ENDLESS)
+        for path in paths:
+            status = answer(http.get(path, params={"wait": 60}))
+            assert status["status"] == "failed"
+            assert status["error"] == "solving took over 1.5 seconds (ONEGOOD_JOB_LIMIT_SECONDS)"
+        assert answer(http.get(submit(http, seminar(), wait=60)))["status"] == "succeeded"
+
+
+def test_a_job_outlasts_outages_of_redis_and_is_not_running_once_no_worker_is(tmp_path):
+    with ExitStack() as stack:
+        store = stack.enter_context(StoreProcess(tmp_path / "data"))
+        settings = {"redis_url": store.url, "lease_seconds": 1, "concurrency": 1, "port": 0}
+        api = stack.enter_context(Process(tmp_path / "api.log", "api", **settings))
+        worker = stack.enter_context(
+            Process(tmp_path / "worker.log", "worker", "--queue", "solve", **settings)
+        )
+        http = stack.enter_context(api.client())
+        path = submit(http, ENDLESS)
+        eventually(lambda: worker.events("job_started"))
+        for _ in range(3):
+            store.kill()
+            time.sleep(1.2)  # longer than the lease
+            store.start()
+            eventually(lambda: http.get(path).json()["status"] == "running")
+        assert len(worker.events("job_started")) == 1
+
+        worker.stop(signal.SIGKILL)
+        eventually(lambda: http.get(path).json()["status"] == "queued")

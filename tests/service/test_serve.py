@@ -5,9 +5,11 @@ import signal
 import socket
 from urllib.parse import quote
 
+import pytest
 import redis
 
 import onegood
+from onegood_store.connection import FORMAT_VERSION
 from tests.support import data
 from tests.support.checks import dump, holdings, replayed, utilities
 from tests.support.http import (
@@ -94,18 +96,26 @@ def test_ctrl_c_ends_streams_and_work_and_leaves_no_process(tmp_path):
 def test_a_killed_serve_takes_its_processes_along_and_loses_nothing(tmp_path):
     folder = tmp_path / "a folder's 100% näme" / ("long" * 25)
     folder.mkdir(parents=True)
-    with serving(folder, "--workers", 1, lease_seconds=2) as server:
+    with serving(folder, "--workers", 1, embedded=True, lease_seconds=2) as server:
         path = open_instance(server.http, seminar())
         started = server.descendants()
         answer(server.http.post(f"{path}/updates", json=[add_copies("algo")] * 500), 202)
         server.stop(signal.SIGKILL)
-    with serving(folder, "--workers", 1) as server:
+    with serving(folder, "--workers", 1, embedded=True) as server:
+        assert run("export", path.rpartition("/")[2], data_dir=folder / "data").returncode == 0
         assert answer(server.http.get(path, params={"wait": 60}))["version"] == 501
         assert answer(server.http.get(f"{path}/allocation"))["unallocated"] == {"algo": 499}
     eventually(lambda: not any(map(is_running, started)))
 
 
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("embedded"), "--workers", 1, embedded=True) as server:
+        yield server
+
+
 def test_the_embedded_store_is_private_and_durable(server):
+    assert not server.events("redis_may_lose_data")
     assert server.socket.parent.stat().st_mode & 0o077 == 0
     assert server.socket.stat().st_mode & 0o077 == 0
     with store_of(server) as store:
@@ -182,14 +192,27 @@ def test_the_parts_on_a_users_own_redis(tmp_path):
                 assert answer(http.get(job, params={"wait": 60}))["status"] == "succeeded"
                 assert answer(http.get(path, params={"wait": 60}))["version"] == 2
                 assert http.get("/readyz").status_code == 200
+                eventually(lambda: run("worker", "--check", redis_url=url).returncode == 0)
             assert refusal(http.get("/readyz"), 503)
+            check = run("worker", "--check", "--queue", "live", redis_url=url)
+            assert check.returncode == 1
+            assert check.stderr == "No worker on this host serves the live queue.\n"
         assert (api.process.returncode, worker.process.returncode) == (0, 0)
 
+        for process in (api, worker):
+            (warning,) = process.events("redis_may_lose_data")
+            assert warning["risk"] == "it does not persist each write: set appendonly to yes"
+
+        store.config_set("maxmemory-policy", "allkeys-lru", "appendonly", "yes")
         with serving(tmp_path, "--workers", 1, "--redis-url", url) as server:
+            assert [warning["risk"] for warning in server.events("redis_may_lose_data")] == [
+                "it may evict keys: set maxmemory-policy to noeviction, not allkeys-lru",
+                "a power cut would lose its last writes: set appendfsync to always",
+            ]
             assert apply(server.http, path, add_copies("logic"))[0]["seq"] == 3
         assert not (tmp_path / "data").exists()
         assert "p%40ss" not in api.output() + worker.output() + server.output()
         assert list(store.info("keyspace")) == ["db3"]
 
-        store.set("onegood:format", 3)
+        store.set("onegood:format", FORMAT_VERSION + 1)
         assert "needs a newer onegood" in sentence(run("worker", redis_url=url))
