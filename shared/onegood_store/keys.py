@@ -6,7 +6,7 @@ from urllib.parse import quote, unquote
 from onegood import _errors
 
 Kind = Literal["job", "instance"]
-Part = Literal["meta", "inbox", "log", "snapshot", "milestones", "result", "receipts"]
+Part = Literal["meta", "inbox", "log", "snapshot", "milestones", "result", "receipts", "webhooks"]
 
 # Updates and small first solves go to `live`, so that no long solve stands in their way.
 Queue = Literal["live", "solve"]

@@ -9,6 +9,7 @@ import redis
 
 from onegood import InvalidInput
 from onegood._json import dumps
+from onegood._limits import OverLimit
 from onegood_store.connection import Script
 from onegood_store.doorbell import Doorbell
 from onegood_store.errors import Conflict, NotFound, Unanswered
@@ -17,7 +18,7 @@ from onegood_store.keys import SMALL_BYTES, Queue, Subject
 Topic = Literal["preview", "explanation", "fairness", "verdict"]
 
 # What a worker may raise in place of an answer, for the asker to raise again.
-REFUSALS = (InvalidInput, NotFound, Conflict, Unanswered)
+REFUSALS = (OverLimit, InvalidInput, NotFound, Conflict, Unanswered)
 
 
 class Question(NamedTuple):

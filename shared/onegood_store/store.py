@@ -6,10 +6,12 @@ from onegood_store.doorbell import Doorbell, celery_app
 from onegood_store.history import History
 from onegood_store.intake import Intake
 from onegood_store.leases import Dispatch
+from onegood_store.outbox import Outbox
 from onegood_store.questions import Questions
 from onegood_store.settings import Settings
 from onegood_store.transfer import Transfer
 from onegood_store.upkeep import Upkeep
+from onegood_store.webhooks import Webhooks
 
 
 class Store:
@@ -26,6 +28,8 @@ class Store:
         self.upkeep = Upkeep(self._client, doorbell)
         self.census = Census(self._client)
         self.transfer = Transfer(self._client)
+        self.webhooks = Webhooks(self._client, settings.max_webhooks)
+        self.outbox = Outbox(self._client, settings.lease_seconds)
 
     def close(self) -> None:
         self.celery.close()

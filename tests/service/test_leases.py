@@ -11,6 +11,7 @@ from onegood_store.keys import Subject
 from onegood_store.leases import LeaseLost
 from onegood_store.settings import Settings
 from onegood_store.store import Store
+from onegood_store.submissions import NewProblem
 from onegood_worker.garbage import Garbage
 from onegood_worker.rounds import Rounds
 from onegood_worker.solvers import Solvers
@@ -26,7 +27,7 @@ def store(tmp_path):
     with own_redis(tmp_path, "secret") as port:
         settings = Settings(redis_url=f"redis://:secret@127.0.0.1:{port}", lease_seconds=1)
         with closing(Store(settings)) as store:
-            store.intake.open_instance(TERM, onegood.Problem(**seminar()), "request")
+            store.intake.open_instance(TERM, NewProblem.of(onegood.Problem(**seminar())), "request")
             yield store
 
 
@@ -56,7 +57,7 @@ def test_a_commit_whose_answer_was_lost_cannot_be_made_twice(store):
 def test_a_lease_does_not_pass_to_a_new_instance_of_the_same_name(store):
     lease = store.dispatch.claim("live", "live-test/1")
     store.intake.delete(TERM)
-    store.intake.open_instance(TERM, onegood.Problem(goods=[], agents=[]), "request")
+    store.intake.open_instance(TERM, NewProblem.of(onegood.Problem(goods=[], agents=[])), "request")
     with pytest.raises(LeaseLost):
         lease.commit([FIRST])
     assert store.history.record(TERM).head == Head()
@@ -90,8 +91,8 @@ def test_an_outcome_too_large_for_redis_fails_with_that_reason(store, monkeypatc
     store.intake.delete(TERM)
     goods = [{"id": f"g{j}"} for j in range(300)]
     problem = onegood.Problem(goods=goods, agents=[agent("ana", "all")])
-    job = store.intake.submit_job(problem, False, None, "request").subject
-    solvers = Solvers(store.history, 1, Garbage())
+    job = store.intake.submit_job(NewProblem.of(problem), None, "request").subject
+    solvers = Solvers(store.history, Settings(), Garbage())
     Rounds(Settings(), "solve", "solve-test", store, solvers).work(lambda: False)
     record = store.history.record(job)
     assert record.status == "failed"

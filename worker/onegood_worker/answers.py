@@ -81,7 +81,7 @@ class _Answerer:
         update = json.loads(self._question.body)
         with self._solver() as solver, self._in_time():
             try:
-                return solver.preview(parse_update(update), unwatched)
+                return solver.preview(parse_update(update), unwatched, self._solvers.limits)
             except InvalidInput as error:
                 return rejected(solver.ledger.head, update, str(error))
 
@@ -107,7 +107,8 @@ class _Answerer:
             body = _json.loads(self._question.body.encode("latin-1"))
             if not isinstance(body, dict) or body.keys() != {"problem", "result"}:
                 raise InvalidInput('the body must be an object with just "problem" and "result"')
-            return onegood.verify(body["problem"], body["result"]).model_dump(mode="json")
+            problem = self._solvers.limits.parse_problem(body["problem"])
+            return onegood.verify(problem, body["result"]).model_dump(mode="json")
 
     def _record(self) -> Record:
         assert self._question.subject

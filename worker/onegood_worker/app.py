@@ -42,7 +42,7 @@ def run_worker(settings: Settings, queue: Queue) -> int:
     """Works until SIGTERM or SIGINT. Work in hand is then put back for the next worker."""
     store = Store(settings)
     garbage = Garbage()
-    solvers = Solvers(store.history, settings.cache_megabytes, garbage)
+    solvers = Solvers(store.history, settings, garbage)
     name = new_worker_name(queue)
     rounds = Rounds(settings, queue, name, store, solvers)
     stopping = multiprocessing.RawValue("b", 0)  # shared with the forked pool

@@ -28,6 +28,7 @@ class _Drain:
     def __init__(self, turn: Turn) -> None:
         self._turn = turn
         self._lease = turn.lease
+        self._limits = turn.solvers.limits
         self._record = turn.lease.record
         self._solver: LiveSolver | None = None
 
@@ -62,7 +63,7 @@ class _Drain:
         def create() -> Json:
             with self._turn.as_a_solve():
                 problem = Problem.model_validate(update["problem"])
-                solver, entry = LiveSolver.create(problem, self._turn.progress)
+                solver, entry = LiveSolver.create(problem, self._turn.progress, self._limits)
             self._solver = solver
             return entry
 
@@ -73,7 +74,7 @@ class _Drain:
 
     def _warm_up(self) -> None:
         if self._record.status == "ready":
-            self._current_solver().engine(self._turn.progress)
+            self._ready_solver()
 
     def _apply_batch(self, letters: list[Letter]) -> None:
         entries: list[Json] = []
@@ -91,13 +92,14 @@ class _Drain:
         def apply() -> Json:
             if self._record.status == "failed":
                 raise InvalidInput("the instance's problem was refused, so it takes no updates")
-            solver = self._current_solver()
-            solver.engine(self._turn.progress)  # loading is not the update's own time
+            solver = self._ready_solver()  # loading is not the update's own time
             self._turn.solvers.garbage.collect_if_due()  # now, or the next update would wait for it
             self._solver = None  # anything but a refusal may leave it in mid-step
             try:
                 with self._turn.as_an_update():
-                    entry = solver.apply(parse_update(update), self._turn.progress)
+                    entry = solver.apply(
+                        parse_update(update), self._turn.progress, limits=self._limits
+                    )
             except InvalidInput:
                 self._solver = solver
                 raise
@@ -109,11 +111,13 @@ class _Drain:
             self._solver.ledger.record(entry, None)
         return entry
 
-    def _current_solver(self) -> LiveSolver:
+    def _ready_solver(self) -> LiveSolver:
         """Loaded at the last commit, which is why a batch ends while there is no solver."""
         if self._solver is None:
             record = replace(self._record, head=self._lease.head)
             self._solver = self._turn.solvers.take(record, self._turn.progress)
+        self._solver.engine(self._turn.progress)
+        self._solver.census()
         return self._solver
 
 

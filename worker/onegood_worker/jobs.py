@@ -75,11 +75,12 @@ class _Job:
     def _create(self) -> Json:
         def create() -> Json:
             with self._turn.as_a_solve():
-                first = self._problem
+                first, limits = self._problem, self._turn.solvers.limits
                 if self._arrivals:
+                    limits.check_problem(first)
                     Engine(first, self._turn.progress)  # refuses now what a plain job would
                     first = self._trace.first
-                self._solver, entry = LiveSolver.create(first, self._turn.progress)
+                self._solver, entry = LiveSolver.create(first, self._turn.progress, limits)
             return entry
 
         return self._turn.attempt(Head(), self._creation, create)

@@ -14,6 +14,7 @@ from onegood_store.errors import NotFound
 from onegood_store.history import History
 from onegood_store.keys import queue_for
 from onegood_store.records import Record
+from onegood_store.settings import Settings
 from onegood_worker.garbage import Garbage
 
 _MEMORY_PER_JSON_BYTE = 30
@@ -24,11 +25,12 @@ log = structlog.get_logger()
 class Solvers:
     """A solver is taken out while it works, and kept again only if all it did was committed."""
 
-    def __init__(self, history: History, megabytes: int, garbage: Garbage) -> None:
+    def __init__(self, history: History, settings: Settings, garbage: Garbage) -> None:
         self._history = history
-        self._cache = Cache[LiveSolver](megabytes, _MEMORY_PER_JSON_BYTE)
+        self._cache = Cache[LiveSolver](settings.cache_megabytes, _MEMORY_PER_JSON_BYTE)
         self._costly: Record | None = None  # the last large one that was kept
         self.garbage = garbage
+        self.limits = settings.limits()  # on new work; what is stored always loads
 
     def take(self, record: Record, progress: Progress) -> LiveSolver:
         """A solver at the record's version, with the stored bundles. It never solves afresh."""
