@@ -73,7 +73,7 @@ class Matroid(ABC):
         return self.rank(self._stock.copies)
 
     def usable(self) -> Iterable[frozenset[str]]:
-        """The goods that it could use a copy of: one set, or one for each member."""
+        """The goods that it could use a copy of: in sets that count each member once."""
         return [frozenset(self.beyond({}, self._stock.goods.keys()))]
 
     def assign(self, bundle: Bundle, locks: Holdings) -> Holdings:

@@ -2,11 +2,16 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Set
+from itertools import chain
 
 from onegood._errors import counted, listing, quote, suggestion
 from onegood._model.goods import Selection
 from onegood._model.holdings import Bundle, Holdings, add_to
 from onegood._valuations.matroid import Matroid, Option, Options, Stock
+
+# The goods that match a member's pattern, and the others that it names. Kept apart, since their
+# union would be a copy of the first for each member.
+_Wants = tuple[frozenset[str], frozenset[str]]
 
 
 class Transversal(Matroid):
@@ -18,7 +23,7 @@ class Transversal(Matroid):
         return len(self._match(bundle, self._selections))
 
     def usable(self) -> Iterable[frozenset[str]]:
-        return map(self._wants, self._selections)
+        return chain.from_iterable(map(self._wants, self._selections))
 
     def assign(self, bundle: Bundle, locks: Holdings) -> Holdings:
         """Copies that no member is left for stay with the member `None`."""
@@ -57,7 +62,7 @@ class Transversal(Matroid):
         if not idle:
             return [f"one good for each member, and it has {counted(len(housed), 'member')}"]
         stock = self._stock.copies.keys()
-        if housed and all(stock.isdisjoint(self._wants(member)) for member in idle):
+        if housed and not any(_among(self._wants(member), stock) for member in idle):
             return [f"one good for each member, and nothing here suits {listing(idle, 3, 'or')}"]
         return []
 
@@ -78,7 +83,8 @@ class Transversal(Matroid):
             for giver, taker in [*pairs, *zip(leaving, leaving, strict=True)]:
                 if self._selections[taker] not in offered:
                     offered.add(self._selections[taker])
-                    yield from (Option(g, giver, taker) for g in self._wants(taker) & candidates)
+                    goods = _among(self._wants(taker), candidates)
+                    yield from (Option(good, giver, taker) for good in goods)
 
         return options
 
@@ -94,22 +100,22 @@ class Transversal(Matroid):
             given.extend(reached & held)
         return found & candidates
 
-    def _wants(self, member: str) -> frozenset[str]:
+    def _wants(self, member: str) -> _Wants:
         stock, (names, pattern) = self._stock, self._selections[member]
-        if not names:
-            return stock.matching(pattern)
-        return stock.shared(
-            (Transversal, names, pattern),
-            lambda: stock.matching(pattern).union(filter(stock.goods.__contains__, names)),
-        )
+
+        def wants() -> _Wants:
+            matching = stock.matching(pattern)
+            return matching, frozenset(filter(stock.goods.__contains__, names)) - matching
+
+        return stock.shared((Transversal, names, pattern), wants)
 
     def _match(self, bundle: Bundle, members: Iterable[str]) -> list[tuple[str, str]]:
         """A largest matching. Members with equal wants count as one class."""
-        classes: dict[frozenset[str], list[str]] = {}
+        classes: dict[_Wants, list[str]] = {}
         for member in members:
             classes.setdefault(self._wants(member), []).append(member)
         place = self._stock.place.__getitem__
-        wants = [sorted(bundle.keys() & goods, key=place) for goods in classes]
+        wants = [sorted(_among(goods, bundle.keys()), key=place) for goods in classes]
         shares = _Flow(wants, bundle).fill(map(len, classes.values()))
         idle = [iter(members) for members in classes.values()]
         return [
@@ -118,6 +124,11 @@ class Transversal(Matroid):
             for taker, copies in takers.items()
             for _ in range(copies)
         ]
+
+
+def _among(wants: _Wants, goods: Set[str]) -> Set[str]:
+    matching, named = wants
+    return (goods & matching) | (goods & named) if matching else goods & named
 
 
 class _Flow:
