@@ -46,6 +46,7 @@ class AccessControl:
         scheme, _, key = request.headers.get("authorization", "").partition(" ")
         offered = _digest(key.encode("latin-1").strip() if scheme.lower() == "bearer" else b"")
         if _is_among(offered, self._writers):
+            request.state.may_write = True
             return None
         if _is_among(offered, self._readers):
             reads = method in _READS or (method == "POST" and _POSTS_THAT_READ.fullmatch(path))

@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager, closing
 from fastapi import Depends, FastAPI
 
 import onegood
-from onegood_api import audit, health, instances, jobs, page, questions, reference
+from onegood_api import audit, formats, health, instances, jobs, page, questions, reference
 from onegood_api.access import AccessControl
 from onegood_api.context import Service, refuse_unknown_parameters
 from onegood_api.errors import ERROR_RESPONSES, handle_errors
@@ -34,7 +34,7 @@ def create_app(service: Service) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.service = service
-    for routes in (jobs, instances, questions, audit, webhooks):
+    for routes in (jobs, instances, questions, audit, formats, webhooks):
         app.include_router(
             routes.router,
             responses=ERROR_RESPONSES,

@@ -9,18 +9,27 @@ from fastapi.concurrency import run_in_threadpool
 
 from onegood_api.concerns import concerns
 from onegood_api.context import LAST_SEQ, Instance, Job, Service, TheService
+from onegood_api.downloads import LogDownload, LogFormat
 from onegood_api.streams import Stream
 from onegood_api.views import Entries, json_list, json_response
 from onegood_store.keys import Subject
+from onegood_store.records import Record
 
 router = APIRouter(prefix="/v1", tags=["audit log"])
 
+_USUAL_ENTRIES = 1000
 _MOST_ENTRIES = 10_000
 _ENTRIES_PER_SCAN = 1000
 _EVENT_STREAM: dict[int | str, dict[str, Any]] = {200: {"content": {"text/event-stream": {}}}}
 
 After = Annotated[int, Query(ge=0, le=LAST_SEQ, description="Only entries with a higher `seq`.")]
-Limit = Annotated[int, Query(ge=1, description=f"A page never holds more than {_MOST_ENTRIES}.")]
+Limit = Annotated[
+    int | None,
+    Query(
+        ge=1,
+        description=f"In JSON, {_USUAL_ENTRIES} by default and never more than {_MOST_ENTRIES}.",
+    ),
+]
 Agent = Annotated[
     str | None,
     Query(min_length=1, description="Only entries whose update, changes or moves name this agent."),
@@ -30,9 +39,14 @@ LastEventId = Annotated[int | None, Header(ge=0, le=LAST_SEQ, description="Overr
 
 @router.get("/jobs/{id}/events", response_model=Entries)
 def get_job_events(
-    service: TheService, job: Job, after: After = 0, limit: Limit = 1000, agent: Agent = None
+    service: TheService,
+    job: Job,
+    after: After = 0,
+    limit: Limit = None,
+    agent: Agent = None,
+    format: LogFormat = "json",
 ) -> Response:
-    return _page(service, job, after, limit, agent)
+    return _events(service, job, after, limit, agent, format)
 
 
 @router.get("/instances/{name}/events", response_model=Entries)
@@ -40,10 +54,11 @@ def get_instance_events(
     service: TheService,
     instance: Instance,
     after: After = 0,
-    limit: Limit = 1000,
+    limit: Limit = None,
     agent: Agent = None,
+    format: LogFormat = "json",
 ) -> Response:
-    return _page(service, instance, after, limit, agent)
+    return _events(service, instance, after, limit, agent, format)
 
 
 @router.get("/jobs/{id}/stream", response_class=Response, responses=_EVENT_STREAM)
@@ -70,22 +85,36 @@ async def stream_instance(
     return await _stream(service, instance, after, agent, last_event_id)
 
 
+def _events(
+    service: Service,
+    subject: Subject,
+    after: int,
+    limit: int | None,
+    agent: str | None,
+    format: str,
+) -> Response:
+    if format == "json":
+        limit = min(limit or _USUAL_ENTRIES, _MOST_ENTRIES)
+        entries = _page(service, subject, after, limit, agent)
+        return json_response(f'{{"entries":{json_list(entries)}}}')
+    found = _scan(service, service.history.record(subject), after, agent)
+    return LogDownload(subject, islice(found, min(limit or LAST_SEQ, LAST_SEQ)), format)
+
+
 def _page(
     service: Service, subject: Subject, after: int, limit: int, agent: str | None
-) -> Response:
-    limit = min(limit, _MOST_ENTRIES)
+) -> list[str]:
+    """Empty only at the log's end, however far off the agent's next entry is."""
     if agent is None:
-        entries = service.history.page(subject, after, limit).entries
-    else:  # a page is empty only at the log's end, however far the next match is
-        entries = list(islice(_scan(service, subject, after, agent), limit))
-    return json_response(f'{{"entries":{json_list(entries)}}}')
+        return service.history.page(subject, after, limit).entries
+    return list(islice(_scan(service, service.history.record(subject), after, agent), limit))
 
 
-def _scan(service: Service, subject: Subject, after: int, agent: str | None) -> Iterator[str]:
-    record = service.history.record(subject)
+def _scan(service: Service, record: Record, after: int, agent: str | None) -> Iterator[str]:
+    """Up to the record's version."""
     while after < record.head.version:
         limit = min(record.head.version - after, _ENTRIES_PER_SCAN)
-        entries = service.history.page(subject, after, limit, record.uid).entries
+        entries = service.history.page(record.subject, after, limit, record.uid).entries
         yield from (entry for entry in entries if concerns(entry, agent))
         after += limit
 

@@ -7,6 +7,7 @@ from urllib.parse import unquote_to_bytes
 
 from onegood import InvalidInput, _json
 from onegood._errors import within
+from onegood._limits import Gauge, Limits
 from onegood._model.messages import describe
 
 STRUCTURED = "application/cloudevents+json"
@@ -24,12 +25,14 @@ def attributes_in(headers: Mapping[str, str]) -> dict[str, str]:
     return {name: _decoded(name, headers) for name in _REQUIRED if f"ce-{name}" in headers}
 
 
-def event_of(body: Any, media_type: str, attributes: Mapping[str, str]) -> Event | None:
+def event_of(
+    body: Any, media_type: str, attributes: Mapping[str, str], limits: Limits
+) -> Event | None:
     """No update has a `specversion`, so a structured event is known even without its media type."""
     if media_type == STRUCTURED or (isinstance(body, dict) and "specversion" in body):
         if not isinstance(body, dict):
             raise InvalidInput(f"a CloudEvent must be an object, not {describe(body)}")
-        return Event(_key(body, ""), _data(body))
+        return Event(_key(body, ""), _data(body, limits))
     return Event(_key(attributes, "ce-"), body) if attributes else None
 
 
@@ -52,7 +55,7 @@ def _key(attributes: Mapping[str, Any], prefix: str) -> str:
     return f"cloudevent\n{_json.dumps([attributes['source'], attributes['id']])}"
 
 
-def _data(event: Mapping[str, Any]) -> Any:
+def _data(event: Mapping[str, Any], limits: Limits) -> Any:
     data, encoded = event.get("data"), event.get("data_base64")
     if (data is None) == (encoded is None):
         raise InvalidInput('a CloudEvent must hold its update in one of "data" and "data_base64"')
@@ -61,5 +64,10 @@ def _data(event: Mapping[str, Any]) -> Any:
             data = base64.b64decode(encoded, validate=True)
         except (TypeError, ValueError):
             raise InvalidInput("data_base64: is not valid Base64") from None
+    elif isinstance(data, str):
+        data = data.encode(errors="surrogatepass")
+    else:
+        return data
+    Gauge(limits).feed(data)  # to the body's gauge, this was one text
     with within("data"):
-        return _json.loads(data) if isinstance(data, str | bytes) else data
+        return _json.loads(data)

@@ -22,6 +22,7 @@ _LONGEST_NAME = 200
 class Service:
     def __init__(self, settings: Settings, store: Store) -> None:
         self.settings = settings
+        self.limits = settings.limits()
         self.store = store
         self.intake = store.intake
         self.history = store.history

@@ -13,11 +13,12 @@ from starlette.requests import ClientDisconnect
 
 from onegood import InvalidInput
 from onegood._errors import quote
+from onegood._limits import OverLimit
 from onegood_store.connection import Full, Unavailable
-from onegood_store.errors import Busy, Conflict, NotFound, TooLarge, Unanswered
+from onegood_store.errors import Busy, Conflict, NotFound, Unanswered
 
 _MEDIA_TYPE = "application/problem+json"
-_STATUSES = {TooLarge: 413, InvalidInput: 422, NotFound: 404, Conflict: 409}
+_STATUSES = {OverLimit: 413, InvalidInput: 422, NotFound: 404, Conflict: 409}
 
 log = structlog.get_logger()
 

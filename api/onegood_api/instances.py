@@ -3,13 +3,14 @@
 from urllib.parse import quote
 
 import structlog
-from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from onegood import Problem, Result
 from onegood._json import dumps
 from onegood._ledger import Ledger
-from onegood_api import cloud_events, parsing
+from onegood_api import parsing
+from onegood_api.bodies import read_problem, read_updates
 from onegood_api.context import (
     Cursor,
     IdempotencyKey,
@@ -21,19 +22,20 @@ from onegood_api.context import (
     Version,
     Wait,
 )
+from onegood_api.downloads import ResultFormat, result_response
 from onegood_api.ledgers import View, problem_of, read_elsewhere
 from onegood_api.openapi import PROBLEM_BODY, UPDATES_BODY
-from onegood_api.requests import media_type, read_bytes, request_id
+from onegood_api.requests import request_id
 from onegood_api.views import (
     AppliedReceipt,
     InstanceList,
     InstanceStatus,
+    OpenedInstance,
     Receipt,
     json_list,
     json_response,
 )
 from onegood_store.keys import Subject
-from onegood_store.submissions import NewUpdates
 
 router = APIRouter(prefix="/v1/instances", tags=["instances"])
 
@@ -45,15 +47,14 @@ log = structlog.get_logger()
 @router.put(
     "/{name}",
     status_code=202,
-    responses={200: {"model": InstanceStatus, "description": "A repeat, or done within `wait`"}},
+    responses={200: {"model": OpenedInstance, "description": "A repeat, or done within `wait`"}},
     openapi_extra=PROBLEM_BODY,
 )
 async def open_instance(
     request: Request, response: Response, service: TheService, instance: Instance, wait: Wait = 0
-) -> InstanceStatus:
+) -> OpenedInstance:
     """409 if the name is in use for another problem."""
-    body = await read_bytes(request, service.settings.max_body_bytes)
-    problem = await service.side_work.by_size(request, len(body), parsing.problem, body, False)
+    problem, notes = await read_problem(request, service, parsing.problem, False)
     record, is_new = await run_in_threadpool(
         service.intake.open_instance, instance, problem, request_id()
     )
@@ -61,7 +62,7 @@ async def open_instance(
     record = await service.watcher.settled(record, wait)
     response.headers["Location"] = f"{router.prefix}/{_segment(instance.name)}"
     response.status_code = 200 if record.is_settled or not is_new else 202
-    return InstanceStatus.of(record)
+    return OpenedInstance.of(record).model_copy(update={"notes": notes})
 
 
 @router.get("")
@@ -98,7 +99,7 @@ async def send_updates(
 
     The body may be a CloudEvent, structured or binary. Its `source` and `id` are then the key.
     """
-    updates = await _read_updates(request, service, idempotency_key)
+    updates = await read_updates(request, service, idempotency_key)
     most_pending = service.settings.max_pending
     lull = service.watcher.lull(instance.tag)
     record, seqs = await run_in_threadpool(
@@ -117,11 +118,11 @@ async def get_allocation(
     service: TheService,
     instance: Instance,
     version: Version = None,
+    format: ResultFormat = "json",
     wait: Wait = 0,
 ) -> Response:
-    return json_response(
-        await _read_state(request, service, instance, version, wait, Ledger.result)
-    )
+    result = await _read_state(request, service, instance, version, wait, Ledger.result)
+    return await result_response(request, service, instance, result, format)
 
 
 @router.get("/{name}/problem", response_model=Problem)
@@ -158,18 +159,6 @@ async def _read_state(
     url, megabytes = service.settings.redis_url, service.settings.cache_megabytes
     return await service.side_work.in_kept_process(
         request, read_elsewhere, url, megabytes, record, version, view
-    )
-
-
-async def _read_updates(request: Request, service: Service, key: str | None) -> NewUpdates:
-    kind, settings = media_type(request), service.settings
-    if kind.startswith("application/cloudevents") and kind != cloud_events.STRUCTURED:
-        detail = f"send CloudEvents one at a time, as {cloud_events.STRUCTURED} or in binary mode"
-        raise HTTPException(415, f"{detail}. The data of one may be a list of updates.")
-    attributes = cloud_events.attributes_in(request.headers)
-    body = await read_bytes(request, settings.max_body_bytes)
-    return await service.side_work.by_size(
-        request, len(body), parsing.updates, body, kind, attributes, key, settings.max_pending
     )
 
 

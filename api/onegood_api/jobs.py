@@ -8,10 +8,12 @@ from fastapi.concurrency import run_in_threadpool
 
 from onegood import Result
 from onegood_api import parsing
+from onegood_api.bodies import read_problem
 from onegood_api.context import Cursor, IdempotencyKey, Job, PageSize, TheService, Wait
+from onegood_api.downloads import ResultFormat, result_response
 from onegood_api.openapi import PROBLEM_BODY
-from onegood_api.requests import read_bytes, request_id
-from onegood_api.views import JobList, JobStatus, json_response
+from onegood_api.requests import request_id
+from onegood_api.views import JobList, JobStatus, SubmittedJob
 from onegood_store.errors import Conflict
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"])
@@ -22,7 +24,7 @@ log = structlog.get_logger()
 @router.post(
     "",
     status_code=202,
-    responses={200: {"model": JobStatus, "description": "Finished within `wait`"}},
+    responses={200: {"model": SubmittedJob, "description": "Finished within `wait`"}},
     openapi_extra=PROBLEM_BODY,
 )
 async def submit_job(
@@ -32,9 +34,8 @@ async def submit_job(
     trace: Annotated[bool, Query(description="Add the goods one by one, an entry each.")] = False,
     wait: Wait = 0,
     idempotency_key: IdempotencyKey = None,
-) -> JobStatus:
-    body = await read_bytes(request, service.settings.max_body_bytes)
-    problem = await service.side_work.by_size(request, len(body), parsing.problem, body, trace)
+) -> SubmittedJob:
+    problem, notes = await read_problem(request, service, parsing.problem, trace)
     record = await run_in_threadpool(
         service.intake.submit_job, problem, idempotency_key, request_id()
     )
@@ -42,7 +43,7 @@ async def submit_job(
     record = await service.watcher.settled(record, wait)
     response.headers["Location"] = f"{router.prefix}/{record.subject.name}"
     response.status_code = 200 if wait and record.is_settled else 202
-    return JobStatus.of(record)
+    return SubmittedJob.of(record).model_copy(update={"notes": notes})
 
 
 @router.get("")
@@ -58,10 +59,13 @@ async def get_job(service: TheService, job: Job, wait: Wait = 0) -> JobStatus:
 
 
 @router.get("/{id}/result", response_model=Result)
-async def get_job_result(service: TheService, job: Job, wait: Wait = 0) -> Response:
+async def get_job_result(
+    request: Request, service: TheService, job: Job, format: ResultFormat = "json", wait: Wait = 0
+) -> Response:
     """409 unless the job succeeded."""
     await service.watcher.status(job, wait)
-    return json_response(await run_in_threadpool(service.history.job_result, job))
+    result = await run_in_threadpool(service.history.job_result, job)
+    return await result_response(request, service, job, result, format)
 
 
 @router.post("/{id}/cancel")

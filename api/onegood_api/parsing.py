@@ -1,35 +1,58 @@
-"""Turns bodies into what the store takes. A side process may run this, so it imports little."""
+"""Turns bodies into what is stored or sent on. Side processes run this, so it imports little."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from onegood import Problem, _json
-from onegood._updates import parse_update
+from onegood._limits import Limits, OverLimit
 from onegood_api.cloud_events import event_of
-from onegood_store.errors import TooLarge
 from onegood_store.submissions import NewProblem, NewUpdates
 
 
-def problem(body: bytes, trace: bool) -> NewProblem:
-    return NewProblem.of(Problem.model_validate(_json.loads(body)), trace)
+class Upload(NamedTuple):
+    """A problem as it was sent."""
+
+    body: bytes
+    limits: Limits
+
+    def read(self) -> tuple[Problem, list[str] | None]:
+        """The problem and, of a form, the notes on how its files were read."""
+        return self.limits.parse_problem(_json.loads(self.body)), None
 
 
-def update(body: bytes) -> str:
-    return _json.dumps(parse_update(_json.loads(body)).as_given())
+def problem(upload: Upload, trace: bool) -> tuple[NewProblem, list[str] | None]:
+    parsed, notes = upload.read()
+    return NewProblem.of(parsed, trace), notes
+
+
+def conversion(upload: Upload) -> bytes:
+    parsed, notes = upload.read()
+    return _json.dumps({"problem": parsed.as_given(), "notes": notes or []}).encode()
+
+
+def update(body: bytes, limits: Limits) -> str:
+    return _json.dumps(limits.parse_update(_json.loads(body)).as_given())
 
 
 def updates(
-    body: bytes, media_type: str, attributes: Mapping[str, str], key: str | None, most: int
+    body: bytes,
+    media_type: str,
+    attributes: Mapping[str, str],
+    key: str | None,
+    limits: Limits,
+    most: int,
 ) -> NewUpdates:
     """One update or a list, bare or as the data of a CloudEvent."""
     data, place = _json.loads(body), ""
-    if event := event_of(data, media_type, attributes):
+    if event := event_of(data, media_type, attributes, limits):
         data, key, place = event.data, event.key, "data"
     if not isinstance(data, list):
-        return NewUpdates.of([parse_update(data, place)], key, bool(event))
+        return NewUpdates.of([limits.parse_update(data, place)], key, bool(event))
     if len(data) > most:
-        raise TooLarge(
+        raise OverLimit(
             f"the list has {len(data)} updates, and at most {most} may be pending "
             "(ONEGOOD_MAX_PENDING). Send them in shorter lists."
         )
-    parsed = [parse_update(item, f"{place or 'updates'}[{n}]") for n, item in enumerate(data)]
+    place = place or "updates"
+    parsed = [limits.parse_update(item, f"{place}[{n}]") for n, item in enumerate(data)]
     return NewUpdates.of(parsed, key, bool(event))

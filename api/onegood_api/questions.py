@@ -6,10 +6,10 @@ from fastapi import APIRouter, Depends, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from onegood import Entry, Explanation, Fairness, Verdict
-from onegood_api import parsing
+from onegood_api.bodies import read_json, read_update
 from onegood_api.context import Instance, Job, Service, TheService, Version, Wait, decoded
 from onegood_api.openapi import UPDATE_BODY, VERIFY_BODY
-from onegood_api.requests import read_bytes, request_id
+from onegood_api.requests import request_id
 from onegood_api.views import json_response
 from onegood_store.keys import Queue, Subject, queue_for
 from onegood_store.questions import Question, Topic
@@ -33,8 +33,7 @@ async def preview_update(
     request: Request, service: TheService, instance: Instance, wait: Wait = 0
 ) -> Response:
     """The entry that this update would make now, or a rejected one if it would be refused."""
-    body = await read_bytes(request, service.settings.max_body_bytes)
-    update = await service.side_work.by_size(request, len(body), parsing.update, body)
+    update = await read_update(request, service)
     return await _ask_about(service, instance, wait, "preview", update)
 
 
@@ -68,7 +67,7 @@ async def get_job_fairness(service: TheService, job: Job, x: X = None, wait: Wai
 @router.post("/verify", response_model=Verdict, openapi_extra=VERIFY_BODY)
 async def verify_result(request: Request, service: TheService) -> Response:
     """Whether `result` is the rule's allocation for `problem`. 200 either way: look at `ok`."""
-    body = await read_bytes(request, service.settings.max_body_bytes)
+    body = await read_json(request, service)
     question = Question("verdict", body.decode("latin-1"), request_id())  # the worker parses it
     return await _ask(service, question, queue_for(len(body)))
 

@@ -3,22 +3,16 @@
 import re
 import time
 import uuid
-from collections.abc import Callable
-from typing import Any, TypeVar
 
 import structlog
 from fastapi import HTTPException, Request
-from fastapi.concurrency import run_in_threadpool
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from onegood import _json
-
-T = TypeVar("T")
+from onegood._limits import Gauge
 
 _USABLE_ID = re.compile(r"[A-Za-z0-9._:=/+-]{1,128}")
 _PROBES = ("/healthz", "/readyz")
-_QUICK_BYTES = 4096  # too little to hold up the event loop, or to be worth a thread
 
 log = structlog.get_logger()
 
@@ -43,6 +37,7 @@ class RequestScope:
                 headers = MutableHeaders(scope=message)
                 headers["x-request-id"] = request_id
                 headers["x-content-type-options"] = "nosniff"  # answers hold users' text
+                headers["x-frame-options"] = "SAMEORIGIN"  # or a page could steer a user's clicks
                 (log.debug if scope["path"] in _PROBES else log.info)(
                     "request_answered",
                     method=scope["method"],
@@ -59,27 +54,15 @@ def request_id() -> str:
     return str(structlog.contextvars.get_contextvars()["request_id"])
 
 
-def media_type(request: Request) -> str:
-    return request.headers.get("content-type", "").partition(";")[0].strip().lower()
-
-
-async def read_bytes(request: Request, most_bytes: int) -> bytes:
+async def read_bytes(request: Request, most_bytes: int, gauge: Gauge | None = None) -> bytes:
     too_large = HTTPException(413, f"the body is over {most_bytes} bytes (ONEGOOD_MAX_BODY_BYTES)")
     if int(request.headers.get("content-length", 0)) > most_bytes:
         raise too_large
-    body = bytearray()
+    chunks, size = [], 0
     async for chunk in request.stream():
-        body += chunk
-        if len(body) > most_bytes:
+        if (size := size + len(chunk)) > most_bytes:
             raise too_large
-    return bytes(body)
-
-
-async def read_body(request: Request, most_bytes: int, parse: Callable[[Any], T]) -> T:
-    """Reads JSON whatever the Content-Type says, since `curl -d` says that it is a form."""
-    body = await read_bytes(request, most_bytes)
-
-    def parsed() -> T:
-        return parse(_json.loads(body))
-
-    return parsed() if len(body) <= _QUICK_BYTES else await run_in_threadpool(parsed)
+        if gauge:
+            gauge.feed(chunk)
+        chunks.append(chunk)
+    return b"".join(chunks)

@@ -6,7 +6,8 @@ from contextlib import suppress
 
 from fastapi.concurrency import run_in_threadpool
 from fastapi.sse import EventSourceResponse
-from starlette.types import Receive, Scope, Send
+from starlette.requests import ClientDisconnect
+from starlette.types import Message, Receive, Scope, Send
 
 from onegood_api.concerns import concerns
 from onegood_api.context import Service
@@ -24,9 +25,15 @@ class Stream(EventSourceResponse):
         self._watcher = service.watcher
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_or_end(message: Message) -> None:
+            try:
+                await send(message)
+            except RuntimeError:  # uvicorn tells only a connection's last request that it closed
+                raise ClientDisconnect from None
+
         # Counted here, since a generator that was never started would never give its place back.
-        with self._watcher.listener():
-            await super().__call__(scope, receive, send)
+        with self._watcher.listener(), suppress(ClientDisconnect):
+            await super().__call__(scope, receive, send_or_end)
 
 
 async def _events(

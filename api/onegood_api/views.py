@@ -1,12 +1,13 @@
 """The shapes of the API's answers."""
 
 from collections.abc import Mapping
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from fastapi import Response
 from pydantic import BaseModel, Field
 
-from onegood import Entry
+from onegood import Entry, Problem
+from onegood._model.base import is_none
 from onegood_store.records import Record
 
 
@@ -39,6 +40,25 @@ class InstanceStatus(_StatusView):
         version = record.head.version
         pending = record.accepted - version
         return cls(name=record.subject.name, version=version, pending=pending, **vars(record))
+
+
+_Notes = Annotated[
+    list[str] | None,
+    Field(exclude_if=is_none, description="Of a form: which columns were used, and rows skipped."),
+]
+
+
+class SubmittedJob(JobStatus):
+    notes: _Notes = None
+
+
+class OpenedInstance(InstanceStatus):
+    notes: _Notes = None
+
+
+class Conversion(BaseModel):
+    problem: Problem
+    notes: list[str] = Field(description="Which columns were used, and which rows were skipped.")
 
 
 class JobList(BaseModel):

@@ -13,10 +13,6 @@ class Busy(Exception):
     """A limit is reached for now. Trying again later may help."""
 
 
-class TooLarge(Exception):
-    """More than a limit allows at any time."""
-
-
 class Unanswered(Exception):
     """No worker answered a question. Asking again may help."""
 

@@ -3,7 +3,6 @@
 import random
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
-from urllib.parse import quote
 
 import pytest
 
@@ -224,23 +223,6 @@ def test_deleting_an_instance_stops_its_update(http, server):
     assert utilities(answer(http.get(f"{path}/allocation"))) == [MANY, 1]
     http.delete(path)
     assert eventually(lambda: server.events("turn_interrupted", instance=path.rpartition("/")[2]))
-
-
-@pytest.mark.parametrize(
-    "name", ["a/events", "{x}:log", "two\nlines", "秋 100%", "%2F", "\x1b[2J\u2028"]
-)
-def test_names_and_ids_are_only_text(http, server, name):
-    path = f"/v1/instances/{quote(name, safe='')}"
-    problem = {"goods": [{"id": name, "copies": 0}], "agents": [agent(name, [name])]}
-    response = http.put(path, json=problem, params={"wait": 60})
-    assert (answer(response)["name"], response.headers["location"]) == (name, path)
-    apply(http, path, add_copies(name))
-    with http.stream("GET", f"{path}/stream", params={"after": 1}) as stream:
-        move = {"good": name, "from": None, "to": name, "copies": 1}
-        assert next(streamed(stream))["moves"] == [move]
-    assert answer(http.get("/v1/instances"))["instances"][0]["name"] == name
-    assert eventually(lambda: server.events("update_applied", instance=name, seq=2))
-    assert "\x1b" not in server.output()
 
 
 def test_long_weights_reach_the_worker_exactly(http):

@@ -1,6 +1,7 @@
 """What a client of the API does."""
 
 import json
+import socket
 import time
 import uuid
 
@@ -34,6 +35,16 @@ def refusal(response, status):
     assert response.headers["content-type"] == "application/problem+json"
     assert problem["status"] == status
     return problem["detail"]
+
+
+def connection(server, request, *headers):
+    """A socket on which the head of a request has been sent."""
+    url = server.http.base_url
+    client = socket.create_connection((url.host, url.port), timeout=90)
+    client.sendall(
+        "\r\n".join([f"{request} HTTP/1.1", "Host: localhost", *headers, "", ""]).encode()
+    )
+    return client
 
 
 def submit(http, problem, **params):

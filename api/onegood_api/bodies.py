@@ -1,0 +1,52 @@
+"""Receives bodies, and refuses one as soon as it shows itself to be too much."""
+
+from collections.abc import Callable
+from typing import TypeVar, TypeVarTuple
+
+from fastapi import HTTPException, Request
+from python_multipart.multipart import parse_options_header
+
+from onegood._limits import Gauge
+from onegood_api import cloud_events, parsing
+from onegood_api.context import Service
+from onegood_api.requests import read_bytes
+from onegood_store.submissions import NewUpdates
+
+T = TypeVar("T")
+Given = TypeVarTuple("Given")
+
+
+async def read_json(request: Request, service: Service) -> bytes:
+    """Whatever the Content-Type says, since `curl -d` says that it is a URL-encoded form."""
+    return await read_bytes(request, service.settings.max_body_bytes, Gauge(service.limits))
+
+
+async def read_problem(
+    request: Request, service: Service, use: Callable[[parsing.Upload, *Given], T], *given: *Given
+) -> T:
+    """What `use` makes of a problem, sent as JSON or as a form."""
+    upload = parsing.Upload(await read_json(request, service), service.limits)
+    return await service.side_work.by_size(request, len(upload.body), use, upload, *given)
+
+
+async def read_update(request: Request, service: Service) -> str:
+    body = await read_json(request, service)
+    return await service.side_work.by_size(request, len(body), parsing.update, body, service.limits)
+
+
+async def read_updates(request: Request, service: Service, key: str | None) -> NewUpdates:
+    kind, _ = _content_type(request)
+    if kind.startswith("application/cloudevents") and kind != cloud_events.STRUCTURED:
+        detail = f"send CloudEvents one at a time, as {cloud_events.STRUCTURED} or in binary mode"
+        raise HTTPException(415, f"{detail}. The data of one may be a list of updates.")
+    attributes = cloud_events.attributes_in(request.headers)
+    body = await read_json(request, service)
+    limits, most = service.limits, service.settings.max_pending
+    return await service.side_work.by_size(
+        request, len(body), parsing.updates, body, kind, attributes, key, limits, most
+    )
+
+
+def _content_type(request: Request) -> tuple[str, dict[bytes, bytes]]:
+    kind, parameters = parse_options_header(request.headers.get("content-type"))
+    return kind.decode("latin-1").lower(), parameters

@@ -1,0 +1,76 @@
+"""Results and logs as files to save."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import Annotated, Literal
+from urllib.parse import quote
+
+import structlog
+from fastapi import Query, Request, Response
+from fastapi.responses import StreamingResponse
+from starlette.types import Send
+
+from onegood._errors import printable
+from onegood_api import rendering
+from onegood_api.context import Service
+from onegood_api.views import json_response
+from onegood_store.connection import Unavailable
+from onegood_store.errors import NotFound
+from onegood_store.keys import Subject
+
+_MEDIA_TYPES = {
+    "csv": "text/csv",
+    "jsonl": "application/x-ndjson",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+_CHUNK_BYTES = 256 * 1024
+_LONGEST_STEM = 50  # characters, so that a name fits in the 255 bytes of common file systems
+
+ResultFormat = Annotated[Literal["json", "csv", "xlsx"], Query()]
+LogFormat = Annotated[
+    Literal["json", "jsonl", "csv"], Query(description="`jsonl` and `csv` are not paged.")
+]
+
+log = structlog.get_logger()
+
+
+async def result_response(
+    request: Request, service: Service, subject: Subject, text: str | bytes, format: str
+) -> Response:
+    if format == "json":
+        return json_response(text)
+    file = await service.side_work.by_size(request, len(text), rendering.result_file, text, format)
+    return Response(file, 200, _attachment(subject, "allocation", format), _MEDIA_TYPES[format])
+
+
+class LogDownload(StreamingResponse):
+    def __init__(self, subject: Subject, entries: Iterable[str], format: str) -> None:
+        chunks = _chunks(rendering.log_file(entries, format))
+        super().__init__(chunks, 200, _attachment(subject, "log", format), _MEDIA_TYPES[format])
+
+    async def stream_response(self, send: Send) -> None:
+        try:
+            await super().stream_response(send)
+        except (NotFound, Unavailable) as error:
+            # Left unfinished, the answer breaks off, and no client takes it for the whole log.
+            log.warning("download_broken_off", error=str(error))
+
+
+def _chunks(pieces: Iterable[str]) -> Iterator[bytes]:
+    """Each chunk is fetched in a thread, which a single entry is not worth."""
+    chunk = bytearray()
+    for piece in pieces:
+        chunk += piece.encode()
+        if len(chunk) >= _CHUNK_BYTES:
+            yield bytes(chunk)
+            chunk.clear()
+    yield bytes(chunk)
+
+
+def _attachment(subject: Subject, what: str, format: str) -> dict[str, str]:
+    """RFC 6266, with nothing in the file's name that a header, a path or a shell would act on."""
+    stem = re.sub(r"^-|[^-\w\x80-\U0010ffff]", "_", printable(subject.name))[:_LONGEST_STEM]
+    name = f"{stem}-{what}.{format}"
+    plain = re.sub(r"[^ -~]", "_", name)
+    exact = "" if plain == name else f"; filename*=UTF-8''{quote(name)}"
+    return {"Content-Disposition": f'attachment; filename="{plain}"{exact}'}

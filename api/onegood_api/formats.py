@@ -1,0 +1,38 @@
+"""Routes that help to write a problem. They store nothing."""
+
+from functools import cache
+
+from fastapi import APIRouter, Request, Response
+
+from onegood._formats.schemas import Subject, schema
+from onegood._json import dumps
+from onegood_api import parsing
+from onegood_api.bodies import read_problem
+from onegood_api.context import TheService
+from onegood_api.openapi import PROBLEM_BODY
+from onegood_api.views import Conversion, json_response
+
+router = APIRouter(prefix="/v1", tags=["formats"])
+
+
+@router.post("/convert", response_model=Conversion, openapi_extra=PROBLEM_BODY)
+async def convert(request: Request, service: TheService) -> Response:
+    """The problem that these files hold, with notes on how they were read."""
+    return json_response(await read_problem(request, service, parsing.conversion))
+
+
+@router.get("/schemas/problem", response_model=dict[str, object])
+def get_problem_schema() -> Response:
+    """The JSON Schema of a problem."""
+    return json_response(_schema_text("problem"))
+
+
+@router.get("/schemas/update", response_model=dict[str, object])
+def get_update_schema() -> Response:
+    """The JSON Schema of an update."""
+    return json_response(_schema_text("update"))
+
+
+@cache
+def _schema_text(subject: Subject) -> str:
+    return dumps(schema(subject))
