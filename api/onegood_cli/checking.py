@@ -1,10 +1,9 @@
 """`onegood verify`, `explain` and `fairness`: questions about an allocation, with no service."""
 
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
-from pydantic import BaseModel, TypeAdapter
+from pydantic import TypeAdapter
 
 import onegood
 from onegood import InvalidInput, Problem
@@ -15,10 +14,14 @@ from onegood._model.base import validated
 from onegood._model.numbers import Proportion
 from onegood._report import warnings_of
 from onegood._solver.allocation import unwatched
-from onegood_cli.files import naming, read_json, read_problem_or_log, warn, write
-from onegood_cli.words import Wording, explanation_in_words, fairness_in_words, verdict_in_words
-
-M = TypeVar("M", bound=BaseModel)
+from onegood_cli.files import naming, read_json, read_problem_or_log, warn
+from onegood_cli.words import (
+    Wording,
+    explanation_in_words,
+    fairness_in_words,
+    show,
+    verdict_in_words,
+)
 
 
 def verify_files(file: Path, result_file: Path | None, rule: str | None, format: Wording) -> bool:
@@ -33,7 +36,7 @@ def verify_files(file: Path, result_file: Path | None, rule: str | None, format:
         warn(list(warnings_of(source)))
         with naming(file):
             verdict = onegood.verify(source, result)
-    _show(verdict, format, verdict_in_words)
+    show(verdict, format, verdict_in_words)
     return verdict.ok
 
 
@@ -42,7 +45,7 @@ def explain_file(
 ) -> None:
     solver = _solver_of(file, read_problem_or_log(file, rule), version)
     explanation = solver.explain(agent, unwatched)
-    _show(onegood.Explanation.model_validate(explanation), format, explanation_in_words)
+    show(onegood.Explanation.model_validate(explanation), format, explanation_in_words)
 
 
 def report_on_files(
@@ -65,7 +68,7 @@ def report_on_files(
         problem, result = ledger.draft.problem(), ledger.result()
     with naming(result_file or file):
         report = onegood.fairness(problem, result, offset)
-    _show(report, format, fairness_in_words)
+    show(report, format, fairness_in_words)
 
 
 def _solver_of(file: Path, source: Problem | list[Any], version: int | None) -> LiveSolver:
@@ -85,9 +88,3 @@ def _read_result(file: Path) -> Any:
     with naming(file):
         GivenResult.read(result)
     return result
-
-
-def _show(finding: M, format: Wording, in_words: Callable[[M], str]) -> None:
-    is_json = format is Wording.JSON
-    text = finding.model_dump_json(indent=1, ensure_ascii=True) if is_json else in_words(finding)
-    write(None, f"{text}\n")

@@ -8,20 +8,24 @@ from pathlib import Path
 from typing import Any
 
 import typer
-from pydantic import TypeAdapter
 
 from onegood import InvalidInput, Problem, _json
 from onegood._errors import printable, within
-from onegood._model.base import validated
-from onegood._rules import AnyRule
+from onegood._formats.terms import chosen_rule
+from onegood._formats.text import decode
+from onegood._limits import UNLIMITED
 
 _MOST_WARNINGS = 20
+
+
+def name_of(file: Path | str) -> str:
+    return "standard input" if str(file) == "-" else printable(str(file))
 
 
 @contextmanager
 def naming(file: Path | str) -> Iterator[None]:
     """Puts the file's name before whatever goes wrong with it."""
-    with within("standard input" if str(file) == "-" else printable(str(file))):
+    with within(name_of(file)):
         try:
             yield
         except BrokenPipeError:  # as under `| head`; typer ends quietly
@@ -30,18 +34,28 @@ def naming(file: Path | str) -> Iterator[None]:
             raise InvalidInput(error.strerror) from None
 
 
+def read_bytes(file: Path) -> bytes:
+    with naming(file):
+        return _read(file)
+
+
 def read_json(file: Path) -> Any:
     with naming(file):
-        return _json.loads(_read(file))
+        return _json.loads(_text(file))
 
 
 def read_items(file: Path) -> list[Any]:
-    """The items of JSON Lines, of a JSON list, or of pages `{"entries": [...]}`."""
+    """The items of JSON Lines, of a JSON list, or of pages `{"entries": [...]}`.
+
+    Of an instance's export, they are the entries of its log.
+    """
     with naming(file):
         items: list[Any] = []
-        for value in _json.loads_all(_read(file)):
+        for value in _json.loads_all(_text(file)):
             is_page = isinstance(value, dict) and isinstance(value.get("entries"), list)
             items += value["entries"] if is_page else value if isinstance(value, list) else [value]
+        if items and isinstance(items[0], dict) and "onegood_export" in items[0]:
+            return [item for item in items if isinstance(item, dict) and "seq" in item]
         return items
 
 
@@ -64,10 +78,9 @@ def read_problem_or_log(file: Path, rule: str | None) -> Problem | list[Any]:
 
 
 def _problem(file: Path, data: Any, rule: str | None) -> Problem:
-    with within("--rule"):
-        chosen = rule is not None and validated(TypeAdapter(AnyRule).validate_python, rule)
-    if chosen and isinstance(data, dict):
-        data["rule"] = chosen
+    chosen = chosen_rule(rule, UNLIMITED)
+    if isinstance(data, dict):
+        data |= chosen
     with naming(file):
         return Problem.model_validate(data)
 
@@ -78,6 +91,11 @@ def refuse_overwriting(output: Path | None, **inputs: Path | None) -> None:
             raise InvalidInput(f"-o: the result would overwrite the {name}")
 
 
+def tell(notes: list[str]) -> None:
+    for note in notes:
+        typer.echo(f"note: {note}", err=True)
+
+
 def warn(warnings: list[str]) -> None:
     for warning in warnings[:_MOST_WARNINGS]:
         typer.echo(f"warning: {warning}", err=True)
@@ -85,12 +103,21 @@ def warn(warnings: list[str]) -> None:
         typer.echo(f"and {unshown} more warnings, which a result in JSON lists", err=True)
 
 
-def write(output: Path | None, text: str) -> None:
+def write(output: Path | None, content: str | bytes) -> None:
+    if isinstance(content, bytes) and not output and sys.stdout.isatty():
+        raise InvalidInput("a workbook cannot be shown on a terminal. Give -o FILE.xlsx")
+    encoded = content.encode() if isinstance(content, str) else content
     with naming(output or "standard output"):
         if output:
-            _write_whole(output, text.encode())
+            _write_whole(output, encoded)
         else:
-            typer.echo(text.encode(), nl=False)
+            typer.echo(encoded, nl=False)
+
+
+def _text(file: Path) -> str:
+    return decode(
+        _read(file), None, lambda note: tell([f"{name_of(file)}: {note}"]), "save it as UTF-8"
+    )
 
 
 def _read(file: Path) -> bytes:

@@ -1,29 +1,64 @@
-"""`onegood solve`, `apply` and `replay`: from files to a result or a log, with no service."""
+"""From files to a result, a log or a problem in JSON, with no service."""
 
-import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeVar
 
 import onegood
+from onegood import InvalidInput, Problem, Result
 from onegood._audit import replayed
-from onegood._errors import within
-from onegood._json import dumps
-from onegood_cli.files import naming, read_items, read_problem, refuse_overwriting, warn, write
-from onegood_cli.output import Format, render
-from onegood_cli.words import LogFormat, entry_in_words
+from onegood._errors import printable, within
+from onegood._formats.options import Options
+from onegood_cli.files import (
+    name_of,
+    naming,
+    read_bytes,
+    read_items,
+    read_problem,
+    refuse_overwriting,
+    tell,
+    warn,
+    write,
+)
+from onegood_cli.inputs import Given
+from onegood_cli.output import (
+    Format,
+    by_ending,
+    progress_bar,
+    seats_table,
+    write_problem,
+    write_result,
+)
+from onegood_cli.words import LogFormat, log_pieces
 
-F = TypeVar("F", Format, LogFormat)
+
+def solve_given(given: Given, format: Format | None, output: Path | None) -> None:
+    refuse_overwriting(output, **given.inputs())
+    problem = given.read()
+    with naming(given.main_file), _advising_on(given.options.quota):
+        result = _solved(problem)
+    write_result(result, lambda: problem, format, output)
 
 
-def solve_file(file: Path, rule: str | None, format: Format | None, output: Path | None) -> None:
-    refuse_overwriting(output, problem=file)
-    problem = read_problem(file, rule)
-    with naming(file), _progress_bar() as progress:
-        result = onegood.solve(problem, progress=progress)
-    warn(result.warnings)
-    write(output, render(problem, result, format or _by_ending(output, Format.TABLE)))
+def convert_given(given: Given, output: Path | None) -> None:
+    refuse_overwriting(output, **given.inputs())
+    write_problem(given.read(), output)
+
+
+def apportion_file(
+    file: Path, seats: int, options: Options, format: Format | None, output: Path | None
+) -> None:
+    from onegood._formats.reading import Source, read_apportionment
+
+    refuse_overwriting(output, table=file)
+    problem, notes = read_apportionment(Source(name_of(file), read_bytes(file)), seats, options)
+    default = "the rule is nash. --rule names another, such as dhondt or huntington-hill"
+    tell(notes if options.rule else [*notes, default])
+    result = _solved(problem)
+    if (format or by_ending(output, Format.TABLE)) is Format.TABLE:
+        write(output, seats_table(problem, result))
+    else:
+        write_result(result, lambda: problem, format, output)
 
 
 def apply_file(file: Path, updates: Path, format: LogFormat | None, output: Path | None) -> None:
@@ -35,13 +70,7 @@ def apply_file(file: Path, updates: Path, format: LogFormat | None, output: Path
         with naming(updates), within(f"update {number}"):
             live.apply(update)
     warn(live.result().warnings)
-    format = format or _by_ending(output, LogFormat.TEXT)
-    if format is LogFormat.TEXT:
-        lines = [entry_in_words(entry) for entry in live.entries()]
-    else:
-        lines = [dumps(entry.model_dump(mode="json")) for entry in live.entries()]
-    text = "[" + ",\n ".join(lines) + "]" if format is LogFormat.JSON else "\n".join(lines)
-    write(output, f"{text}\n")
+    write(output, "".join(log_pieces(live.entries(), format or by_ending(output, LogFormat.TEXT))))
 
 
 def replay_file(
@@ -54,24 +83,28 @@ def replay_file(
     problem, result = ledger.draft.problem(), onegood.Result.model_validate(ledger.result())
     warn(result.warnings)
     if wants_problem:
-        write(output, problem.model_dump_json(indent=1, ensure_ascii=True) + "\n")
+        write_problem(problem, output)
     else:
-        write(output, render(problem, result, format or _by_ending(output, Format.TABLE)))
+        write_result(result, lambda: problem, format, output)
 
 
-def _by_ending(output: Path | None, default: F) -> F:
-    endings = {f".{format}": format for format in type(default)}
-    return endings.get(output.suffix.lower() if output else "", default)
+def _solved(problem: Problem) -> Result:
+    with progress_bar("solving") as progress:
+        result = onegood.solve(problem, progress=progress)
+    warn(result.warnings)
+    return result
 
 
 @contextmanager
-def _progress_bar() -> Iterator[Callable[[float], object] | None]:
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("solving", total=1)
-        yield lambda done: bar.update(task, completed=done)
+def _advising_on(quotas: list[str]) -> Iterator[None]:
+    """Quotas that cross are all that the solver can refuse in a problem made from tables."""
+    try:
+        yield
+    except InvalidInput as error:
+        if len(quotas) < 2:
+            raise
+        flags = " or ".join(f"--quota {printable(quota)}" for quota in quotas)
+        raise InvalidInput(
+            f"{error}\nRun it again without {flags}. To keep both rules, first narrow each agent's "
+            "wants so that one rule holds by itself, such as to one section of each course."
+        ) from None

@@ -1,11 +1,19 @@
 """Entries and findings as a person reads them on a terminal."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from enum import StrEnum
+from typing import TypeVar
+
+from pydantic import BaseModel
 
 from onegood import Entry, Explanation, Fairness, Move, Verdict
 from onegood._errors import counted, listing, printable, quote
+from onegood._formats.writing import log_csv
+from onegood._json import dumps
+from onegood_cli.files import write
 from onegood_cli.output import columns
+
+M = TypeVar("M", bound=BaseModel)
 
 _MOST_LISTED = 10
 
@@ -19,6 +27,29 @@ class LogFormat(StrEnum):
     TEXT = "text"
     JSON = "json"
     JSONL = "jsonl"
+    CSV = "csv"
+
+
+def log_pieces(entries: Iterable[Entry], format: LogFormat) -> Iterator[str]:
+    """Each as soon as its entry comes, so that a live log can be written as it grows."""
+    if format is LogFormat.TEXT:
+        yield from (f"{entry_in_words(entry)}\n" for entry in entries)
+        return
+    data = (entry.model_dump(mode="json") for entry in entries)
+    if format is LogFormat.CSV:
+        yield from log_csv(data)
+    elif format is LogFormat.JSONL:
+        yield from (f"{dumps(entry)}\n" for entry in data)
+    else:
+        yield "["
+        yield from (",\n " * bool(place) + dumps(entry) for place, entry in enumerate(data))
+        yield "]\n"
+
+
+def show(finding: M, format: Wording, in_words: Callable[[M], str]) -> None:
+    is_json = format is Wording.JSON
+    text = finding.model_dump_json(indent=1, ensure_ascii=True) if is_json else in_words(finding)
+    write(None, f"{text}\n")
 
 
 def entry_in_words(entry: Entry) -> str:
@@ -26,6 +57,8 @@ def entry_in_words(entry: Entry) -> str:
     subjects = (update.get(field) for field in ("agent", "good"))
     names = [subject["id"] if isinstance(subject, dict) else subject for subject in subjects]
     title = printable(" ".join([str(entry.seq), update["type"], *filter(None, names)]))
+    if entry.status == "rejected":
+        return f"{title}: rejected: {printable(entry.error or '')}"
     if entry.seq == 1:
         copies = sum(move.copies for move in entry.moves)
         return f"{title}: {counted(copies, 'copy', 'copies')} handed out"

@@ -1,10 +1,15 @@
 """Commands that work on files here, with no service."""
 
+import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
+from onegood._formats.options import Options
+from onegood._model.numbers import LARGEST_COUNT
+from onegood_cli.files import write
+from onegood_cli.inputs import Given, takes_options, takes_problem
 from onegood_cli.output import Format
 from onegood_cli.words import LogFormat, Wording
 
@@ -26,16 +31,47 @@ Output = Annotated[
 
 
 @commands.command()
-def solve(
-    file: ProblemFile,
-    rule: Rule = None,
+@takes_problem
+def solve(given: Given, format: ResultFormat = None, output: Output = None) -> None:
+    """Solve a problem here, with no service."""
+    from onegood_cli.solving import solve_given
+
+    solve_given(given, format, output)
+
+
+@commands.command()
+@takes_problem
+def convert(given: Given, output: Output = None) -> None:
+    """Write tables, a workbook or PrefLib bids as a problem in JSON."""
+    from onegood_cli.solving import convert_given
+
+    convert_given(given, output)
+
+
+@commands.command()
+@takes_options(
+    *("rule", "agent_column", "weight_column", "ignore_column", "ids", "sheet"),
+    *("header_row", "skip_row", "keep_row", "delimiter", "decimal", "encoding"),
+)
+def apportion(
+    table: Annotated[Path, typer.Argument(help="Names, and weights such as populations.")],
+    seats: Annotated[int, typer.Option(min=0, max=LARGEST_COUNT, help="How many there are.")],
+    options: Options,
     format: ResultFormat = None,
     output: Output = None,
 ) -> None:
-    """Solve a problem here, with no service."""
-    from onegood_cli.solving import solve_file
+    """Share out identical seats among the rows of a table."""
+    from onegood_cli.solving import apportion_file
 
-    solve_file(file, rule, format, output)
+    apportion_file(table, seats, options, format, output)
+
+
+@commands.command()
+def schema(of: Literal["problem", "update"], output: Output = None) -> None:
+    """Write the JSON Schema of a problem or of an update."""
+    from onegood._formats import schemas
+
+    write(output, json.dumps(schemas.schema(of), indent=1) + "\n")
 
 
 @commands.command()

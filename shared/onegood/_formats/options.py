@@ -54,7 +54,7 @@ class Options(Model):
         None, description="Which rows count where an agent answered more than once."
     )
     ids: Literal["loose", "exact"] | None = Field(
-        None, description="Whether 007 may match 7, and Ana ana. Default: loose."
+        None, description="Whether 007 and 7, or Ana and ana, are one id."
     )
 
     sheet: list[str] = Field([], description="[TABLE=]NAME of the workbook's sheet to read.")

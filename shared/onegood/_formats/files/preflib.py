@@ -1,0 +1,151 @@
+"""PrefLib's categorical preferences: each voter sorts the alternatives into categories."""
+
+import io
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from onegood._errors import InvalidInput, counted, listing, quote, suggestion, within
+from onegood._formats.files.base import Context, Format, Source
+from onegood._formats.terms import Terms, accepted_names
+from onegood._formats.text import opening
+from onegood._json import Json
+
+_OPTIONS = ("rule", "encoding", "accept", "copies", "weight", "limit", "per_good")
+_MOST_EXPANDED = 10**8  # even with no limits, a slip of the finger must not fill the memory
+_MARK = re.compile(r"^#\s*(DATA TYPE|NUMBER ALTERNATIVES)\s*:", re.IGNORECASE | re.MULTILINE)
+_N = r"\s*+[0-9]{1,18}\s*+"
+_CATEGORY = rf"\s*+\{{(?:{_N}(?:,{_N})*+|\s*+)\}}\s*+|{_N}"
+_BALLOT = re.compile(rf"({_N}):((?:{_CATEGORY})(?:,(?:{_CATEGORY}))*+)")
+_NAME = re.compile(r"(CATEGORY|ALTERNATIVE) NAME ([0-9]{1,18})")
+
+
+class _Ballot(NamedTuple):
+    line: int
+    voters: int
+    categories: list[list[int]]
+
+
+def _recognises(source: Source) -> bool:
+    return source.ends_with(".cat") or bool(_MARK.search(opening(source.content)))
+
+
+def _read(source: Source, context: Context) -> Json:
+    context.options.allow_only(_OPTIONS, "does not apply to PrefLib bids")
+    terms = Terms.of(context.options)
+    header, ballots = _parsed(context.text_of(source))
+    voters = sum(ballot.voters for ballot in ballots)
+    if (stated := _number(header, "NUMBER VOTERS", voters)) != voters:
+        raise InvalidInput(f"NUMBER VOTERS is {stated}, but the lines hold {voters}. Is it whole?")
+
+    categories = _categories(header, ballots)
+    accepted = _accepted(categories, accepted_names(context.options))
+    named = _names(header, "ALTERNATIVE")
+    listed = (item for ballot in ballots for items in ballot.categories for item in items)
+    first = 0 if 0 in named else 1
+    last = _number(header, "NUMBER ALTERNATIVES", max(named or listed, default=0) + 1 - first)
+    numbers = range(first, first + last)
+    wanted = [_wanted(ballot, accepted, numbers) for ballot in ballots]
+    wants = sum(ballot.voters * len(items) for ballot, items in zip(ballots, wanted, strict=True))
+    for limit, count in {"goods": len(numbers), "agents": voters, "expansion": wants}.items():
+        context.limits.require(limit, count)
+    if voters + len(numbers) + wants > _MOST_EXPANDED:
+        raise InvalidInput(f"{voters} voters on {len(numbers)} alternatives are too many to list")
+
+    goods = _ids({number: named.get(number) or str(number) for number in numbers})
+    agents: list[Json] = []
+    for ballot, items in zip(ballots, wanted, strict=True):
+        ids = [goods[item] for item in items]
+        agents += [terms.agent(str(len(agents) + n), ids) for n in range(1, ballot.voters + 1)]
+    context.note(
+        source.place,
+        f"{counted(voters, 'voter')}, numbered from 1, and {counted(len(goods), 'alternative')}; "
+        f"{counted(wants, 'want')} from {listing([categories[n] for n in accepted], 10)}",
+    )
+    return {"goods": [terms.good(name) for name in goods.values()], "agents": agents}
+
+
+def _parsed(text: str) -> tuple[dict[str, str], list[_Ballot]]:
+    header: dict[str, str] = {}
+    ballots = []
+    for number, line in enumerate(map(str.strip, io.StringIO(text, None)), start=1):
+        if line.startswith("#"):
+            key, _, value = line[1:].partition(":")
+            header[" ".join(key.upper().split())] = value.strip()
+        elif line := line.strip("\x1a"):
+            if (kind := header.get("DATA TYPE", "cat")).lower() != "cat":
+                raise InvalidInput(
+                    f"of PrefLib's types only cat is read, and this is {quote(kind)}"
+                )
+            if not (ballot := _BALLOT.fullmatch(line)):
+                raise InvalidInput(
+                    f"line {number}: expected bids such as 2: {{1,4}},3,{{}}, not {quote(line)}"
+                )
+            groups = re.findall(r"\{[^}]*\}|[0-9]+", ballot[2])
+            items = [[int(item) for item in re.findall("[0-9]+", group)] for group in groups]
+            ballots.append(_Ballot(number, int(ballot[1]), items))
+    if not ballots:
+        raise InvalidInput("there are no bids in it")
+    return header, ballots
+
+
+def _number(header: dict[str, str], key: str, default: int) -> int:
+    if not header.get(key):
+        return default
+    if not re.fullmatch(_N, header[key]):
+        raise InvalidInput(f"{key}: must be a whole number, not {quote(header[key])}")
+    return int(header[key])
+
+
+def _names(header: dict[str, str], of: str) -> dict[int, str]:
+    keys = ((_NAME.fullmatch(key), name) for key, name in header.items())
+    return {int(key[2]): name for key, name in keys if key and key[1] == of}
+
+
+def _ids(names: dict[int, str]) -> dict[int, str]:
+    """Two papers may share a title. Their numbers then tell them apart."""
+    uses = Counter(names.values())
+    return {n: name if uses[name] == 1 else f"{name} ({n})" for n, name in names.items()}
+
+
+def _categories(header: dict[str, str], ballots: list[_Ballot]) -> list[str]:
+    names = _names(header, "CATEGORY")
+    count = _number(header, "NUMBER CATEGORIES", len(names) or len(ballots[0].categories))
+    for ballot in ballots:
+        if len(ballot.categories) != count:
+            has = counted(len(ballot.categories), "category", "categories")
+            raise InvalidInput(f"line {ballot.line}: has {has}, not {count}. An empty one is {{}}")
+    return [names.get(number) or str(number) for number in range(1, count + 1)]
+
+
+def _accepted(categories: list[str], asked: list[str]) -> list[int]:
+    """By name, or else by number."""
+    known = [name.casefold() for name in categories]
+    if not asked and known in (["yes", "no"], ["approved", "not approved"], known[:1]):
+        return [0]
+    choice = f"the categories are {listing(categories, 10)}"
+    if not asked:
+        raise InvalidInput(
+            f"{choice}, but a want is yes or no. Say which count as yes, as with "
+            f"--accept {quote(','.join(categories[: max(len(categories) // 2, 1)]))}"
+        )
+    places = {str(place + 1): place for place in range(len(known))}
+    places |= {name: place for place, name in enumerate(known)}
+    for name in asked:
+        if name.casefold() not in places:
+            guess = suggestion(name, categories)
+            raise InvalidInput(f"--accept: there is no {quote(name)}{guess}; {choice}")
+    return sorted({places[name.casefold()] for name in asked})
+
+
+def _wanted(ballot: _Ballot, accepted: list[int], numbers: range) -> list[int]:
+    with within(f"line {ballot.line}"):
+        for item, times in Counter(n for items in ballot.categories for n in items).items():
+            if item not in numbers:
+                raise InvalidInput(f"there is no alternative {item}, as there are {len(numbers)}")
+            if times > 1:
+                raise InvalidInput(f"alternative {item} is listed twice")
+    return [item for category in accepted for item in ballot.categories[category]]
+
+
+PREFLIB = Format(_recognises, _read)

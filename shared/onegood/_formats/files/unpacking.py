@@ -1,0 +1,161 @@
+"""A program that reads a workbook from stdin, within bounds, and writes its cells as JSON.
+
+Its arguments are the most bytes that the workbook may unpack to, and the most cells. A cell is
+written as "", or as "t", "n" or "d" and then its text, number or date. It imports nothing of
+onegood, so that it starts at once.
+"""
+
+import datetime
+import importlib
+import io
+import json
+import re
+import sys
+import zipfile
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from typing import Any
+
+from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+Rows = list[list[str]]
+Sheet = tuple[str, bool, Rows]
+
+_BASE_MEMORY = 256 << 20
+_MEMORY_PER_BYTE = 20
+
+# calamine reads an error such as #N/A, and a formula never worked out, as an empty cell. These
+# make text of them in xlsx and in ods.
+_REWRITES = (
+    (re.compile(rb"""(<(?:\w+:)?c\s[^<>]*?\bt=["'])e(?=["'])"""), rb"\1str"),
+    (
+        re.compile(
+            rb'<c( r="\w+"(?: s="\d+")?)(?: t="n")?>'
+            rb"<f\b[^<>]*+(?:>[^<]*</f>|>)(?:<v ?/>|<v></v>)?</c>"
+        ),
+        rb'<c\1 t="str"><v>#FORMULA!</v></c>',
+    ),
+    (re.compile(rb'office:string-value=""(?= calcext:value-type="error")'), b""),
+)
+
+
+class _Refusal(Exception):
+    pass
+
+
+class _Allowance:
+    def __init__(self, most_bytes: int, most_cells: int) -> None:
+        self._most_bytes, self._most_cells, self._cells = most_bytes, most_cells, 0
+
+    def unpack(self, size: int) -> None:
+        if size > self._most_bytes:
+            raise _Refusal({"bytes": size})
+        if sys.platform != "win32":
+            import resource
+
+            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+            with suppress(ValueError, OSError):  # there is a lower limit already, or none to set
+                memory = _BASE_MEMORY + _MEMORY_PER_BYTE * size
+                resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
+
+    def spend(self, cells: int) -> None:
+        self._cells += cells
+        if self._cells > self._most_cells:
+            raise _Refusal({"cells": self._cells})
+
+
+def _zipped(content: bytes, allowance: _Allowance) -> Iterator[Sheet]:
+    plain = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as archive, zipfile.ZipFile(plain, "w") as copy:
+        parts = [part for part in archive.infolist() if "/media/" not in part.filename]
+        allowance.unpack(sum(part.file_size for part in parts))
+        for part in parts:
+            with archive.open(part) as stream:
+                data = stream.read(part.file_size)  # and no more, should that size be a lie
+            for pattern, replacement in _REWRITES:
+                data = pattern.sub(replacement, data)
+            copy.writestr(part.filename, data)
+    plain.seek(0)
+    book = CalamineWorkbook.from_filelike(plain)
+    for about in book.sheets_metadata:
+        if about.typ == SheetTypeEnum.WorkSheet:
+            sheet = book.get_sheet_by_name(about.name)
+            allowance.spend((sheet.end[0] + 1) * (sheet.end[1] + 1) if sheet.end else 0)
+            rows = [list(map(_tagged, row)) for row in sheet.to_python(skip_empty_area=False)]
+            merged = sheet.merged_cell_ranges or []
+            _fill(rows, ((top, bottom + 1, left) for (top, left), (bottom, _) in merged), allowance)
+            yield about.name, about.visible != SheetVisibleEnum.Visible, rows
+
+
+def _xls(content: bytes, allowance: _Allowance) -> Iterator[Sheet]:
+    """With xlrd, since calamine would hide the errors and there is no XML to rewrite."""
+    xlrd: Any = importlib.import_module("xlrd")  # it has no annotations
+
+    def value(cell: Any) -> object:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code.get(cell.value, "#VALUE!")
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            with suppress(OverflowError):
+                moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+                return moment.time() if cell.value < 1 else moment
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    if "EncryptedPackage".encode("utf-16-le") in content:  # how a locked xlsx is kept
+        raise PasswordError
+    allowance.unpack(len(content))
+    book = xlrd.open_workbook(
+        file_contents=content, logfile=io.StringIO(), ragged_rows=True, formatting_info=True
+    )
+    for sheet in book.sheets():
+        allowance.spend(sum(map(sheet.row_len, range(sheet.nrows))) + sheet.nrows)
+        rows = [[_tagged(value(cell)) for cell in row] for row in sheet.get_rows()]
+        _fill(rows, (cells[:3] for cells in sheet.merged_cells), allowance)
+        yield sheet.name, sheet.visibility != 0, rows
+
+
+def _fill(rows: Rows, merged: Iterable[tuple[int, int, int]], allowance: _Allowance) -> None:
+    """A cell merged down several rows belongs to each that has anything else in it."""
+    for top, end, column in merged:
+        below = rows[top + 1 : end]
+        allowance.spend(len(below))
+        if below and column < len(rows[top]):
+            for row in filter(any, below):
+                row += [""] * (column + 1 - len(row))
+                row[column] = rows[top][column]
+
+
+def _tagged(value: object) -> str:
+    match value:
+        case str():
+            return value and f"t{value}"
+        case bool():
+            return "tTRUE" if value else "tFALSE"
+        case int() | float():
+            # A spreadsheet shows 15 digits, so that its 0.1 + 0.2 is 0.3.
+            return f"n{value + 0:.15g}"
+        case datetime.datetime():
+            return "d" + value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
+        case datetime.time():
+            return "d" + value.isoformat("seconds").removesuffix(":00")
+    return f"d{value}"
+
+
+def _answer(content: bytes, allowance: _Allowance) -> object:
+    try:
+        return {
+            "sheets": list((_zipped if content.startswith(b"PK") else _xls)(content, allowance))
+        }
+    except _Refusal as refusal:
+        return refusal.args[0]
+    except (ImportError, MemoryError) as error:
+        return None if isinstance(error, MemoryError) else {"damaged": str(error)}
+    except BaseException as error:  # a panic in Rust is no `Exception`
+        if isinstance(error, PasswordError) or "encrypted" in str(error):
+            return {"locked": True}
+        return None if "limit exceeded" in str(error) else {"damaged": str(error) or repr(error)}
+
+
+if __name__ == "__main__":
+    sys.stdout.write(
+        json.dumps(_answer(sys.stdin.buffer.read(), _Allowance(*map(int, sys.argv[1:]))))
+    )

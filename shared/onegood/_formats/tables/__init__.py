@@ -1,0 +1,1 @@
+"""Finds goods, agents and wants in sheets of cells, whatever file they came from."""

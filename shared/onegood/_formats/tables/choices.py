@@ -1,0 +1,128 @@
+"""Cells that list several goods, as a form writes the boxes that were ticked."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+from onegood._errors import listing, quote
+from onegood._formats.tables.cells import Row
+from onegood._formats.tables.ids import Ids
+from onegood._formats.tables.table import Table
+
+_SEPARATORS = ";|\n,"  # the later, the likelier to be part of an id
+_NAMED = {"newline": "\n", "\\n": "\n", "space": " ", "tab": "\t", "comma": ",", "semicolon": ";"}
+_ANY = re.compile(f"[{_SEPARATORS}]")
+_NOTHING = {"none", "n/a", "-", "none of these", "none of the above"}
+_MOST_PIECES = 12  # in one id
+
+
+def pieces_of(cell: str) -> list[str]:
+    """By any separator: enough to tell what a column is about."""
+    return [piece for piece in map(str.strip, _ANY.split(cell)) if piece]
+
+
+def are_lists(cells: Iterable[str], goods: Ids) -> bool | None:
+    """`None` if some have separators, and these could as well be part of ids."""
+    distinct = set(cells)
+    parted = [pieces_of(cell) for cell in distinct if _ANY.search(cell) and not goods.has(cell)]
+    if goods.is_listed:
+        return any(goods.has(piece) for pieces in parted for piece in pieces)
+    if any(piece in distinct for pieces in parted for piece in pieces):
+        return True
+    return None if parted else False
+
+
+class Splitter:
+    def __init__(self, table: Table, columns: Sequence[int], goods: Ids) -> None:
+        self._table, self._goods = table, goods
+        cells = {cell for column in columns for cell in table.cells(column)}
+        if given := table.context.options.separator:
+            separators = re.escape(_NAMED.get(given, given))
+        elif goods.is_listed:
+            separators = _ANY.pattern
+        else:
+            found = [mark for mark in _SEPARATORS if any(mark in cell for cell in cells)]
+            separators = re.escape(found[0] if found else ",")
+            self._note_doubts(cells, found, columns[0])
+        self._separator = re.compile(f"({separators})")
+        self._longest = 1 + max(map(len, map(self._separator.findall, goods.known)), default=0)
+
+    def most_in(self, cell: str) -> int:
+        return 1 + sum(1 for _ in self._separator.finditer(cell))
+
+    def split(self, row: Row, column: int) -> list[str]:
+        """The ids of the goods that the cell lists."""
+        table, goods = self._table, self._goods
+        cell = table.text(row, column)
+        if not cell or (cell.casefold() in _NOTHING and not goods.has(cell)):
+            return []
+        if not self._separator.search(cell):
+            return [goods.meant(table, row, column)]
+        parts = self._separator.split(cell)
+        pieces = self._listed(parts, row, column) if goods.is_listed else _bracketed(parts)
+        return [goods.meant(table, row, column, piece) for piece in pieces if piece]
+
+    def _listed(self, parts: list[str], row: Row, column: int) -> list[str]:
+        """Pieces joined again where an id holds the separator, so that the fewest are unknown."""
+        count = len(parts) // 2 + 1
+        # For the first n pieces: how many are unknown, the last id's start, and another as good.
+        best: list[tuple[int, int, int | None]] = [(0, 0, None)]
+
+        def joined(start: int, end: int) -> str:
+            return "".join(parts[2 * start : 2 * end - 1]).strip()
+
+        for end in range(1, count + 1):
+            ways = []
+            for start in range(max(end - min(self._longest, _MOST_PIECES), 0), end):
+                is_known = self._goods.has(text := joined(start, end))
+                if is_known or start == end - 1:
+                    ways.append((best[start][0] + bool(text and not is_known), start))
+            (unknown, start), *others = sorted(ways)
+            best.append((unknown, start, next((s for n, s in others if n == unknown), None)))
+        pieces, end = [], count
+        while end:
+            _, start, rival = best[end]
+            if rival is not None:
+                raise self._table.fault(
+                    row,
+                    column,
+                    f"{quote(joined(start, end))} is one good, and could also be read as ending "
+                    f"in the good {quote(joined(rival, end))}. Part the choices with a character "
+                    "that no id holds, and name it with --separator",
+                )
+            pieces.append(joined(start, end))
+            end = start
+        return pieces[::-1]
+
+    def _note_doubts(self, cells: set[str], found: list[str], column: int) -> None:
+        """With no list of goods, only the user knows whether `Ethics, Law` is one or two."""
+        if not found:
+            return
+        note = f"choices are parted by {quote(found[0])}"
+        if found[1:]:
+            note += f", and not by {listing(found[1:], conjunction='or')}"
+        lists = [[piece.strip() for piece in cell.split(found[0])] for cell in sorted(cells)]
+        alone = Counter(piece for pieces in lists for piece in pieces)
+        together = Counter(pair for pieces in lists for pair in pairwise(pieces))
+        for (one, other), times in together.items():
+            if one and other and 1 < times == alone[one] == alone[other]:
+                note += (
+                    f". {quote(one)} always comes before {quote(other)}, so they may be one good"
+                )
+                break
+        self._table.note(f"{note}. If that is wrong, give --separator or --goods", None, column)
+
+
+def _bracketed(parts: list[str]) -> list[str]:
+    """A separator within brackets parts nothing, as in `Logic (Mon, Wed)`."""
+    pieces: list[list[str]] = [[]]
+    depth = 0
+    is_balanced = sum(part.count("(") - part.count(")") for part in parts) == 0
+    for place, part in enumerate(parts):
+        if place % 2 and not (is_balanced and depth > 0):
+            pieces.append([])
+        else:
+            pieces[-1].append(part)
+            depth += part.count("(") - part.count(")")
+    return ["".join(piece).strip() for piece in pieces]

@@ -1,0 +1,140 @@
+"""Which column holds the ids, and which an amount such as the weights."""
+
+from collections.abc import Container, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from onegood._errors import quote
+from onegood._formats.options import flag
+from onegood._formats.tables import vocabulary as vocab
+from onegood._formats.tables.cells import Row, is_numeric, likeness, mostly
+from onegood._formats.tables.numbers import numbers_at
+from onegood._formats.tables.table import Table
+from onegood._formats.tables.vocabulary import names_one_of, phrase, words
+from onegood._model.numbers import LARGEST_COUNT
+
+
+class Amount(NamedTuple):
+    field: str  # of `Options`, for its default; with `_column`, for its column
+    plural: str
+    headers: frozenset[str]
+    is_whole: bool
+
+
+WEIGHT = Amount("weight", "weights", vocab.WEIGHTS, is_whole=False)
+COPIES = Amount("copies", "copies", vocab.COPIES, is_whole=True)
+LIMIT = Amount("limit", "limits", vocab.LIMITS, is_whole=True)
+
+_NO_LIMIT = {"", "-", "\u2013", "none", "no limit", "unlimited", "any"}
+# "Seats taken" and "Population change" are about the amount, but are not it.
+_DERIVED = {"taken", "used", "filled", "change", "density", "growth", "rank", "min", "minimum"}
+
+
+def amount_column(table: Table, amount: Amount, among: Sequence[int] | None = None) -> int | None:
+    """The one that a flag names, or whose header is a usual word, or else contains one."""
+    field = f"{amount.field}_column"
+    if getattr(table.context.options, field) is not None:
+        column = table.flagged.get(field)
+        return None if column is None else table.take(column, amount.plural)
+    free = [column for column in table.free() if among is None or column in among]
+    found = [column for column in free if phrase(table.heading(column)) in amount.headers] or [
+        column
+        for column in free
+        if not amount.headers.isdisjoint(said := words(table.heading(column)))
+        and _DERIVED.isdisjoint(said)
+        and mostly(is_numeric, table.cells(column))
+    ]
+    if len(found) > 1:
+        raise undecided(table, found, f"the {amount.plural}", field)
+    return table.take(found[0], amount.plural) if found else None
+
+
+def only_numbers(table: Table, amount: Amount) -> int | None:
+    """For a table that has the amount, and no header that says where."""
+    found = [column for column in table.free() if mostly(is_numeric, table.cells(column))]
+    if len(found) > 1:
+        raise undecided(table, found, f"the {amount.plural}", f"{amount.field}_column")
+    return table.take(found[0], amount.plural) if found else None
+
+
+def undecided(table: Table, columns: Sequence[int], what: str, field: str) -> Exception:
+    return table.fault(
+        table.header,
+        None,
+        f"{what} could be in any of the columns {table.titles(columns)}. "
+        f"Say which with {flag(field)}",
+    )
+
+
+def amounts(table: Table, column: int | None, amount: Amount) -> dict[int, Fraction]:
+    """By the row's number, where it has one."""
+    if column is None:
+        return {}
+    blanks = _NO_LIMIT if amount is LIMIT else {""}
+    rows = [row for row in table.rows if row.cells[column].casefold() not in blanks]
+    values = numbers_at(table, [(row, column) for row in rows], amount.is_whole)
+    return {row.number: value for row, value in zip(rows, values, strict=True)}
+
+
+def check_amount(
+    table: Table, row: Row, column: int, amount: Amount, value: Fraction | None
+) -> None:
+    if value is None:
+        if amount is not LIMIT and getattr(table.context.options, amount.field) is None:
+            default = f"give {flag(amount.field)} for empty cells"
+            raise table.fault(
+                row, column, f"it is empty. Fill it in, {default}, {table.or_skip(row)}"
+            )
+        return
+    if amount.is_whole and (value.denominator > 1 or not 0 <= value <= LARGEST_COUNT):
+        expected = "a whole number, 0 or more"
+    elif not amount.is_whole and value <= 0:
+        expected = "more than 0"
+    else:
+        return
+    cause = f"must be {expected}, not {quote(row.cells[column])}"
+    raise table.fault(row, column, f"{cause}. Mend it, {table.or_skip(row)}")
+
+
+def flagged_column(table: Table, field: str) -> int | None:
+    """The column that `--agent-column` or `--good-column` names, if this table has it."""
+    names = reversed(table.context.options.for_table(field, table.role))
+    return next((column for column in map(table.find, names) if column is not None), None)
+
+
+def id_column(table: Table, noun: str, elsewhere: Container[str], are_unique: bool) -> int:
+    """The first, unless a header says otherwise, or another has the ids used `elsewhere`."""
+    nouns = vocab.GOODS if noun == "good" else vocab.AGENTS
+    free = table.free()
+    if not free:
+        raise table.fault(table.header, None, f"no column is left for the {noun}s' ids")
+
+    def fits(column: int) -> bool:
+        cells = [cell for cell in table.cells(column) if cell]
+        is_filled = 2 * len(cells) > len(table.rows)
+        return is_filled and (not are_unique or 10 * len(set(cells)) > 7 * len(cells))
+
+    def rank(column: int) -> tuple[bool, int]:
+        heading = table.heading(column)
+        plain, is_named = phrase(heading), names_one_of(heading, nouns)
+        is_used = mostly(lambda cell: likeness(cell) in elsewhere, table.cells(column))
+        if plain in ("id", noun) or (is_named and plain.endswith(" id")):
+            return not is_used, 0
+        if _counts_rows(table, column) or plain in vocab.EMAILS:
+            return True if plain not in vocab.EMAILS else not is_used, 4
+        if column == free[0] and (are_unique or not names_one_of(heading, vocab.GOODS)):
+            return not is_used, 1 if is_named or are_unique or not heading else 3
+        if is_named or plain in vocab.NAMES:
+            return not is_used, 2
+        # Small numbers turn up in other tables by chance.
+        return not is_used or mostly(is_numeric, table.cells(column)), 5
+
+    return min(list(filter(fits, free[:50])) or free[:1], key=rank)
+
+
+def _counts_rows(table: Table, column: int) -> bool:
+    """As `No.` does, or the index that pandas writes, beside a column that is plainly of ids."""
+    plain = phrase(table.heading(column))
+    is_labelled = bool(table.header.number) and (not plain or plain in vocab.COUNTERS)
+    has_rival = any(map(vocab.is_about_ids, table.header.cells[column + 1 : column + 3]))
+    return is_labelled and has_rival and mostly(str.isdigit, table.cells(column))

@@ -1,0 +1,150 @@
+"""Cuts a table out of a sheet, leaving its titles, repeated headers and footnotes."""
+
+import re
+from collections.abc import Container
+from itertools import pairwise
+
+from onegood._errors import InvalidInput, quote, within
+from onegood._formats.files.base import Context, Sheet, check_cells
+from onegood._formats.tables.cells import Row, extent, filled, is_mark, likeness, one_line
+from onegood._formats.tables.header import is_header, start_of
+from onegood._formats.tables.table import Table, letter, row_ranges, scoped_flag
+from onegood._formats.tables.vocabulary import TOTALS, phrase
+from onegood._formats.terms import count_in
+
+_MOST_COLUMNS = 100_000
+_FOOTNOTE = re.compile(
+    r"(sources?|(foot)?notes?|quelle|generated|exported|printed|last updated|end of)\b"
+    r"|[*†‡©¹²³]|# |\(?[0-9a-z]\) |[0-9]+ (rows|records)\b|(\S+\s+){6}",
+    re.IGNORECASE,
+)
+
+
+def framed(
+    role: str, sheet: Sheet, rows: list[Row], ids: Container[str], context: Context
+) -> Table:
+    """`rows` are the sheet's filled ones, and `ids` the likenesses of the other tables' cells."""
+    options = context.options
+    unwanted = row_ranges("skip_row", options.for_table("skip_row", role))
+    kept = row_ranges("keep_row", options.for_table("keep_row", role))
+    table = Table(role, sheet, context, Row(0, []), rows, kept)
+    if unwanted:
+        table.skip([row for row in rows if any(row.number in r for r in unwanted)], "as asked")
+    if not table.rows:
+        raise InvalidInput(f"{sheet.place}: there is nothing in it")
+    _find_header(table, ids)
+    _skip_footnotes(table, ids)
+    _square_off(table)
+    if table.header.number:
+        _join_header(table)
+        again = [row for row in table.rows if row.cells == table.header.cells]
+        table.skip(again, "the header again")
+    if not table.rows:
+        raise table.fault(table.header, None, "there is nothing below this header")
+    return table
+
+
+def _find_header(table: Table, ids: Container[str]) -> None:
+    rows = table.rows
+    given = table.context.options.for_table("header_row", table.role)
+    number = count_in(given[-1], "--header-row") if given else None
+    if number:
+        start = next((n for n, row in enumerate(rows) if row.number == number), None)
+        if start is None:
+            raise InvalidInput(f"--header-row: row {number} of {table.sheet.place} is empty")
+        has_header: bool | None = True
+    elif number == 0:
+        start, has_header = 0, False
+    else:
+        start = start_of(rows, ids)
+        has_header = _is_named(table, rows[start]) or is_header(
+            rows[start], rows[start + 1 :], ids, is_closed=table.role == "wants"
+        )
+    first = rows[start]
+    if has_header is None:
+        raise table.fault(
+            first,
+            None,
+            f"{quote(', '.join(filter(None, first.cells)))} could be a header or data. Give "
+            f"{table.flag('header_row', first.number)} if it is a header, or "
+            f"{scoped_flag('header_row', table.role, 0)} if there is none",
+        )
+    table.rows = rows[start + has_header :]
+    table.header = first if has_header else Row(0, [])
+    table.skip(rows[:start], "above the table")
+
+
+def _is_named(table: Table, row: Row) -> bool:
+    """A flag that names a column by one of these cells shows that they are a header."""
+    options = table.context.options
+    names = [options.weight_column, options.copies_column, options.limit_column, options.group_by]
+    names += [options.score_column, *options.choices_column]
+    for field in ("agent_column", "good_column", "ignore_column"):
+        names += options.for_table(field, table.role)
+    spelled = {likeness(name) for name in names if name and len(name) > 2}
+    return not spelled.isdisjoint(map(likeness, row.cells))
+
+
+def _skip_footnotes(table: Table, ids: Container[str]) -> None:
+    """Of the last rows that have one cell, those from the first that reads as a note."""
+    rows = table.rows
+    end = len(rows)
+    while end and (filled(rows[end - 1]) == 1 or _is_labelled_note(rows[end - 1])):
+        end -= 1
+    has_gaps = any(b.number - a.number > 1 for a, b in pairwise(rows[:end]))
+    for place in range(max(end, 1), len(rows)):
+        row, before = rows[place], rows[place - 1]
+        text = next(filter(None, row.cells))
+        is_apart = place == end and row.number - before.number > 1 and not has_gaps
+        is_below_total = phrase(next(filter(None, before.cells))) in TOTALS
+        looks_like_one = _FOOTNOTE.match(text) and (end or ":" in text or text.endswith("."))
+        if (looks_like_one or is_apart or is_below_total) and likeness(text) not in ids:
+            notes = [r for r in rows[place:] if likeness(r.cells[0]) not in ids]
+            table.skip([note for note in notes if not table.is_kept(note)], "notes")
+            return
+
+
+def _is_labelled_note(row: Row) -> bool:
+    """A comma in a note makes two cells of it, unless it was quoted."""
+    return bool(re.match(r"(sources?|(foot)?notes?)\s*:|# ", row.cells[0], re.IGNORECASE))
+
+
+def _square_off(table: Table) -> None:
+    width = max(map(extent, [*table.rows, *[table.header] * bool(table.header.number)]), default=0)
+    with within(table.sheet.place):
+        check_cells(width * len(table.rows), table.context.limits)
+        if width > _MOST_COLUMNS:
+            raise InvalidInput(f"it has {width} columns, and at most {_MOST_COLUMNS} are read")
+    if table.header.number and table.sheet.delimiter and width > len(table.header.cells):
+        _refuse_spill(table)
+    for row in (table.header, *table.rows):
+        row.cells[width:] = []
+        row.cells.extend([""] * (width - len(row.cells)))
+
+
+def _refuse_spill(table: Table) -> None:
+    headed = len(table.header.cells)
+    if table.role == "wants" and table.context.options.layout == "choices":
+        return
+    row = next(row for row in table.rows if extent(row) > headed)
+    lists = ", give --layout choices if they are all choices" * (table.role == "wants")
+    raise InvalidInput(
+        f"{table.at(row, None)}, column {letter(extent(row) - 1)}: there are more cells than the "
+        f"header's {headed}. Put quotes round any cell that holds "
+        f"{quote(table.sheet.delimiter or '')}{lists}, {table.or_skip(row)}"
+    )
+
+
+def _join_header(table: Table) -> None:
+    """A header may run on into a second row, as with units, or below a merged cell."""
+    headings = table.header.cells
+    for row in table.rows[:1]:
+        is_next = row.number == table.header.number + 1 and row.cells != headings
+        is_merged = row.cells[0] and row.cells[0] == headings[0] and table.sheet.name
+        is_units = all(re.fullmatch(r"\(.*\)|", cell) for cell in row.cells)
+        has_marks = any(cell and is_mark(cell) and len(cell) != 4 for cell in row.cells)
+        if is_next and (is_merged or is_units) and not has_marks:
+            for column, cell in enumerate(row.cells):
+                if cell != headings[column]:
+                    headings[column] = one_line(f"{headings[column]} {cell}")
+            table.skip([row], "more of the header")

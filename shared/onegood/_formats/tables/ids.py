@@ -1,0 +1,139 @@
+"""The ids of goods or of agents, and the spellings by which other tables refer to them."""
+
+import difflib
+import re
+from itertools import islice
+
+from onegood._errors import counted, listing, quote, suggestion
+from onegood._formats.files.base import Date, Number
+from onegood._formats.tables.cells import Row, likeness, one_line
+from onegood._formats.tables.table import Table
+
+_MOST_REPORTED = 20
+_ROUNDED = re.compile(r"[0-9]([.,][0-9]+)?[eE]\+[0-9]{2}")
+_AS_TEXT = "Format the column as text and type it again, or give --ids exact to take it as it is"
+
+
+def id_at(table: Table, row: Row, column: int) -> str:
+    cell = table.text(row, column)
+    if not cell:
+        raise table.fault(row, column, f"the id is missing. Fill it in, {table.or_skip(row)}")
+    if _ROUNDED.fullmatch(cell) and table.context.options.ids != "exact":
+        raise table.fault(
+            row, column, f"{quote(cell)} is a long id that a spreadsheet has rounded. {_AS_TEXT}"
+        )
+    return cell if type(cell) is not str else one_line(cell)
+
+
+def refuse_stray_dates(table: Table, places: list[tuple[Row, int]]) -> None:
+    """Dates may be ids, as of shifts. Among other ids, one was probably typed as `3-1`."""
+    dates = [(row, column) for row, column in places if isinstance(row.cells[column], Date)]
+    if 0 < len(dates) < len(places) and table.context.options.ids != "exact":
+        row, column = dates[0]
+        raise table.fault(
+            row,
+            column,
+            f"{row.cells[column]} is a date among ids that are not, which a spreadsheet may have "
+            f"made of an id such as 3-1. {_AS_TEXT}",
+        )
+
+
+class Ids:
+    """With a table that lists them, no others exist. With none, each that is named does."""
+
+    def __init__(self, noun: str, listed: list[str] | None = None) -> None:
+        self.noun = noun
+        self.is_listed = listed is not None
+        self.known: dict[str, str] = {}  # each as its cell, in order
+        self._alike: dict[str, list[str]] = {}
+        self._respelled: dict[str, str] = {}
+        self._met: dict[tuple[type, str], str] = {}
+        self._matched: list[tuple[Row, int, str]] = []
+        self._unknown: dict[str, tuple[Row, int]] = {}
+        for cell in listed or ():
+            self._add(cell)
+
+    def has(self, cell: str) -> bool:
+        return cell in self.known or likeness(cell) in self._alike
+
+    def spelled(self, name: str) -> str:
+        """With the zeros that a spreadsheet dropped from the list, if another table kept them."""
+        return self._respelled.get(name) or str(name)
+
+    def meant(self, table: Table, row: Row, column: int, piece: str | None = None) -> str:
+        """The id that a cell, or a piece of it, refers to. It may not be among those `known`."""
+        cell = row.cells[column] if piece is None else piece
+        if (key := (type(cell), cell)) not in self._met:
+            name = id_at(table, row, column) if piece is None else one_line(piece)
+            self._met[key] = self._resolved(name, table, row, column)
+        return self._met[key]
+
+    def report(self, table: Table) -> None:
+        if self._matched:
+            row, column, name = self._matched[0]
+            more = len(self._matched) - 1
+            others = f", and likewise {counted(more, 'other spelling')}" if more else ""
+            table.note(f"took {name}{others}. --ids exact keeps them apart", row, column)
+        for name, place in islice(self._unknown.items(), _MOST_REPORTED):
+            table.note(f"there is no {self.noun} {quote(name)}{self._nearest(name)}", *place)
+        if (more := len(self._unknown) - _MOST_REPORTED) > 0:
+            table.note(f"{counted(more, 'more id')} match no {self.noun}")
+
+    def refuse_if_none_match(self, table: Table) -> None:
+        """That is a wrong column, and no slip in typing."""
+        if self._unknown and self.known.keys().isdisjoint(self._met.values()):
+            name, place = next(iter(self._unknown.items()))
+            raise table.fault(
+                *place,
+                f"there is no {self.noun} {quote(name)}{self._nearest(name)}, and no other want "
+                f"names a listed {self.noun} either. Name the columns of ids with "
+                f"--{self.noun}-column, or the wants' form with --layout",
+            )
+
+    def _add(self, name: str) -> None:
+        self.known[name] = name
+        self._alike.setdefault(likeness(name), []).append(name)
+
+    def _resolved(self, name: str, table: Table, row: Row, column: int) -> str:
+        matching = table.context.options.ids
+        alike = [] if matching == "exact" else self._alike.get(likeness(name), [])
+        if len(alike) > 1 and (name not in self.known or isinstance(name, Number)):
+            raise table.fault(
+                row,
+                column,
+                f"{quote(name)} could be {listing(alike, conjunction='or')}. Type it as text, "
+                "exactly as it is listed, or give --ids exact",
+            )
+        if name in self.known:
+            return name
+        if alike and not (self.is_listed or matching):
+            raise table.fault(
+                row,
+                column,
+                f"{quote(name)} may be the {self.noun} {quote(alike[0])}. "
+                "Give --ids loose if it is, or --ids exact if they are two",
+            )
+        if alike:
+            self._matched.append((row, column, f"{quote(name)} for {quote(alike[0])}"))
+            if isinstance(alike[0], Number) and re.fullmatch(r"0[0-9]+|[0-9]+\.[0-9]+0", name):
+                self._respelled.setdefault(alike[0], name)
+            return alike[0]
+        if not self.is_listed:
+            self._add(name)
+        elif isinstance(name, Date) and matching != "exact":
+            raise table.fault(
+                row,
+                column,
+                f"{name} is no {self.noun}, but a date that a spreadsheet may have made of an id "
+                f"such as 3-1. {_AS_TEXT}",
+            )
+        else:
+            self._unknown.setdefault(name, (row, column))
+        return name
+
+    def _nearest(self, name: str) -> str:
+        if guess := suggestion(name, self.known):
+            return guess
+        some = [known[:80] for known in islice(self.known, 5000)]
+        nearest = difflib.get_close_matches(name[:80], some, n=1, cutoff=0)
+        return f" (the nearest is {quote(nearest[0])})" if nearest else ""

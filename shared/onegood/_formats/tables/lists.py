@@ -1,0 +1,157 @@
+"""The tables that list the goods and the agents."""
+
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from onegood._errors import counted, quote
+from onegood._formats.tables.cells import Row, one_line
+from onegood._formats.tables.columns import (
+    COPIES,
+    LIMIT,
+    WEIGHT,
+    Amount,
+    amount_column,
+    amounts,
+    check_amount,
+    flagged_column,
+    id_column,
+    only_numbers,
+)
+from onegood._formats.tables.ids import Ids, id_at, refuse_stray_dates
+from onegood._formats.tables.table import Table, letter
+from onegood._formats.tables.totals import skip_named_totals, skip_sums
+
+
+@dataclass
+class Goods:
+    ids: Ids
+    copies: dict[str, int] = field(default_factory=dict)
+    tags: dict[str, dict[str, str]] = field(default_factory=dict)
+    tag_columns: dict[str, int] = field(default_factory=dict)
+
+
+@dataclass
+class Agents:
+    ids: Ids
+    weights: dict[str, Fraction] = field(default_factory=dict)
+    limits: dict[str, Fraction] = field(default_factory=dict)
+    groups: dict[str, str] = field(default_factory=dict)  # where the ids are of members
+
+
+def goods_in(table: Table, elsewhere: Container[str]) -> Goods:
+    column, copies, _ = _columns(table, "good", elsewhere, COPIES)
+    values = _amounts_of_entries(table, column, copies, COPIES, elsewhere)
+    names = _ids(table, column, "good")
+    goods = Goods(Ids("good", names))
+    goods.copies = {n: int(v) for n, v in by_id(table, names, copies, COPIES, values).items()}
+    for other in table.free():
+        if tag := one_line(table.heading(other)) if table.header.number else letter(other):
+            if tag in goods.tag_columns:
+                ignore = table.flag("ignore_column", letter(other))
+                cause = f"an earlier column has this header. Rename it, or give {ignore}"
+                raise table.fault(table.header, other, cause)
+            goods.tag_columns[tag] = table.take(other, "tags")
+    for name, row in zip(names, table.rows, strict=True):
+        cells = ((tag, row.cells[other]) for tag, other in goods.tag_columns.items())
+        goods.tags[name] = {tag: one_line(cell) for tag, cell in cells if cell}
+    table.report(counted(len(names), "good"))
+    return goods
+
+
+def agents_in(table: Table, elsewhere: Container[str], group: int | None = None) -> Agents:
+    """With a `group` column, the rows are members, and a weight is that of the row's group."""
+    column, weight, limit = _columns(table, "agent", elsewhere, WEIGHT, LIMIT)
+    values = _amounts_of_entries(table, column, weight, WEIGHT, elsewhere)
+    names = _ids(table, column, "agent")
+    agents = Agents(Ids("agent", names))
+    owners = names
+    if group is not None:
+        groups = Ids("group")
+        owners = [groups.meant(table, row, group) for row in table.rows]
+        agents.groups = dict(zip(names, owners, strict=True))
+    agents.weights = by_id(table, owners, weight, WEIGHT, values)
+    agents.limits = by_id(table, names, limit, LIMIT, amounts(table, limit, LIMIT))
+    table.report(counted(len(names), "agent" if group is None else "member"))
+    return agents
+
+
+def weights_in(table: Table) -> dict[str, Fraction]:
+    """Names and weights, for an apportionment."""
+    column, weight, _ = _columns(table, "agent", (), WEIGHT)
+    if weight is None and (weight := only_numbers(table, WEIGHT)) is None:
+        cause = "no column holds numbers to take as weights. Name one with --weight-column"
+        raise table.fault(table.header, None, cause)
+    values = _amounts_of_entries(table, column, weight, WEIGHT, ())
+    table.skip([row for row in table.rows if values.get(row.number) == 0], "a weight of 0")
+    weights = by_id(table, _ids(table, column, "agent"), weight, WEIGHT, values)
+    table.report(counted(len(weights), "agent"))
+    return weights
+
+
+def by_id(
+    table: Table, ids: list[str], column: int | None, amount: Amount, values: Mapping[int, Fraction]
+) -> dict[str, Fraction]:
+    """`ids` has one for each row. Rows that share an id must agree, or leave the cell empty."""
+    if column is None:
+        return {}
+    first: dict[str, Row] = {}
+    for name, row in zip(ids, table.rows, strict=True):
+        if row.number in values:
+            check_amount(table, row, column, amount, values[row.number])
+            if values[(earlier := first.setdefault(name, row)).number] != values[row.number]:
+                raise table.fault(
+                    row,
+                    column,
+                    f"{quote(name)} has {quote(row.cells[column])} here, but "
+                    f"{quote(earlier.cells[column])} in row {earlier.number}. Make them agree, "
+                    f"or give {table.flag('ignore_column', letter(column))}",
+                )
+    for name, row in zip(ids, table.rows, strict=True):
+        if name not in first:
+            check_amount(table, row, column, amount, None)
+    return {name: values[row.number] for name, row in first.items()}
+
+
+def _columns(
+    table: Table, noun: str, elsewhere: Container[str], main: Amount, second: Amount | None = None
+) -> tuple[int, int | None, int | None]:
+    column = next((n for n, use in table.uses.items() if use == "ids"), None)
+    if column is None and (column := flagged_column(table, f"{noun}_column")) is not None:
+        table.take(column, "ids")
+    found = amount_column(table, main)
+    other = amount_column(table, second) if second else None
+    if column is None:
+        column = table.take(id_column(table, noun, elsewhere, are_unique=True), "ids")
+    if found is None and not table.header.number:
+        found = only_numbers(table, main)
+    return column, found, other
+
+
+def _amounts_of_entries(
+    table: Table, ids: int, column: int | None, amount: Amount, elsewhere: Container[str]
+) -> dict[int, Fraction]:
+    skip_named_totals(table, ids)
+    values = amounts(table, column, amount)
+    skip_sums(table, ids, values, elsewhere)
+    return values
+
+
+def _ids(table: Table, column: int, noun: str) -> list[str]:
+    """One for each row that remains, once exact repeats are skipped."""
+    refuse_stray_dates(table, [(row, column) for row in table.rows])
+    first: dict[str, Row] = {}
+    repeats = []
+    for row in table.rows:
+        earlier = first.setdefault(name := id_at(table, row, column), row)
+        if earlier.cells != row.cells:
+            raise table.fault(
+                row,
+                column,
+                f"{quote(name)} is in row {earlier.number} too, with other values. If the ids are "
+                f"in another column, name it with --{noun}-column, {table.or_skip(row)}",
+            )
+        if earlier is not row:
+            repeats.append(row)
+    table.skip(repeats, "the same as an earlier row")
+    return list(first)

@@ -1,0 +1,123 @@
+"""Numbers as people write them, with either decimal mark, thousands and percentages."""
+
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from onegood._errors import quote
+from onegood._formats.files.base import Date, Number
+from onegood._formats.tables.cells import Row, is_numeric
+from onegood._formats.tables.table import Table
+from onegood._formats.tables.vocabulary import words
+from onegood._model.numbers import exact, spell
+
+Place = tuple[Row, int]
+
+_HEAD_COUNTS = {"population", "pop", "votes", "inhabitants"}
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    # Groups of two before the last three are Indian lakhs and crores.
+    grouped = rf"[1-9][0-9]{{0,2}}(?P<by>[{thousands}'\u2019\s])(?:[0-9]{{2,3}}(?P=by))*[0-9]{{3}}"
+    return re.compile(
+        rf"(?P<sign>[-+]?)(?P<whole>{grouped}|[0-9]*)(?:[{decimal}](?P<part>[0-9]*))?"
+        r"(?P<rest>[eE][-+]?[0-9]+|\s?/\s?[0-9]+)?"
+    )
+
+
+_MARKS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
+
+
+class _Readings(NamedTuple):
+    point: Fraction | None
+    comma: Fraction | None
+
+    def is_ambiguous(self) -> bool:
+        return None not in self and self.point != self.comma
+
+
+def numbers_at(table: Table, places: Sequence[Place], are_whole: bool = False) -> list[Fraction]:
+    """Filled cells that were all written one way, so that one can show how to read another."""
+    first: dict[str, Place] = {}
+    for row, column in places:
+        if not isinstance(row.cells[column], Number):
+            first.setdefault(row.cells[column], (row, column))
+    readings = {text: _readings(table, *place) for text, place in first.items()}
+    mark: str | None = table.context.options.decimal
+    doubtful = next((text for text, both in readings.items() if both.is_ambiguous()), None)
+    if doubtful and not mark:
+        mark = _mark_for(table, first[doubtful], readings, are_whole)
+    values: dict[str, Fraction] = {}
+    for text, both in readings.items():
+        value = getattr(both, mark) if mark and both.is_ambiguous() else None
+        values[text] = next(number for number in (value, *both) if number is not None)
+    held: dict[str, Fraction] = {}
+    for row, column in places:
+        if isinstance(cell := row.cells[column], Number) and cell not in held:
+            try:
+                held[cell] = exact(cell)
+            except ValueError as error:
+                raise table.fault(row, column, str(error)) from None
+    cells = (row.cells[column] for row, column in places)
+    return [(held if isinstance(cell, Number) else values)[cell] for cell in cells]
+
+
+def _readings(table: Table, row: Row, column: int) -> _Readings:
+    text, given = table.text(row, column), table.context.options.decimal
+    both = _Readings(*(_read(text, pattern) for pattern in _MARKS.values()))
+    if both == (None, None):
+        kind = "a date, not a number" if isinstance(text, Date) else "not a number"
+        raise table.fault(row, column, f"{quote(text)} is {kind}. Mend it, {table.or_skip(row)}")
+    if given and getattr(both, given) is None:
+        raise table.fault(row, column, f"{quote(text)} is not a number with --decimal {given}")
+    return both
+
+
+def _read(text: str, pattern: re.Pattern[str]) -> Fraction | None:
+    bare = text.removesuffix("%").rstrip().replace("\u2212", "-")
+    if not is_numeric(text) or not (parts := pattern.fullmatch(bare)):
+        return None
+    whole = re.sub("[^0-9]", "", parts["whole"])
+    try:
+        number = exact(f"{parts['sign']}{whole}.{parts['part'] or ''}{parts['rest'] or ''}")
+    except ValueError:
+        return None
+    return number / 100 if text.endswith("%") else number
+
+
+def _mark_for(table: Table, place: Place, readings: dict[str, _Readings], are_whole: bool) -> str:
+    """Which way to read `1,234`. Only what the other cells prove goes without a note."""
+    possible = [
+        mark for mark in _MARKS if all(getattr(r, mark) is not None for r in readings.values())
+    ]
+    if len(possible) == 1:
+        return possible[0]
+    row, column = place
+    text = row.cells[column]
+    both = readings[text]
+    whole = [m for m in possible if all(getattr(r, m).denominator == 1 for r in readings.values())]
+    grouping = "point" if "," in text else "comma"
+    # A format that writes 1 as 1.000 would not write 850 bare.
+    if len(whole) == 2 and any(cell.isdigit() for cell in readings):
+        whole = [grouping]
+    mark, reason = None, ""
+    if len(whole) == 1 and (are_whole or not _HEAD_COUNTS.isdisjoint(words(table.heading(column)))):
+        mark, reason = whole[0], "the column counts whole things"
+    is_plain_csv = table.sheet.delimiter == "," and not any("," in cell for cell in readings)
+    if is_plain_csv and not mark:
+        mark, reason = "point", "commas part the cells"
+    if mark:
+        other = "comma" if mark == "point" else "point"
+        value = spell(getattr(both, mark))
+        table.note(
+            f"read {quote(text)} as {value}, since {reason}. If not, give --decimal {other}", *place
+        )
+        return mark
+    assert both.point is not None and both.comma is not None
+    raise table.fault(
+        row,
+        column,
+        f"{quote(text)} is {spell(both.point)} with --decimal point, and {spell(both.comma)} "
+        "with --decimal comma. Say which",
+    )

@@ -1,0 +1,230 @@
+"""Puts a problem together from its tables."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+
+from onegood._errors import InvalidInput, counted, listing, quote
+from onegood._formats.files.base import Context, Sheet
+from onegood._formats.options import TABLES, flag
+from onegood._formats.tables.cells import Row, likeness
+from onegood._formats.tables.choices import pieces_of
+from onegood._formats.tables.framing import framed
+from onegood._formats.tables.header import start_of
+from onegood._formats.tables.ids import Ids
+from onegood._formats.tables.lists import Agents, Goods, agents_in, goods_in, weights_in
+from onegood._formats.tables.sheets import Page, pages_for
+from onegood._formats.tables.table import Table, no_such_column
+from onegood._formats.tables.vocabulary import is_about_amounts, is_about_ids
+from onegood._formats.tables.wants import Wants, wants_in
+from onegood._formats.terms import Terms, count_in
+from onegood._json import Json
+
+# The tables in which each flag's column may be.
+_COLUMN_FLAGS = {
+    "agent_column": ("agents", "wants"),
+    "good_column": ("goods", "wants"),
+    "weight_column": ("agents", "wants"),
+    "limit_column": ("agents", "wants"),
+    "copies_column": ("goods",),
+    "group_by": ("agents", "wants"),
+    "ignore_column": TABLES,
+}
+_ONE_COPY_EACH = "with --group-by each member takes one copy, and there is no other limit"
+
+
+def problem_in(books: Mapping[str, list[Sheet]], context: Context) -> Json:
+    """`books` are by the name of their table, or "file" for one that may hold several."""
+    options, terms = context.options, Terms.of(context.options)
+    if options.group_by is not None:
+        options.refuse(["limit", "limit_column", "per_good", "quota"], _ONE_COPY_EACH)
+    tables, mentioned = _tables(books, context)
+    goods = goods_in(tables["goods"], mentioned) if "goods" in tables else Goods(Ids("good"))
+    terms = terms._replace(quotas=_quotas(options.quota, goods, tables.get("goods")))
+
+    group, listed_group = _group_columns(tables)
+    agents = Agents(Ids("agent"))
+    if "agents" in tables:
+        agents = agents_in(tables["agents"], mentioned, listed_group)
+    wants = wants_in(tables["wants"], goods.ids, agents.ids, group)
+
+    _note_defaults(tables, goods, agents, wants)
+    weights = _merged(agents.weights, wants.weights, "weight", tables["wants"])
+    limits = _merged(agents.limits, wants.limits, "limit", tables["wants"])
+    if options.group_by is None:
+        made = _single_agents(terms, goods.ids, agents.ids, wants, weights, limits)
+    elif limits:
+        raise InvalidInput(f"{_ONE_COPY_EACH}. Leave the limits out with --ignore-column")
+    else:
+        made = _groups(terms, goods.ids, agents, wants, weights)
+    return {
+        "goods": [
+            terms.good(goods.ids.spelled(name), goods.copies.get(name), goods.tags.get(name, {}))
+            for name in goods.ids.known
+        ],
+        "agents": made,
+    }
+
+
+def apportionment_in(sheets: list[Sheet], seats: int, context: Context) -> Json:
+    table = framed("agents", *pages_for(["agents"], sheets, context)["agents"], (), context)
+    _heed_column_flags({"agents": table}, context)
+    agents = [
+        {"id": str(name), "weight": weight, "valuation": {"kind": "approval", "wants": "all"}}
+        for name, weight in weights_in(table).items()
+    ]
+    return {"goods": [{"id": "seat", "copies": seats}], "agents": agents}
+
+
+def _tables(
+    books: Mapping[str, list[Sheet]], context: Context
+) -> tuple[dict[str, Table], set[str]]:
+    """Gives also the likeness of all that the wants mention."""
+    pages: dict[str, Page] = {}
+    for part, sheets in books.items():
+        roles = ["wants", *(r for r in TABLES[:2] if r not in books)] if part == "file" else [part]
+        pages |= pages_for(roles, sheets, context)
+    if all(page.sheet.name is None for page in pages.values()):
+        context.options.refuse(["sheet"], "only a workbook has sheets")
+    wants = pages.pop("wants")
+    start = start_of(wants.rows) if wants.rows and pages else 0
+    below = _likenesses(wants.rows[start + 1 :]) if pages else set()
+    tables = {role: framed(role, *page, below, context) for role, page in pages.items()}
+    listed = _likenesses(row for table in tables.values() for row in table.rows)
+    tables["wants"] = framed("wants", *wants, listed, context)
+    _heed_column_flags(tables, context)
+    # The first row of a grid names goods, and that of pairs may name an agent.
+    top = _likenesses(wants.rows[start : start + 1])
+    return tables, below | {c for c in top if not (is_about_ids(c) or is_about_amounts(c))}
+
+
+def _likenesses(rows: Iterable[Row]) -> set[str]:
+    cells = {cell for row in rows for cell in row.cells}
+    return {likeness(text) for cell in cells for text in {cell, *pieces_of(cell)}} - {""}
+
+
+def _heed_column_flags(tables: Mapping[str, Table], context: Context) -> None:
+    """Each column that a flag names must be somewhere."""
+    for field, roles in _COLUMN_FLAGS.items():
+        given = getattr(context.options, field)
+        for value in [given] if isinstance(given, str) else given or ():
+            scope, _, name = value.partition("=")
+            is_scoped = isinstance(given, list) and "=" in value and scope.strip() in TABLES
+            name, among = (name, [scope.strip()]) if is_scoped else (value, roles)
+            searched = [tables[role] for role in among if role in tables and role in roles]
+            if not searched:
+                raise InvalidInput(f"{flag(field)}: there is no table of {among[0]} that it suits")
+            found = [(t, column) for t in searched if (column := t.find(name)) is not None]
+            if not found:
+                raise no_such_column(field, name, searched)
+            for table, column in found if field == "ignore_column" else ():
+                table.take(column, "")
+            if field in ("weight_column", "limit_column", "copies_column"):
+                table, column = found[0]  # a letter would name a column in each
+                table.flagged[field] = column
+
+
+def _group_columns(tables: Mapping[str, Table]) -> tuple[int | None, int | None]:
+    """That of the wants, and that of the agents' table if it lists members and not groups."""
+    wants, agents = tables["wants"], tables.get("agents")
+    if (name := wants.context.options.group_by) is None:
+        return None, None
+    in_wants, in_agents = wants.find(name), agents.find(name) if agents else None
+    if agents and in_agents is not None:
+        groups = list(agents.cells(in_agents))
+        if in_wants is None or len(set(groups)) < len(groups):
+            if in_wants is not None:
+                wants.take(in_wants, "")
+            return None, agents.take(in_agents, "groups")
+        agents.take(in_agents, "ids")
+    return None if in_wants is None else wants.take(in_wants, "groups"), None
+
+
+def _quotas(given: list[str], goods: Goods, table: Table | None) -> tuple[Json, ...]:
+    tags = {column: tag for tag, column in goods.tag_columns.items()}
+    quotas: dict[str, int] = {}
+    for text in given:
+        name, _, limit = text.rpartition("=")
+        if not name:
+            raise InvalidInput(f"--quota: must be TAG=N, such as slot=1, not {quote(text)}")
+        if not table:
+            raise InvalidInput("--quota: a tag is a column of the goods' table, so give --goods")
+        if (column := table.named("quota", name.strip())) not in tags:
+            raise table.fault(None, column, "--quota needs a column of tags, and this is not one")
+        if tags[column] in quotas:
+            raise InvalidInput(f"--quota: {quote(tags[column])} is given twice")
+        _unify_tag(table, column, tags[column], goods)
+        quotas[tags[column]] = count_in(limit, "--quota")
+    return tuple({"each": tag, "limit": limit} for tag, limit in quotas.items())
+
+
+def _unify_tag(table: Table, column: int, tag: str, goods: Goods) -> None:
+    """`Mon 9` and `mon 9` as two slots would let a student take both."""
+    values = Ids("value")
+    for row, tags in zip(table.rows, goods.tags.values(), strict=True):
+        if tag in tags:
+            tags[tag] = str(values.meant(table, row, column))
+    values.report(table)
+
+
+def _merged(
+    listed: dict[str, Fraction], inline: dict[str, Fraction], field: str, wants: Table
+) -> dict[str, Fraction]:
+    for name in listed:
+        if inline.get(name, listed[name]) != listed[name]:
+            raise InvalidInput(
+                f"{wants.sheet.place}: {quote(name)} has another {field} here than in the agents' "
+                f"table. Leave one out, as with {wants.flag('ignore_column', field)}"
+            )
+    return inline | listed
+
+
+def _note_defaults(tables: Mapping[str, Table], goods: Goods, agents: Agents, wants: Wants) -> None:
+    context = tables["wants"].context
+    if "goods" in tables and not goods.copies and context.options.copies is None:
+        tables["goods"].note("each good has 1 copy. If a column says more, give --copies-column")
+    if "agents" in tables:
+        if not (agents.weights or wants.weights):
+            tables["agents"].note("weights are equal. If a column has them, give --weight-column")
+        answered = {who.group or who.id for who in wants.goods}
+        if silent := [name for name in agents.ids.known if name not in answered]:
+            tables["agents"].note(
+                f"no wants for {counted(len(silent), 'agent')}: {listing(silent)}"
+            )
+
+
+def _single_agents(
+    terms: Terms,
+    goods: Ids,
+    agents: Ids,
+    wants: Wants,
+    weights: dict[str, Fraction],
+    limits: dict[str, Fraction],
+) -> list[Json]:
+    wanted = {who.id: names for who, names in wants.goods.items()}
+    return [
+        terms.agent(
+            agents.spelled(name),
+            list(map(goods.spelled, wanted.get(name, ()))),
+            weights.get(name),
+            int(limits[name]) if name in limits else None,
+        )
+        for name in agents.known
+    ]
+
+
+def _groups(
+    terms: Terms, goods: Ids, agents: Agents, wants: Wants, weights: dict[str, Fraction]
+) -> list[Json]:
+    wanted = {who: list(map(goods.spelled, names)) for who, names in wants.goods.items()}
+    members: dict[str, dict[str, list[str]]] = {}
+    if agents.groups:
+        by_member = {who.id: names for who, names in wanted.items()}
+        for member, group in agents.groups.items():
+            members.setdefault(group, {})[agents.ids.spelled(member)] = by_member.get(member, [])
+        return [terms.group(str(name), members[name], weights.get(name)) for name in members]
+    for who, names in wanted.items():
+        members.setdefault(who.group or "", {})[str(who.id)] = names
+    return [
+        terms.group(agents.ids.spelled(name), members.get(name, {}), weights.get(name))
+        for name in agents.ids.known
+    ]

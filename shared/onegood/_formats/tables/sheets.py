@@ -1,0 +1,141 @@
+"""Which sheet of a workbook holds which table."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from onegood._errors import InvalidInput, listing, quote, suggestion
+from onegood._formats.files.base import Context, Sheet
+from onegood._formats.tables import vocabulary as vocab
+from onegood._formats.tables.cells import Row, filled, filled_rows, likeness, mostly
+from onegood._formats.tables.header import start_of
+from onegood._formats.tables.table import scoped_flag
+from onegood._formats.tables.vocabulary import mentions_one_of, names_one_of, phrase
+
+_NOUNS = {"wants": vocab.WANTS, "goods": vocab.GOODS, "agents": vocab.AGENTS}
+
+
+class Page(NamedTuple):
+    sheet: Sheet
+    rows: list[Row]  # those that are filled
+
+    @property
+    def name(self) -> str:
+        return self.sheet.name or ""
+
+
+def pages_for(roles: Sequence[str], sheets: list[Sheet], context: Context) -> dict[str, Page]:
+    """The first of `roles` must be there, and the others may be."""
+    pages = [Page(sheet, filled_rows(sheet)) for sheet in sheets]
+    if len(pages) == 1 and pages[0].sheet.name is None:
+        return {roles[0]: pages[0]}
+    found = _asked_for(roles, pages, context)
+    was_asked = bool(found)
+
+    def left() -> list[Page]:
+        taken = {page.name for page in found.values()}
+        return [p for p in pages if p.rows and not p.sheet.is_hidden and p.name not in taken]
+
+    if not found and len(left()) == 1:
+        found[roles[0]] = left()[0]
+    for role_of in (_role_by_name, _role_by_header):
+        for role in roles:
+            if role not in found and not (
+                was_asked and role_of is _role_by_header and role != roles[0]
+            ):
+                fitting = [page for page in left() if role_of(page) == role]
+                if len(fitting) > 1:
+                    raise _undecided(role, fitting)
+                if fitting:
+                    found[role] = fitting[0]
+    if roles[0] not in found:
+        tables = [page for page in left() if sum(filled(row) > 1 for row in page.rows) > 1]
+        if not left():
+            file = sheets[0].file if sheets else "the workbook"
+            raise InvalidInput(
+                f"{file}: no sheet holds the {roles[0]}, unless it is hidden. "
+                f"Name it with {scoped_flag('sheet', roles[0], 'NAME')}"
+            )
+        if len(tables) != 1:
+            raise _undecided(roles[0], tables or left())
+        found[roles[0]] = tables[0]
+    if not was_asked and len(found) < len(roles):
+        _refuse_related(left(), found[roles[0]], [role for role in roles if role not in found])
+    _note_unread(pages, found, context)
+    return found
+
+
+def _asked_for(roles: Sequence[str], pages: list[Page], context: Context) -> dict[str, Page]:
+    """A name with no `TABLE=` is of the one table that the file must hold."""
+    found: dict[str, Page] = {}
+    unscoped = context.options.for_table("sheet", "")
+    for role in roles:
+        names = context.options.for_table("sheet", role)[0 if role == roles[0] else len(unscoped) :]
+        for name in names[-1:]:
+            matches = [page for page in pages if page.name == name] or [
+                page for page in pages if likeness(page.name) == likeness(name)
+            ]
+            known = [page.name for page in pages]
+            if not matches and known:
+                raise InvalidInput(
+                    f"--sheet: there is no sheet {quote(name)} in {pages[0].sheet.file}"
+                    f"{suggestion(name, known)}. There are {listing(known, 10)}"
+                )
+            if matches:
+                found[role] = matches[0]
+    return found
+
+
+def _role_by_name(page: Page) -> str | None:
+    """`Course requests` are wants, so those come first."""
+    if mentions_one_of(page.name, vocab.WANTS):
+        return "wants"
+    return next((role for role, nouns in _NOUNS.items() if names_one_of(page.name, nouns)), None)
+
+
+def _role_by_header(page: Page) -> str | None:
+    if _role_by_name(page):
+        return None
+    header = [cell for cell in page.rows[start_of(page.rows)].cells if cell]
+    agents, goods = (
+        any(names_one_of(c, _NOUNS[role]) for c in header) for role in ("agents", "goods")
+    )
+    if (agents and goods) or any(
+        names_one_of(c, vocab.WANTS) or phrase(c) in vocab.TIMES for c in header
+    ):
+        return "wants"
+    for role, amounts in (("agents", vocab.WEIGHTS), ("goods", vocab.COPIES - vocab.LIMITS)):
+        if len(header) > 1 and any(mentions_one_of(cell, amounts) for cell in header):
+            return role
+    if len(header) == 1 or any(phrase(cell) in vocab.LIMITS for cell in header):
+        return "agents" if agents else "goods" if goods else None
+    return None
+
+
+def _refuse_related(others: list[Page], wants: Page, missing: list[str]) -> None:
+    """A sheet that lists the ids in the wants may hold the copies or the weights."""
+    if not others:
+        return
+    ids = {likeness(cell) for row in wants.rows for cell in set(row.cells)}
+    for page in others:
+        if mostly(lambda cell: likeness(cell) in ids, (row.cells[0] for row in page.rows[1:])):
+            flags = " or ".join(scoped_flag("sheet", role, quote(page.name)) for role in missing)
+            raise InvalidInput(
+                f"{page.sheet.place}: it has ids that the wants use. Give {flags} to read it, "
+                f"or {scoped_flag('sheet', 'wants', quote(wants.name))} to leave it out"
+            )
+
+
+def _note_unread(pages: list[Page], found: dict[str, Page], context: Context) -> None:
+    taken = {page.name for page in found.values()}
+    unread = [page for page in pages if page.rows and page.name not in taken]
+    for is_hidden, kind in ((False, "sheets"), (True, "hidden sheets")):
+        if names := [page.name for page in unread if page.sheet.is_hidden == is_hidden]:
+            context.note(pages[0].sheet.file, f"{kind} not read: {listing(names, 10)}")
+
+
+def _undecided(role: str, pages: list[Page]) -> InvalidInput:
+    names = listing([page.name for page in pages], 10, "or")
+    return InvalidInput(
+        f"{pages[0].sheet.file}: the {role} could be in the sheet {names}. "
+        f"Say which with {scoped_flag('sheet', role, 'NAME')}"
+    )

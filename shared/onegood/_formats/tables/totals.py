@@ -1,0 +1,73 @@
+"""Rows that add up the others, and must not become a good or an agent."""
+
+from collections.abc import Container, Mapping
+from fractions import Fraction
+
+from onegood._errors import quote
+from onegood._formats.tables.cells import Row, likeness
+from onegood._formats.tables.table import Table
+from onegood._formats.tables.vocabulary import TOTALS, WHOLES, words
+
+
+def is_total(label: str) -> bool:
+    """Whether it says so and nothing else, but for the mark of a footnote."""
+    return " ".join(word for word in words(label) if not word.isdigit()) in TOTALS
+
+
+def skip_named_totals(table: Table, column: int) -> None:
+    """The label may stand in the first column, and not in that of the ids."""
+    labels = [row.cells[column] or next(filter(None, row.cells)) for row in table.rows]
+    totals = set(filter(is_total, set(labels)))
+    rows = [row for row, label in zip(table.rows, labels, strict=True) if label in totals]
+    table.skip([row for row in rows if not table.is_kept(row)], "a total")
+
+
+def skip_sums(
+    table: Table, column: int, values: Mapping[int, Fraction], elsewhere: Container[str]
+) -> None:
+    """Totals under other names, which their amounts give away."""
+
+    def is_suspect(row: Row) -> bool:
+        return not table.is_kept(row) and likeness(row.cells[column]) not in elsewhere
+
+    def says_total(row: Row) -> bool:
+        return not TOTALS.isdisjoint(words(row.cells[column]))
+
+    def hints_total(row: Row) -> bool:
+        label = row.cells[column]
+        return not label or says_total(row) or not WHOLES.isdisjoint(words(label)[:1])
+
+    rows = [row for row in table.rows if row.number in values]
+    hinted = {row.number for row in rows if hints_total(row) and is_suspect(row)}
+    whole = sum(values[row.number] for row in rows if row.number not in hinted)
+    since_last, totals = Fraction(0), []
+    for row in rows:
+        value = values[row.number]
+        if row.number not in hinted:
+            since_last += value
+        elif value in (whole, since_last):
+            totals.append(row)
+            since_last = Fraction(0)
+        elif says_total(row):
+            raise _doubt(table, row, column, "reads like a total, but is not the rows' sum")
+    table.skip(totals, "a total")
+
+    rows = [row for row in table.rows if row.number in values]
+    whole = sum(values[row.number] for row in rows)
+    for row in filter(is_suspect, rows[:1] + rows[-1:] if len(rows) > 2 else []):
+        if 2 * (value := values[row.number]) == whole:
+            cause = "has exactly as much as all the other rows, as a total would"
+            # Small or round numbers, as in a textbook, do so by chance.
+            if value > 100 and (value % 10 or len(rows) > 8):
+                raise _doubt(table, row, column, cause)
+            skip = table.flag("skip_row", row.number)
+            table.note(f"{quote(row.cells[column])} {cause}. If it is one, give {skip}", row)
+
+
+def _doubt(table: Table, row: Row, column: int, cause: str) -> Exception:
+    skip, keep = (table.flag(field, row.number) for field in ("skip_row", "keep_row"))
+    return table.fault(
+        row,
+        column,
+        f"{quote(row.cells[column])} {cause}. Give {skip} if it is one, or {keep} if it is not",
+    )

@@ -1,0 +1,95 @@
+"""The words that people put in headers, sheets' names and cells."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+
+def _set(phrases: str) -> frozenset[str]:
+    return frozenset(phrase.replace("_", " ") for phrase in phrases.split())
+
+
+AGENTS = _set(
+    "agent student reviewer referee applicant person member household participant user employee "
+    "respondent voter pupil candidate family community state party province region district "
+    "county country constituency clinic hospital team"
+)
+GOODS = _set(
+    "good item section course class module paper submission project seminar workshop unit flat "
+    "apartment house home room shift resource"
+)
+WANTS = _set(
+    "want choice preference bid wish request pick selection approval response ranking score rating"
+)
+NAMES = _set("name full_name your_name title label username")
+KEYS = _set("id number no nr code key")
+
+WEIGHTS = _set("weight weights entitlement entitlements population pop votes inhabitants")
+COPIES = _set("copies seats capacity quantity qty places spots stock supply units max maximum")
+LIMITS = _set("limit max maximum")
+SCORES = _set("score rating bid affinity rank points preference wanted")
+
+# Columns that a form adds, or that say nothing of the allocation.
+TIMES = _set(
+    "timestamp time_stamp date submitted submitted_at submission_date submission_time start_time "
+    "completion_time last_modified_time zeitstempel horodateur marca_temporal"
+)
+EMAILS = _set("email e_mail email_address e_mail_address mail")
+REMARKS = _set("comment comments note notes remark remarks")
+COUNTERS = _set("no nr rank row index")
+
+TOTALS = _set("total totals grand_total subtotal sub_total sum gesamt insgesamt summe")
+WHOLES = _set("all overall nation national nationwide")
+
+YES = _set("1 x yes y true checked ja oui si sí wahr vrai verdadero ✓ ✔ ✔️ ✅ ☑")
+NO = _set("0 no n false unchecked nein non falsch faux falso - \u2013 \u2014 ☐ ✗ ✘ ❌") | {""}
+
+_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[0-9]+|[^\W_]+")
+_ASIDE = re.compile(r"\([^()]*\)|\[[^][]*\]")
+_LONGEST_HEADER = 300
+
+
+@lru_cache(maxsize=1024)
+def _words(header: str) -> tuple[str, ...]:
+    return tuple(word.lower() for word in _WORD.findall(unicodedata.normalize("NFKC", header)))
+
+
+def words(header: str) -> tuple[str, ...]:
+    """`StudentID` and `student_id` are both `student`, `id`."""
+    return _words(header[:_LONGEST_HEADER])
+
+
+def phrase(header: str) -> str:
+    """Without what is in brackets, as in `Population (2020)`."""
+    return " ".join(words(_ASIDE.sub(" ", header[:_LONGEST_HEADER])))
+
+
+def singulars(word: str) -> set[str]:
+    return {word, word.removesuffix("s"), word.removesuffix("es"), re.sub("ies$", "y", word)}
+
+
+def names_one_of(header: str, nouns: frozenset[str]) -> bool:
+    """Whether it is `Student`, `students`, `Student ID` or `student name`."""
+    match phrase(header).split():
+        case [noun]:
+            return not nouns.isdisjoint(singulars(noun))
+        case [noun, kind]:
+            return noun in nouns and (kind in KEYS or kind in NAMES or kind in EMAILS)
+    return False
+
+
+def mentions_one_of(header: str, nouns: frozenset[str]) -> bool:
+    return any(not nouns.isdisjoint(singulars(word)) for word in words(header))
+
+
+def is_about_ids(header: str) -> bool:
+    plain = phrase(header)
+    return (
+        plain == "id"
+        or any(plain in phrases for phrases in (NAMES, TIMES, EMAILS))
+        or any(names_one_of(header, nouns) for nouns in (AGENTS, GOODS, WANTS))
+    )
+
+
+def is_about_amounts(header: str) -> bool:
+    return not (WEIGHTS | COPIES | LIMITS | SCORES).isdisjoint(words(header))

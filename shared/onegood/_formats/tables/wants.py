@@ -1,0 +1,190 @@
+"""Reads who wants what, from a table in any layout."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from onegood._errors import counted, quote, within
+from onegood._formats.tables.cells import Row
+from onegood._formats.tables.choices import Splitter
+from onegood._formats.tables.columns import LIMIT, WEIGHT, amounts
+from onegood._formats.tables.ids import Ids, refuse_stray_dates
+from onegood._formats.tables.layout import Layout, good_heading, layout_of
+from onegood._formats.tables.lists import by_id
+from onegood._formats.tables.scores import are_wanted
+from onegood._formats.tables.table import Table, letter
+
+_ISO_TIME = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}[ T][0-9]{2}:.*")
+_REPEATS = "Say which counts with --repeats first, last or merge"
+
+
+class Who(NamedTuple):
+    """An agent, or a member of one."""
+
+    group: str | None
+    id: str
+
+
+@dataclass
+class Wants:
+    goods: dict[Who, dict[str, None]]  # in the order in which they are named
+    weights: dict[str, Fraction]
+    limits: dict[str, Fraction]
+
+
+_Pair = tuple[Who, str]
+
+
+def wants_in(table: Table, goods: Ids, agents: Ids, group: int | None) -> Wants:
+    """With a `group` column, `agents` are its values, and the rows are their members."""
+    layout = layout_of(table, goods, agents if group is None else Ids("member"))
+    if layout.score is None and layout.form in ("pairs", "choices"):
+        table.context.options.refuse(["min_score", "accept"], f"{table.sheet.place} has no scores")
+    refuse_stray_dates(table, [(row, layout.ids) for row in table.rows])
+    members: dict[str, Ids] = {}
+
+    def who(row: Row) -> Who:
+        if group is None:
+            return Who(None, agents.meant(table, row, layout.ids))
+        if (name := agents.meant(table, row, group)) not in members:
+            members[name] = Ids("member")
+        return Who(name, members[name].meant(table, row, layout.ids))
+
+    if layout.form == "transposed":
+        if group is not None:
+            raise table.fault(None, group, "--group-by needs a row for each member")
+        named, pairs = _transposed(table, layout, goods, agents)
+        owners = []
+    else:
+        named = list(dict.fromkeys(map(who, table.rows)))
+        if layout.form != "pairs":
+            _settle_repeats(table, layout, who)
+        owners = [who(row) for row in table.rows]
+        pairs = _READERS[layout.form](table, layout, goods, owners)
+    wanted: dict[Who, dict[str, None]] = {one: {} for one in named}
+    for one, good in pairs:
+        wanted[one][good] = None
+    ids = [one.group or one.id for one in owners]
+    weights, limits = (
+        by_id(table, ids, column, amount, amounts(table, column, amount))
+        for column, amount in ((layout.weight, WEIGHT), (layout.limit, LIMIT))
+    )
+    count = sum(map(len, wanted.values()))
+    with within(table.sheet.place):
+        table.context.limits.require("expansion", count)
+    form = {"grid": "a grid", "transposed": "a transposed grid"}.get(layout.form, layout.form)
+    table.report(f"{counted(count, 'want')} as {form}")
+    for known in (agents, goods):
+        known.refuse_if_none_match(table)
+        known.report(table)
+    return Wants(wanted, weights, limits)
+
+
+def _pairs(table: Table, layout: Layout, goods: Ids, owners: list[Who]) -> Iterator[_Pair]:
+    (column,), score = layout.columns, layout.score
+    rows = [(row, one) for row, one in zip(table.rows, owners, strict=True) if row.cells[column]]
+    refuse_stray_dates(table, [(row, column) for row, _ in rows])
+    liked = {row.number for row, _ in rows}
+    if score is not None:
+        scored = [(row, score) for row, _ in rows if row.cells[score]]
+        if blank := [row.number for row, _ in rows if not row.cells[score]]:
+            table.skipped["no score"] = blank
+        verdicts = zip(scored, are_wanted(table, scored), strict=True)
+        liked = {row.number for (row, _), is_wanted in verdicts if is_wanted}
+    repeats = table.context.options.repeats
+    counting: dict[_Pair, int] = {}
+    for row, one in rows:
+        pair = one, goods.meant(table, row, column)
+        if (earlier := counting.setdefault(pair, row.number)) == row.number:
+            continue
+        if (earlier in liked) != (row.number in liked) and not repeats:
+            cause = f"{quote(one.id)} scores {quote(pair[1])} otherwise in row {earlier}"
+            raise table.fault(row, score, f"{cause}. {_REPEATS}")
+        if repeats == "last" or (repeats == "merge" and earlier not in liked):
+            counting[pair] = row.number
+        dropped = earlier if counting[pair] == row.number else row.number
+        table.skipped.setdefault("a repeated pair", []).append(dropped)
+    return (pair for pair, number in counting.items() if number in liked)
+
+
+def _choices(table: Table, layout: Layout, goods: Ids, owners: list[Who]) -> Iterator[_Pair]:
+    splitter = Splitter(table, layout.columns, goods)
+    cells = [(row, c) for row in table.rows for c in layout.columns if row.cells[c]]
+    refuse_stray_dates(table, cells)
+    # A cell may list any number, so they are counted before they are split.
+    with within(table.sheet.place):
+        listed = sum(splitter.most_in(row.cells[column]) for row, column in cells)
+        table.context.limits.require("values", listed, "the choices")
+    for row, one in zip(table.rows, owners, strict=True):
+        for column in layout.columns:
+            yield from ((one, good) for good in splitter.split(row, column))
+
+
+def _grid(table: Table, layout: Layout, goods: Ids, owners: list[Who]) -> Iterator[_Pair]:
+    headed = _headed(table, layout, goods)
+    by_row = {row.number: one for row, one in zip(table.rows, owners, strict=True)}
+    return ((by_row[row.number], headed[column]) for row, column in _ticks(table, layout))
+
+
+def _transposed(
+    table: Table, layout: Layout, goods: Ids, agents: Ids
+) -> tuple[list[Who], Iterator[_Pair]]:
+    headed = {column: Who(None, name) for column, name in _headed(table, layout, agents).items()}
+    _settle_repeats(table, layout, lambda row: Who(None, goods.meant(table, row, layout.ids)))
+    ticks = _ticks(table, layout)
+    pairs = ((headed[column], goods.meant(table, row, layout.ids)) for row, column in ticks)
+    return list(headed.values()), pairs
+
+
+def _headed(table: Table, layout: Layout, ids: Ids) -> dict[int, str]:
+    """The id at the head of each of a grid's columns."""
+    with within(table.sheet.place):
+        table.context.limits.require(f"{ids.noun}s", len(layout.columns))
+    refuse_stray_dates(table, [(table.header, column) for column in layout.columns])
+    columns: dict[str, int] = {}
+    for column in layout.columns:
+        heading = table.heading(column)
+        ignore = table.flag("ignore_column", letter(column))
+        if not heading:
+            cause = f"it names no {ids.noun}. Fill it in, or give {ignore}"
+            raise table.fault(table.header, column, cause)
+        piece = None if ids.has(heading) else good_heading(table, column)
+        name = ids.meant(table, table.header, column, None if piece == heading else piece)
+        if (earlier := columns.setdefault(name, column)) != column:
+            cause = (
+                f"column {letter(earlier)} is for the same {ids.noun}. Rename one, or give {ignore}"
+            )
+            raise table.fault(table.header, column, cause)
+    return {column: name for name, column in columns.items()}
+
+
+def _ticks(table: Table, layout: Layout) -> Iterator[tuple[Row, int]]:
+    places = [(row, c) for row in table.rows for c in layout.columns if row.cells[c]]
+    return (place for place, yes in zip(places, are_wanted(table, places), strict=True) if yes)
+
+
+def _settle_repeats(table: Table, layout: Layout, who: Callable[[Row], Who]) -> None:
+    """Leaves one row for each agent, unless they are to be merged."""
+    repeats = table.context.options.repeats
+    if repeats == "merge":
+        return
+    rows, time = table.rows, layout.time
+    # A sheet may have been sorted since. Other ways to write a time do not sort as text.
+    if time is not None and all(map(_ISO_TIME.fullmatch, table.cells(time))):
+        rows = sorted(rows, key=lambda row: row.cells[time])
+    answered = [c for c in (*layout.columns, layout.weight, layout.limit) if c is not None]
+    counting: dict[Who, Row] = {}
+    dropped = []
+    for row in reversed(rows) if repeats == "last" else rows:
+        if (other := counting.setdefault(one := who(row), row)) is row:
+            continue
+        if not repeats and any(row.cells[column] != other.cells[column] for column in answered):
+            cause = f"{quote(one.id)} has another answer in row {other.number}. {_REPEATS}"
+            raise table.fault(row, layout.ids, cause)
+        dropped.append(row)
+    table.skip(dropped, "a repeated answer")
+
+
+_READERS = {"pairs": _pairs, "choices": _choices, "grid": _grid}
