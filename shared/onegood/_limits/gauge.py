@@ -14,8 +14,8 @@ from itertools import accumulate
 from onegood._errors import InvalidInput
 from onegood._limits.bounds import NO_LIMIT, Bounds
 
-# Far beyond any valid input, so these two are faults of form and need no setting.
-DEEPEST = 100
+# No valid input comes near these, so they are faults of form and need no setting.
+DEEPEST = 32  # each level also costs a pass over a slice
 LONGEST_NUMBER = 4300
 
 _SLICE_BYTES = 1 << 16
