@@ -3,6 +3,7 @@
 import doctest
 import os
 import re
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -35,9 +36,9 @@ def server(tmp_path_factory):
 
 
 @pytest.fixture
-def service_url(server):
+def emptied_server(server):
     """Each page finds the service empty."""
-    yield server.address()
+    yield server
     with Client(server.address(), "") as client:
         for job in list(client.jobs()):
             client.job(job.id).delete()
@@ -46,20 +47,26 @@ def service_url(server):
 
 
 @pytest.fixture
-def text(page, request, monkeypatch):
+def text(page, request, monkeypatch, tmp_path):
     """The page, with each address in it or in the environment turned to one that the test holds.
 
-    Port 8000 stands for the service, and port 9000 for a receiver of webhooks.
+    Port 8000 stands for the service, and port 9000 for a receiver of webhooks. Examples run in a
+    folder of their own, so they may write files.
     """
     text = page.read_text("utf-8")
     needs_service = re.search("```console|onegood.client", text)
     with nowhere() as unused, Receiver() as receiver:
-        url = request.getfixturevalue("service_url") if needs_service else unused
+        url, data = unused, tmp_path / "data"
+        if needs_service:
+            server = request.getfixturevalue("emptied_server")
+            url, data = server.address(), server.socket.parent
         for name in [name for name in os.environ if name.startswith("ONEGOOD_")]:
             monkeypatch.delenv(name)
         monkeypatch.setenv("ONEGOOD_URL", url)
         monkeypatch.setenv("no_proxy", "*")
-        monkeypatch.chdir(ROOT)
+        monkeypatch.setenv("ONEGOOD_DATA_DIR", str(data))
+        shutil.copytree(ROOT / "examples", tmp_path / "examples")
+        monkeypatch.chdir(tmp_path)
         text = re.sub(r"(http://)?(localhost|127\.0\.0\.1):8000", url, text)
         yield re.sub(r"(localhost|127\.0\.0\.1):9000", f"127.0.0.1:{receiver.port}", text)
 
