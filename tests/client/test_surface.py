@@ -1,11 +1,14 @@
 """What `onegood.client` promises for ever, and what it does with no service."""
 
 import inspect
+import math
 import pickle
+import ssl
 import subprocess
 import sys
 
 import pytest
+import trustme
 
 from onegood import InvalidInput, client
 from onegood.client import Client, Unavailable, Unconfirmed
@@ -85,7 +88,10 @@ def test_the_public_surface():
 
 
 def test_the_library_and_the_command_line_start_without_it():
-    script = "import sys, onegood_cli.main; print({'httpx', 'onegood.client'} & set(sys.modules))"
+    script = (
+        "import sys, typer, onegood_cli.main; typer.main.get_command(onegood_cli.main.app);"
+        "print({'httpx', 'onegood.client', 'onegood_cli.remote'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
 
 
@@ -139,3 +145,31 @@ def test_what_cannot_be_sent_is_refused_here():
         ]:
             with pytest.raises(InvalidInput, match=message):
                 call()
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "message"),
+    [("SSL_CERT_FILE", "absent.pem", "^SSL_CERT_FILE: No such"), ("all_proxy", "ftp://h", "proxy")],
+)
+def test_an_unusable_environment_is_named(monkeypatch, name, value, message):
+    monkeypatch.setenv(name, value)
+    monkeypatch.setenv("no_proxy", "")
+    with pytest.raises(InvalidInput, match=message):
+        Client("https://service.invalid")  # which makes no request
+
+
+def test_a_certificate_that_is_not_trusted_is_not_tried_again(monkeypatch, tmp_path):
+    authority, context = trustme.CA(), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    authority.issue_cert("127.0.0.1").configure_cert(context)
+    with relaying(None, context) as relay:
+        relay.usual, url = answered(204), relay.url.replace("http:", "https:")
+        for kind in ("blocking", "asyncio"):
+            with client_of(kind, url, patience=math.inf) as wary:
+                live = wary.instance("a")
+                with pytest.raises(Unavailable, match="certificate verify failed"):
+                    live.delete()
+        authority.cert_pem.write_to_path(tmp_path / "ca.pem")
+        monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "ca.pem"))
+        with client_of("blocking", url) as trusting:
+            trusting.instance("a").delete()
+    assert len(relay.requests) == 1

@@ -94,8 +94,10 @@ class Relay(ThreadingHTTPServer):
 
 
 @contextmanager
-def relaying(http):
+def relaying(http, tls=None):
     with Relay(http) as relay:
+        if tls:
+            relay.socket = tls.wrap_socket(relay.socket, server_side=True)
         threading.Thread(target=relay.serve_forever, args=[0.01]).start()
         try:
             yield relay

@@ -3,11 +3,12 @@
 import asyncio
 import time
 from collections.abc import AsyncGenerator, AsyncIterator, Generator, Iterator
-from contextlib import AsyncExitStack, ExitStack, aclosing
+from contextlib import AsyncExitStack, ExitStack, aclosing, contextmanager
 from typing import Any, TypeVar
 
 import httpx
 
+from onegood import InvalidInput
 from onegood.client._link import Link
 from onegood.client._steps import Emit, Pause, Read, Send, Steps, Walk
 
@@ -21,8 +22,9 @@ _POOL = httpx.Limits(max_connections=None, max_keepalive_connections=20, keepali
 class BlockingLink(Link):
     def __init__(self, url: str | None, key: str | None, patience: float) -> None:
         super().__init__(url, key, patience)
-        direct = httpx.HTTPTransport(limits=_POOL) if self.is_local else None  # never by proxy
-        self.http = httpx.Client(headers=self.headers, limits=_POOL, transport=direct)
+        with _environment_blamed():  # a transport of our own is one with no proxy
+            direct = httpx.HTTPTransport(limits=_POOL) if self.is_local else None
+            self.http = httpx.Client(headers=self.headers, limits=_POOL, transport=direct)
 
     def run(self, steps: Steps[T]) -> T:
         [result] = self.walk(_emitting(steps))
@@ -60,8 +62,9 @@ class BlockingLink(Link):
 class AsyncLink(Link):
     def __init__(self, url: str | None, key: str | None, patience: float) -> None:
         super().__init__(url, key, patience)
-        direct = httpx.AsyncHTTPTransport(limits=_POOL) if self.is_local else None
-        self.http = httpx.AsyncClient(headers=self.headers, limits=_POOL, transport=direct)
+        with _environment_blamed():
+            direct = httpx.AsyncHTTPTransport(limits=_POOL) if self.is_local else None
+            self.http = httpx.AsyncClient(headers=self.headers, limits=_POOL, transport=direct)
 
     async def run(self, steps: Steps[T]) -> T:
         [result] = [item async for item in self.walk(_emitting(steps))]
@@ -94,6 +97,16 @@ class AsyncLink(Link):
                             yield item
                 except httpx.RequestError as error:
                     reply = error
+
+
+@contextmanager
+def _environment_blamed() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InvalidInput(f"SSL_CERT_FILE: {error.strerror or error}") from error
+    except (ValueError, ImportError, httpx.InvalidURL) as error:
+        raise InvalidInput(f"a proxy variable cannot be used: {error}") from error
 
 
 def _emitting(steps: Steps[T]) -> Walk[T]:
