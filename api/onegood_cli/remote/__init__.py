@@ -1,0 +1,1 @@
+"""`onegood job`, `onegood instance` and `onegood webhook`, on top of `onegood.client`."""

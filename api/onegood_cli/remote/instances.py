@@ -1,0 +1,248 @@
+"""`onegood instance`."""
+
+import json
+from itertools import islice
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from onegood import Problem
+from onegood._errors import quote
+from onegood._report import warnings_of
+from onegood._updates import UPDATES
+from onegood.client import InstanceStatus
+from onegood_cli.commands.local import Output, ResultFormat
+from onegood_cli.files import warn, write
+from onegood_cli.inputs import Given, takes_problem
+from onegood_cli.output import progress_bar, write_result
+from onegood_cli.remote.connection import connected, say
+from onegood_cli.remote.flags import UpdateFlags
+from onegood_cli.remote.logs import write_log
+from onegood_cli.remote.options import (
+    After,
+    Agent,
+    EntriesFormat,
+    Key,
+    Limit,
+    NoWait,
+    OnlyAgent,
+    Patience,
+    Url,
+    X,
+)
+from onegood_cli.remote.sending import Sending
+from onegood_cli.remote.tabulating import show_all, show_one
+from onegood_cli.words import LogFormat, Wording, explanation_in_words, fairness_in_words, show
+
+commands = typer.Typer(rich_markup_mode=None)
+
+Name = Annotated[str, typer.Argument(help="The instance's name.")]
+Version = Annotated[int | None, typer.Option(min=1, metavar="N", help="By default the latest.")]
+IfVersion = Annotated[
+    int | None,
+    typer.Option(min=1, metavar="N", help="Refuse if anything else was accepted after entry N."),
+]
+
+
+@commands.command()
+@takes_problem
+def create(
+    name: Name,
+    given: Given,
+    no_wait: NoWait = False,
+    format: Wording = Wording.TEXT,
+    url: Url = None,
+    patience: Patience = None,
+) -> None:
+    """Open an instance on a problem, and wait for its first solve."""
+    problem = given.read()
+    with connected(url, patience) as client:
+        live = client.open(name, problem)
+        with progress_bar("solving") as progress:
+            status = live.status() if no_wait else live.wait(progress=progress)
+    warn(list(warnings_of(problem)))
+    show_one(status, format)
+
+
+@commands.command()
+def update(
+    name: Name,
+    type: Annotated[str, typer.Argument(help=f"{', '.join(UPDATES)}.")],
+    good: Annotated[str | None, typer.Option(metavar="ID")] = None,
+    copies: Annotated[int | None, typer.Option(metavar="N")] = None,
+    tag: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=VALUE", help="Of a new good. Repeatable.")
+    ] = None,
+    wanted_by: Annotated[
+        list[str] | None, typer.Option(metavar="AGENT", help="Of a new good. Repeatable.")
+    ] = None,
+    agent: Annotated[str | None, typer.Option(metavar="ID")] = None,
+    member: Annotated[str | None, typer.Option(metavar="ID", help="Of a lock.")] = None,
+    weight: Annotated[str | None, typer.Option(help="Such as 2, 0.1 or 1/3.")] = None,
+    wants: Annotated[
+        list[str] | None, typer.Option(metavar="GOOD", help="A plain valuation. Repeatable.")
+    ] = None,
+    valuation: Annotated[str | None, typer.Option(metavar="JSON", help="Any valuation.")] = None,
+    rule: Annotated[str | None, typer.Option(help="Such as nash or harmonic:0.5.")] = None,
+    preview: Annotated[
+        bool, typer.Option("--preview", help="Show what it would do, and store nothing.")
+    ] = False,
+    if_version: IfVersion = None,
+    no_wait: NoWait = False,
+    key: Key = None,
+    format: LogFormat = LogFormat.TEXT,
+    url: Url = None,
+    patience: Patience = None,
+) -> None:
+    """Send one update, given by flags, and write its entry."""
+    flags = UpdateFlags(good, copies, tag, wanted_by, agent, member, weight, wants, valuation, rule)
+    wish = flags.update(type)
+    with connected(url, patience) as client:
+        sending = Sending(client.instance(name), if_version, key, no_wait, format)
+        (sending.preview if preview else sending.one)(wish)
+
+
+@commands.command()
+def send(
+    name: Name,
+    file: Annotated[
+        Path, typer.Argument(help="JSON Lines or a JSON list. By default standard input.")
+    ] = Path("-"),
+    if_version: IfVersion = None,
+    no_wait: NoWait = False,
+    key: Key = None,
+    format: LogFormat = LogFormat.TEXT,
+    url: Url = None,
+    patience: Patience = None,
+) -> None:
+    """Send updates from a file or a pipe, and write their entries.
+
+    Those from a pipe are sent as they come. Exits with 1 if any was rejected.
+    """
+    is_pipe = str(file) == "-" or file.is_fifo()
+    with connected(url, patience, lasting=is_pipe) as client:
+        sending = Sending(client.instance(name), if_version, key, no_wait, format)
+        (sending.pipe if is_pipe else sending.file)(file)
+
+
+@commands.command()
+def watch(
+    name: Name,
+    after: Annotated[
+        int | None, typer.Option(min=0, metavar="SEQ", help="By default the last entry so far.")
+    ] = None,
+    agent: OnlyAgent = None,
+    limit: Limit = None,
+    format: LogFormat = LogFormat.TEXT,
+    url: Url = None,
+    patience: Patience = None,
+) -> None:
+    """Write entries as they are made, until Ctrl-C."""
+    with connected(url, patience, lasting=True) as client:
+        live = client.instance(name)
+        if after is None:
+            after = live.status().version
+            say(f"watching {quote(name)} after entry {after}")
+        write_log(islice(live.follow(after, agent=agent), limit), format)
+
+
+@commands.command()
+def log(
+    name: Name,
+    after: After = 0,
+    agent: OnlyAgent = None,
+    limit: Limit = None,
+    format: EntriesFormat = None,
+    output: Output = None,
+    url: Url = None,
+    patience: Patience = None,
+) -> None:
+    """Write the audit log."""
+    with connected(url, patience) as client:
+        write_log(islice(client.instance(name).entries(after, agent=agent), limit), format, output)
+
+
+@commands.command()
+def allocation(
+    name: Name,
+    version: Version = None,
+    format: ResultFormat = None,
+    output: Output = None,
+    url: Url = None,
+    patience: Patience = None,
+) -> None:
+    """Write who holds what."""
+    with connected(url, patience) as client:
+        live = client.instance(name)
+        result = live.result(version)
+        warn(result.warnings)
+        write_result(result, lambda: Problem(**live.problem(result.version)), format, output)
+
+
+@commands.command()
+def problem(
+    name: Name,
+    version: Version = None,
+    output: Output = None,
+    url: Url = None,
+    patience: Patience = None,
+) -> None:
+    """Write the problem as it stands, in JSON."""
+    with connected(url, patience) as client:
+        write(output, json.dumps(client.instance(name).problem(version), indent=1) + "\n")
+
+
+@commands.command()
+def explain(
+    name: Name,
+    agent: Agent,
+    format: Wording = Wording.TEXT,
+    url: Url = None,
+    patience: Patience = None,
+) -> None:
+    """Say why an agent does not get one more good."""
+    with connected(url, patience) as client:
+        show(client.instance(name).explain(agent), format, explanation_in_words)
+
+
+@commands.command()
+def fairness(
+    name: Name,
+    version: Version = None,
+    x: X = None,
+    format: Wording = Wording.TEXT,
+    url: Url = None,
+    patience: Patience = None,
+) -> None:
+    """Report on shares, contested goods and envy."""
+    with connected(url, patience) as client:
+        show(client.instance(name).fairness(x, version=version), format, fairness_in_words)
+
+
+@commands.command()
+def status(
+    name: Name, format: Wording = Wording.TEXT, url: Url = None, patience: Patience = None
+) -> None:
+    """Show how an instance stands."""
+    with connected(url, patience) as client:
+        show_one(client.instance(name).status(), format)
+
+
+@commands.command("list")
+def list_all(
+    limit: Limit = None,
+    format: Wording = Wording.TEXT,
+    url: Url = None,
+    patience: Patience = None,
+) -> None:
+    """List the instances, newest first."""
+    with connected(url, patience) as client:
+        show_all(InstanceStatus, islice(client.instances(), limit), format)
+
+
+@commands.command()
+def delete(name: Name, url: Url = None, patience: Patience = None) -> None:
+    """Remove an instance, with its log, for good."""
+    with connected(url, patience) as client:
+        client.instance(name).delete()
