@@ -25,7 +25,13 @@ async def read_problem(
     request: Request, service: Service, use: Callable[[parsing.Upload, *Given], T], *given: *Given
 ) -> T:
     """What `use` makes of a problem, sent as JSON or as a form."""
-    upload = parsing.Upload(await read_json(request, service), service.limits)
+    kind, parameters = _content_type(request)
+    if kind == "multipart/form-data" and (boundary := parameters.get(b"boundary")):
+        body = await read_bytes(request, service.settings.max_body_bytes)
+        upload = parsing.Upload(body, boundary, service.limits)
+        # However small it is: a workbook is compressed, and its reader could crash.
+        return await service.side_work.in_new_process(request, use, upload, *given)
+    upload = parsing.Upload(await read_json(request, service), None, service.limits)
     return await service.side_work.by_size(request, len(upload.body), use, upload, *given)
 
 

@@ -16,8 +16,6 @@ from onegood_store.store import Store
 
 LAST_SEQ = 2**53
 
-_LONGEST_NAME = 200
-
 
 class Service:
     def __init__(self, settings: Settings, store: Store) -> None:
@@ -26,7 +24,6 @@ class Service:
         self.store = store
         self.intake = store.intake
         self.history = store.history
-        self.dispatch = store.dispatch
         self.questions = store.questions
         self.ledgers = Ledgers(store.history, settings.cache_megabytes)
         self.watcher = Watcher(settings.redis_url, store.history, settings.max_listeners)
@@ -66,10 +63,7 @@ def decoded(segment: str, what: str) -> str:
 
 
 def _subject(kind: Kind, segment: str) -> Subject:
-    name = decoded(segment, f"the {kind}'s name")
-    if len(name) > _LONGEST_NAME:
-        raise InvalidInput(f"the {kind}'s name is longer than {_LONGEST_NAME} characters")
-    return Subject(kind, name)
+    return Subject.named(kind, decoded(segment, f"the {kind}'s name"))
 
 
 TheService = Annotated[Service, Depends(_service)]

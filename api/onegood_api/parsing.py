@@ -13,11 +13,17 @@ class Upload(NamedTuple):
     """A problem as it was sent."""
 
     body: bytes
+    boundary: bytes | None  # if it is a form, and not JSON
     limits: Limits
 
     def read(self) -> tuple[Problem, list[str] | None]:
         """The problem and, of a form, the notes on how its files were read."""
-        return self.limits.parse_problem(_json.loads(self.body)), None
+        if self.boundary is None:
+            return self.limits.parse_problem(_json.loads(self.body)), None
+        from onegood_api.forms import read_form
+
+        reading = read_form(self.body, self.boundary, self.limits)
+        return reading.problem, reading.notes
 
 
 def problem(upload: Upload, trace: bool) -> tuple[NewProblem, list[str] | None]:

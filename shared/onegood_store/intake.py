@@ -4,7 +4,7 @@ import uuid
 
 import redis
 
-from onegood import InvalidInput, Problem
+from onegood import InvalidInput
 from onegood._entries import now
 from onegood_store.connection import FORMAT_VERSION, Script
 from onegood_store.doorbell import Doorbell
@@ -34,11 +34,10 @@ class Intake:
         return record
 
     def open_instance(
-        self, instance: Subject, problem: NewProblem | Problem, request_id: str
+        self, instance: Subject, problem: NewProblem, request_id: str
     ) -> tuple[Record, bool]:
         """Also says whether it is new. One whose problem was refused gives way to another."""
-        new = NewProblem.of(problem) if isinstance(problem, Problem) else problem
-        outcome, record = self._create(instance, new, request_id)
+        outcome, record = self._create(instance, problem, request_id)
         if outcome == "other":
             raise Conflict(
                 f"{instance} exists, with another problem. Delete it first, or use another name."

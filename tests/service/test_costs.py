@@ -18,7 +18,7 @@ from onegood_store.keys import Subject
 from onegood_store.records import Record
 from onegood_worker.garbage import Garbage
 from tests.support.checks import holdings, replayed
-from tests.support.http import answer, apply, open_instance, whole_log
+from tests.support.http import answer, apply, bystanders, open_instance, whole_log
 from tests.support.problems import add_copies, agent, random_problem, seminar
 from tests.support.processes import eventually, serving, store_of
 
@@ -79,7 +79,7 @@ def test_an_update_costs_the_same_in_a_large_instance_with_a_long_log(http, serv
 
 
 def test_the_process_that_keeps_a_large_instance_needs_no_doorbell(http, server):
-    path = open_instance(http, {**seminar(), "agents": [agent("x" * 1_100_000, [])]})
+    path = open_instance(http, {**seminar(), "agents": bystanders(1_100_000)})
     apply(http, path, add_copies("algo"))
     with store_of(server) as store:
         rest(store)

@@ -4,17 +4,86 @@ import csv
 import io
 import json
 import socket
+import uuid
 
 import jsonschema
 import openpyxl
+import pytest
 
 from tests.support.http import answer, apply, connection, open_instance, refusal, submit, whole_log
 from tests.support.problems import add_copies, agent, seminar
+
+TABLES = {
+    "goods": "id,seats,slot\nlogic,1,Mon\npoetry,2,Mon\n=chess,1,Tue\n",
+    "agents": "id,weight\nana,2\nzoë,1\n",
+    "wants": "agent,good\nana,logic\nana,poetry\nana,=chess\nzoë,logic\n",
+}
+FILES = {name: (f"{name}.csv", text.encode()) for name, text in TABLES.items()}
+BUNDLES = [{"poetry": 1, "=chess": 1}, {"logic": 1}]
+FORM = {"Content-Type": "multipart/form-data; boundary=x"}
+PART = b'--x\r\nContent-Disposition: form-data; name="wants"; filename="w.csv"\r\n\r\na,b\r\n'
+
+
+def bundles(response):
+    return [share["bundle"] for share in answer(response)["agents"]]
 
 
 def rows(response):
     assert response.headers["content-type"] == "text/csv; charset=utf-8"
     return list(csv.reader(io.StringIO(response.text, newline="")))
+
+
+def test_tables_become_a_job_an_instance_or_a_problem_and_their_notes_come_back(http):
+    form = {"files": FILES, "data": {"quota": ["slot=1", ""], "limit": "", "rule": "dhondt"}}
+    converted = answer(http.post("/v1/convert", **form))
+    assert any("seats" in note for note in converted["notes"])
+
+    job = answer(http.post("/v1/jobs?wait=60", **form))
+    assert job["notes"] == converted["notes"]
+    assert bundles(http.get(f"/v1/jobs/{job['id']}/result")) == BUNDLES
+
+    path = f"/v1/instances/{uuid.uuid4().hex}"
+    assert answer(http.put(f"{path}?wait=60", **form))["notes"] == converted["notes"]
+    assert bundles(http.get(f"{path}/allocation")) == BUNDLES
+    assert "notes" not in answer(http.put(path, json=converted["problem"]))  # a repeat
+
+
+def test_a_workbook(http):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for name, text in TABLES.items():
+        sheet = book.create_sheet(name)
+        for row in csv.reader(text.replace("=", "").splitlines()):
+            sheet.append(row)
+    book.save(content)
+    files = {"file": ("秋.xlsx", content.getvalue()), "goods": ("", b"")}
+    job = answer(http.post("/v1/jobs?wait=60", files=files, data={"quota": "slot=1"}))
+    assert bundles(http.get(f"/v1/jobs/{job['id']}/result"))[0] == {"poetry": 1, "chess": 1}
+
+
+def test_json_is_converted_to_itself(http):
+    expected = {"problem": seminar(), "notes": []}
+    assert answer(http.post("/v1/convert", json=seminar())) == expected
+    files = {"file": ("p.json", json.dumps(seminar()).encode("utf-16"))}
+    assert answer(http.post("/v1/convert", files=files))["problem"] == seminar()
+
+
+@pytest.mark.parametrize(
+    ("sent", "detail"),
+    [
+        ({"files": FILES, "data": {"min-score": "1"}}, 'form (did you mean "min_score"?)'),
+        ({"files": FILES, "data": {"limit": ["1", "2"]}}, "limit: is given twice"),
+        ({"files": FILES, "data": {"limit": b"\xff"}}, "limit: is not valid UTF-8"),
+        ({"files": FILES, "data": {"layout": "round"}}, 'layout: must be "pairs"'),
+        ({"files": {"rule": (None, "nash")}}, "the form has no file"),
+        ({"files": {"file": ("broken.xlsx", b"PK\x03\x04")}}, "broken.xlsx"),
+        ({"content": b"{}", "headers": FORM}, "the body is not a valid form"),
+        ({"content": PART, "headers": FORM}, "it ends before its last boundary"),
+        ({"content": PART * 1001 + b"--x--", "headers": FORM}, "over 1000 parts"),
+    ],
+)
+def test_a_bad_form(http, sent, detail):
+    assert detail in refusal(http.post("/v1/jobs", **sent), 422)
 
 
 def test_a_result_as_csv_and_xlsx(http):

@@ -130,6 +130,25 @@ def test_a_valuation_past_a_limit(capped, limit):
         assert refusal(response, 413).endswith(f"(ONEGOOD_MAX_{limit})")
 
 
+def test_a_problem_to_verify_is_held_to_the_limits(capped):
+    body = {"problem": PROBLEMS["COPIES"](), "result": {"agents": []}}
+    assert "ONEGOOD_MAX_COPIES" in refusal(capped.http.post("/v1/verify", json=body), 413)
+
+
+def test_a_form_past_a_limit(capped):
+    kind = "Content-Type: multipart/form-data; boundary=x"
+    start = b'--x\r\nContent-Disposition: form-data; name="wants"; filename="w.csv"\r\n\r\n'
+    status, detail = endless(capped, "POST /v1/convert", start, b"a,b\n", kind)
+    assert (status, "ONEGOOD_MAX_BODY_BYTES" in detail) == (413, True)
+    for limit, name, content in [
+        ("ID_LENGTH", "wants.csv", f"agent,good\n{'a' * 4097},logic\n"),
+        ("COPIES", "problem.json", json.dumps(PROBLEMS["COPIES"]())),
+        ("VALUES", "problem.json", '{"x": [' + "0," * 25_000_000 + "0]}"),
+    ]:
+        response = capped.http.post("/v1/jobs", files={"file": (name, content.encode())})
+        assert f"ONEGOOD_MAX_{limit}" in refusal(response, 413)
+
+
 def test_a_vast_exponent_is_not_expanded(capped):
     body = json.dumps(seminar()).replace('"weight": 1', '"weight": 1e999999999')
     assert "weight" in refusal(capped.http.post("/v1/jobs", content=body), 422)

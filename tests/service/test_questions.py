@@ -18,6 +18,7 @@ from tests.support.http import (
     ENDLESS_UPDATE,
     answer,
     apply,
+    bystanders,
     one_by_one,
     open_instance,
     refusal,
@@ -150,7 +151,7 @@ def test_concurrent_questions_and_updates_each_get_their_own_answer(http):
 
 
 def test_only_whole_reports_on_large_subjects_wait_for_the_jobs(tmp_path):
-    large = {**ONE_SEAT, "agents": [agent("ana", "all"), agent("x" * 1_100_000, [])]}
+    large = {**ONE_SEAT, "agents": [agent("ana", "all"), *bystanders(1_100_000)]}
     with serving(tmp_path, "--workers", 1, answer_limit_seconds=3) as server:
         http = server.http
         small, path = open_instance(http, ONE_SEAT), open_instance(http, large)

@@ -12,8 +12,8 @@ import pytest
 
 import onegood
 from tests.support.checks import dump
-from tests.support.http import answer, apply, connection, open_instance, refusal
-from tests.support.problems import add_copies, agent, seminar
+from tests.support.http import answer, apply, bystanders, connection, open_instance, refusal
+from tests.support.problems import add_copies, seminar
 from tests.support.processes import eventually, is_running, serving
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="looks at processes in /proc")
@@ -112,7 +112,7 @@ def test_a_process_that_is_killed_gives_a_clear_error(paused):
 
 def test_a_large_state_is_read_by_one_kept_process(paused):
     http, problem = paused.http, seminar()
-    problem["agents"] += [agent(f"{n:1000}", []) for n in range(2100)]
+    problem["agents"] += bystanders(2_100_000)
     live = onegood.Instance(problem)
 
     def through_new_process(method, path, **options):

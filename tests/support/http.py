@@ -24,6 +24,11 @@ ENDLESS = one_by_one(MANY)
 ENDLESS_UPDATE = add_copies("seat", MANY)
 
 
+def bystanders(json_bytes):
+    """Agents that make a problem large, and no harder."""
+    return [agent(f"{number:4000}", []) for number in range(json_bytes // 4000)]
+
+
 def answer(response, status=200):
     assert response.status_code == status, response.text
     return response.json()
