@@ -45,7 +45,6 @@ class Settings(BaseSettings):
     max_goods: int = Field(default=1_000_000, ge=1)
     max_copies: int = Field(default=10_000_000, ge=1)
     max_expansion: int = Field(default=50_000_000, ge=1)
-    max_id_length: int = Field(default=4096, ge=1)
     max_quotas: int = Field(default=1000, ge=1)
     max_bases_size: int = Field(default=100_000, ge=1)
     max_vectors_size: int = Field(default=1_000_000, ge=1)

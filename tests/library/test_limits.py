@@ -49,7 +49,6 @@ SIX = {
     "goods": {"goods": goods(6), "agents": []},
     "copies": {"goods": [{"id": "a", "copies": 5}, {"id": "b"}], "agents": []},
     "expansion": {"goods": goods(2), "agents": [by_slot("ana"), by_slot("ben")]},
-    "id_length": {"goods": [{"id": "poetry"}], "agents": []},
     "quotas": valued(wants=[], quotas=[{"each": "slot", "limit": 1}] * 6),
     "bases_size": valued(kind="bases", bases=[["a", "b"], ["b", "c"], ["a", "c"]]),
     "vectors_size": valued(kind="linear", vectors={"a": [1, 2, 3], "b": [4, 5, 6]}),
@@ -150,6 +149,20 @@ def test_a_good_that_a_whole_group_wants_counts_for_each_member():
         apply(opened(problem), new_good(wanted_by=["east"]), Limits(expansion=5))
 
 
+@pytest.mark.parametrize(("good", "first"), [("g" * 1000, "ana"), ("g0", "a" * 1000)], ids="ga")
+def test_a_long_id_counts_for_each_time_that_a_result_could_repeat_it(good, first):
+    problem = {
+        "goods": [{"id": good}, {"id": "other", "copies": 0}],
+        "agents": [agent(first, []), agent("ben", [])],
+    }
+    solver, limits = opened(problem, Limits(expansion=10)), Limits(expansion=19)
+    with pytest.raises(OverLimit):
+        apply(solver, add_copies(good), limits)
+    apply(solver, removal("agent", first), limits)
+    apply(solver, add_copies(good, 100), limits)
+    assert solver.census().expansion == (10 if first == "ana" else 0)
+
+
 def test_a_want_that_is_added_again_and_again_does_not_use_up_the_limit():
     solver = opened({"goods": [], "agents": [agent("ana", [])]})
     for _ in range(10):
@@ -160,7 +173,7 @@ def test_a_want_that_is_added_again_and_again_does_not_use_up_the_limit():
 
 def test_an_instance_over_the_limits_opens_follows_and_takes_what_does_not_grow_it():
     problem = {"goods": goods(4), "agents": [by_slot("ana"), by_slot("ben"), group("east", 3)]}
-    limits = Limits(agents=1, goods=1, copies=1, expansion=1, members=2, id_length=1)
+    limits = Limits(agents=1, goods=1, copies=1, expansion=1, members=2)
     first = opened(problem)
     stored = LiveSolver(Ledger.restored(opened(problem).ledger.snapshot(), first.ledger.head))
     stored.census()
@@ -175,10 +188,6 @@ def test_an_instance_over_the_limits_opens_follows_and_takes_what_does_not_grow_
         assert apply(stored, update, limits)["status"] == "applied"
     with pytest.raises(OverLimit):
         apply(stored, add_copies("g0"), limits)
-
-
-def totals(census):
-    return census._agents, census._members, census._goods, census._copies
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -197,9 +206,9 @@ def test_the_census_kept_through_updates_equals_a_new_one(kind):
             except InvalidInput:
                 continue
             kept, new = solver.census(), Census(ledger.draft.problem(), UNLIMITED)
-            assert totals(kept) == totals(new)
+            assert kept.totals._replace(own_links=0) == new.totals._replace(own_links=0)
             assert kept.expansion == new.expansion or (
-                kept.expansion > new.expansion and not kept._is_exact
+                kept.expansion > new.expansion and not kept.is_exact
             )
             assert new.expansion <= limits.expansion
 

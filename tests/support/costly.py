@@ -19,8 +19,8 @@ def _endless(start, item):
     yield from repeat(item * (_CHUNK_BYTES // len(item)), _BODY_BYTES // _CHUNK_BYTES)
 
 
-def _problem(valuations, goods=0, **fields):
-    tags = ({"site": "main", "slot": str(j)} for j in range(goods))
+def _problem(valuations, count=0, **fields):
+    tags = ({"site": "main", "slot": str(j)} for j in range(count))
     problem = {
         "goods": [{"id": f"g{j}", "tags": tags} for j, tags in enumerate(tags)],
         "agents": [{"id": f"a{i}", "valuation": v} for i, v in enumerate(valuations)],
@@ -69,6 +69,10 @@ BODIES = {
             [{"wants": "all", "quotas": [{"each": "slot", "limit": i}] * 1000} for i in range(6)],
             10_000,
         ),
+        "ONEGOOD_MAX_EXPANSION",
+    ),
+    "a long id for each holder": (
+        lambda: _problem([{"wants": "all"}] * 10_000, goods=[{"id": "g" * 10**6, "copies": 10**4}]),
         "ONEGOOD_MAX_EXPANSION",
     ),
     "long cycles": (

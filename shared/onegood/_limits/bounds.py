@@ -9,8 +9,7 @@ NO_LIMIT = sys.maxsize**2  # above any sum of counts
 
 _COUNTED = {
     "values": "JSON values",
-    "expansion": "links between goods and the valuations that take them",
-    "id_length": "characters in an id",
+    "expansion": "links that selectors, valuations and long ids expand to",
     "bases_size": "goods listed in the bases",
     "vectors_size": "numbers in the vectors",
 }
@@ -31,8 +30,7 @@ class Bounds:
     goods: int = NO_LIMIT
     copies: int = NO_LIMIT
     expansion: int = NO_LIMIT
-    # In one id, valuation or rule:
-    id_length: int = NO_LIMIT
+    # In one valuation or rule:
     quotas: int = NO_LIMIT
     bases_size: int = NO_LIMIT
     vectors_size: int = NO_LIMIT

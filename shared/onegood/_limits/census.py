@@ -1,6 +1,8 @@
 """A problem's totals, kept current at a cost that does not grow with the problem."""
 
 from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 from onegood._limits.bounds import Bounds
 from onegood._limits.views import Views
@@ -8,7 +10,10 @@ from onegood._model.problem import Problem
 from onegood._updates.difference import Difference
 from onegood._valuations.footprint import Footprint, View
 
+_LONG_ID = 200
+_CHARACTERS_PER_LINK = 100
 _NOBODY = Footprint(0)
+_LIMITED = ("agents", "members", "goods", "copies")  # the first of the totals
 _GROWN = "with this update the instance would be"
 
 
@@ -16,75 +21,100 @@ class Overcounted(Exception):
     """Over a limit by a count that may be too high. Only a new census can tell."""
 
 
+class Totals(NamedTuple):
+    agents: int
+    members: int
+    goods: int
+    copies: int
+    own_links: int  # those of the valuations that no view shares
+    long_goods: int  # the length of long ids, in links
+    long_agents: int
+
+    def links(self) -> int:
+        """A result repeats a good's id for each holder, and an agent's for each holding."""
+        if not (self.long_goods or self.long_agents):
+            return self.own_links
+        holders, holdings = (min(self.copies, n + self.members) for n in (self.agents, self.goods))
+        return self.own_links + self.long_goods * holders + self.long_agents * holdings
+
+
 class Census:
     def __init__(self, problem: Problem, limits: Bounds) -> None:
         """Raises `OverLimit`, and does so before any work that the limits would forbid."""
-        self._is_exact = True  # a want that is added may have been there already
-        self._copies = sum(good.copies for good in problem.goods)
-        limits.require("copies", self._copies, "goods")
-        self._goods, self._agents = len(problem.goods), len(problem.agents)
-        self._links = self._members = 0
-        users = Counter[View]()
-        for agent in problem.agents:
-            links, views, members = agent.valuation.footprint()
-            self._links += links
-            self._members += members
-            if views:
-                users.update(views)
-        self._views = Views(problem.goods)
-        room = limits.expansion - self._links
-        limits.require("expansion", self._links + self._views.growth(users, room), "agents")
+        goods, agents = problem.goods, problem.agents
+        copies = sum(good.copies for good in goods)
+        limits.require("copies", copies, "goods")
+        links, members, users = 0, 0, Counter[View]()
+        for agent in agents:
+            footprint = agent.valuation.footprint()
+            links += footprint.links
+            members += footprint.members
+            for view in footprint.views:
+                users[view] += 1
+        long_ids = _length(good.id for good in goods), _length(agent.id for agent in agents)
+        self.totals = Totals(len(agents), members, len(goods), copies, links, *long_ids)
+        self.is_exact = True  # until a want is added, which may have been there already
+        self._views = Views(goods)
+        growth = self._views.growth(users, room=limits.expansion - self.expansion)
+        limits.require("expansion", self.expansion + growth, "the problem")
         self._views.add_users(users)
 
     @property
     def expansion(self) -> int:
-        return self._links + self._views.links
+        return self.totals.links() + self._views.links
 
     def check(self, change: Difference, limits: Bounds) -> None:
         """Raises `OverLimit` for a total that would both rise and end above its limit."""
-        if change.copies > 0:
-            limits.require("copies", self._copies + change.copies, _GROWN)
-        links = change.links
+        before = self.totals
+        if not (change.new_good or change.agent or before.long_goods or before.long_agents):
+            if change.copies > 0:  # the commonest update, and nothing else can rise
+                limits.require("copies", before.copies + change.copies, _GROWN)
+            return
+        after, users = self._after(change)
+        for limit, old, new in zip(_LIMITED, before, after, strict=False):
+            if new > old:
+                limits.require(limit, new, _GROWN)
+        growth = after.links() - before.links()
         if change.new_good:
-            limits.require("goods", self._goods + 1, _GROWN)
-            links += self._views.growth_by(change.new_good)
-        if change.new_valuation:
-            if not change.old_valuation:
-                limits.require("agents", self._agents + 1, _GROWN)
-            own, users, members = _net_footprint(change)
-            if members > 0:
-                limits.require("members", self._members + members, _GROWN)
-            room = max(0, limits.expansion - self.expansion) - own
-            links += own + self._views.growth(users, room)
-        if links > 0:
-            if self.expansion + links > limits.expansion and not self._is_exact:
+            growth += self._views.growth_by(change.new_good)
+        if users:
+            room = max(0, limits.expansion - self.expansion) - growth
+            growth += self._views.growth(users, room)
+        if growth > 0:
+            if self.expansion + growth > limits.expansion and not self.is_exact:
                 raise Overcounted
-            limits.require("expansion", self.expansion + links, _GROWN)
+            limits.require("expansion", self.expansion + growth, _GROWN)
 
     def add(self, change: Difference) -> None:
-        self._copies += change.copies
+        self.totals, users = self._after(change)
         if change.links:
-            self._links += change.links
-            self._is_exact = False
-        if change.new_good:
-            self._goods += 1
-            self._views.count_good(change.new_good, 1)
-        if change.old_good:
-            self._goods -= 1
-            self._views.count_good(change.old_good, -1)
-        if change.new_valuation or change.old_valuation:
-            self._agents += bool(change.new_valuation) - bool(change.old_valuation)
-            own, users, members = _net_footprint(change)
-            self._links += own
-            self._members += members
+            self.is_exact = False
+        if good := change.new_good or change.old_good:
+            self._views.count_good(good, 1 if change.new_good else -1)
+        if users:
             self._views.add_users(users)
 
+    def _after(self, change: Difference) -> tuple[Totals, Mapping[View, int]]:
+        """The totals, and the change in each view's users."""
+        agents, members, goods, copies, links, long_goods, long_agents = self.totals
+        copies, links = copies + change.copies, links + change.links
+        users: Mapping[View, int] = {}
+        if good := change.new_good or change.old_good:
+            step = 1 if change.new_good else -1
+            goods += step
+            long_goods += step * _length([good.id])
+        if change.agent:
+            valuations = change.new_valuation, change.old_valuation
+            new, old = (valuation.footprint() if valuation else _NOBODY for valuation in valuations)
+            step = bool(change.new_valuation) - bool(change.old_valuation)
+            agents += step
+            long_agents += step * _length([change.agent])
+            members += new.members - old.members
+            links += new.links - old.links
+            users = Counter(new.views)
+            users.subtract(old.views)
+        return Totals(agents, members, goods, copies, links, long_goods, long_agents), users
 
-def _net_footprint(change: Difference) -> tuple[int, Counter[View], int]:
-    new, old = (
-        valuation.footprint() if valuation else _NOBODY
-        for valuation in (change.new_valuation, change.old_valuation)
-    )
-    users = Counter(new.views)
-    users.subtract(old.views)
-    return new.links - old.links, users, new.members - old.members
+
+def _length(ids: Iterable[str]) -> int:
+    return sum(length // _CHARACTERS_PER_LINK for length in map(len, ids) if length > _LONG_ID)

@@ -17,8 +17,6 @@ def check_problem(limits: Bounds, problem: object) -> None:
     limits.require("goods", len(goods), "goods")
     limits.require("agents", len(agents), "agents")
     _check_rule(limits, field_of(problem, "rule"))
-    _check_ids(limits, goods, "goods")
-    _check_ids(limits, agents, "agents")
     members = 0
     for place, agent in enumerate(agents):
         try:
@@ -31,14 +29,9 @@ def check_problem(limits: Bounds, problem: object) -> None:
 
 
 def check_update(limits: Bounds, update: object) -> None:
-    """An id is checked only where it is new, so that a long one can still be removed."""
     match field_of(update, "type"):
-        case "add_good":
-            limits.require("id_length", _id_length(field_of(update, "good")), "good.id")
         case "add_agent":
-            agent = field_of(update, "agent")
-            limits.require("id_length", _id_length(agent), "agent.id")
-            _check_valuation(limits, field_of(agent, "valuation"))
+            _check_valuation(limits, field_of(field_of(update, "agent"), "valuation"))
         case "set_valuation":
             _check_valuation(limits, field_of(update, "valuation"))
         case "set_rule":
@@ -57,7 +50,6 @@ def _check_valuation(limits: Bounds, valuation: object) -> int:
         case "matching":
             members = _listed(valuation, "members")
             limits.require("members", len(members), "valuation.members")
-            _check_ids(limits, members, "valuation.members")
             return len(members)
     return 0
 
@@ -67,18 +59,6 @@ def _check_rule(limits: Bounds, rule: object) -> None:
     gains = rule if isinstance(rule, str) else field_of(rule, "gains")
     count = gains.count(",") + 1 if isinstance(gains, str) else len(_listed(rule, "gains"))
     limits.require("gains", count, "rule")
-
-
-def _check_ids(limits: Bounds, items: Sequence[object], field: str) -> None:
-    """A result repeats an id for each holder, so a long one could make it vast."""
-    lengths = list(map(_id_length, items))
-    if (longest := max(lengths, default=0)) > limits.id_length:
-        limits.require("id_length", longest, f"{field}[{lengths.index(longest)}].id")
-
-
-def _id_length(item: object) -> int:
-    name = field_of(item, "id")
-    return len(name) if isinstance(name, str) else 0
 
 
 def _listed(value: object, field: str) -> Sequence[Any]:

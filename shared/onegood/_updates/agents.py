@@ -25,7 +25,7 @@ class AddAgent(Update):
     def difference(self, draft: Draft) -> Difference:
         if self.agent.id in draft.agents:
             return NO_DIFFERENCE
-        return Difference(new_valuation=self.agent.valuation)
+        return Difference(agent=self.agent.id, new_valuation=self.agent.valuation)
 
     def check(self, draft: Draft) -> None:
         if self.agent.id in draft.agents:
@@ -64,7 +64,8 @@ class RemoveAgent(_AboutAnAgent):
         if self.agent not in draft.agents:
             return NO_DIFFERENCE
         locked = sum(draft.locks(self.agent).values())
-        return Difference(-locked, old_valuation=draft.agent(self.agent).valuation)
+        old = draft.agent(self.agent).valuation
+        return Difference(-locked, agent=self.agent, old_valuation=old)
 
     def perform(self, draft: Draft, engine: Engine) -> None:
         engine.remove_agent(self.agent, draft.locks(self.agent))
@@ -97,7 +98,7 @@ class SetValuation(_AboutAnAgent):
         if self.agent not in draft.agents:
             return NO_DIFFERENCE
         old = draft.agent(self.agent).valuation
-        return Difference(new_valuation=self.valuation, old_valuation=old)
+        return Difference(agent=self.agent, new_valuation=self.valuation, old_valuation=old)
 
     def check(self, draft: Draft) -> None:
         super().check(draft)

@@ -11,6 +11,7 @@ class Difference(NamedTuple):
     links: int = 0  # at most, for wants that are added to valuations that stay
     new_good: Good | None = None
     old_good: Good | None = None
+    agent: str = ""  # whose valuation comes, goes or is replaced
     new_valuation: Valuation | None = None
     old_valuation: Valuation | None = None
 
