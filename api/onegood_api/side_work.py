@@ -3,6 +3,7 @@
 import asyncio
 import os
 import pickle
+import signal
 import subprocess
 import sys
 from collections.abc import Awaitable, Callable
@@ -112,7 +113,7 @@ class _Process:
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             env={name: os.environ[name] for name in os.environ if not name.startswith("ONEGOOD_")},
-            start_new_session=True,  # out of reach of Ctrl-C
+            start_new_session=True,  # a group of its own, out of reach of Ctrl-C
         )
 
     def call(self, function: Callable[..., T], given: tuple[object, ...]) -> T:
@@ -140,7 +141,12 @@ class _Process:
         return self._process.poll() is not None
 
     def kill(self) -> None:
-        self._process.kill()
+        """With any process that it started, as for a workbook."""
+        if sys.platform == "win32":
+            self._process.kill()
+        elif self._process.returncode is None:  # or its id may be another's by now
+            with suppress(OSError):
+                os.killpg(self._process.pid, signal.SIGKILL)
 
     def close(self) -> None:
         """Only while no call is under way."""
