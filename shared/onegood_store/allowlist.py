@@ -23,13 +23,21 @@ class Allowlist(NamedTuple):
                 names.add(name)
                 continue
             try:
-                networks.append(ip_network(item.removeprefix("[").removesuffix("]"), strict=False))
+                networks.append(_network(item))
             except ValueError:
                 raise ValueError(
                     f"{quote(item)} is not a host name, an address or a network such as "
                     "10.0.0.0/8; leave out any scheme, port or wildcard"
                 ) from None
         return cls(frozenset(names), tuple(networks))
+
+
+def _network(text: str) -> IPv4Network | IPv6Network:
+    network = ip_network(text.removeprefix("[").removesuffix("]"), strict=False)
+    # Mapped addresses are compared as the IPv4 ones that they are.
+    if isinstance(network, IPv6Network) and (start := network.network_address.ipv4_mapped):
+        return IPv4Network((start, network.prefixlen - 96))
+    return network
 
 
 def host_name(host: str) -> str | None:

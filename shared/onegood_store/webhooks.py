@@ -95,14 +95,14 @@ class Webhooks:
     def all(self, subject: Subject) -> list[Subscription]:
         """Oldest first."""
         reads = self._client.pipeline().hgetall(subject.key("meta"))
-        meta, texts = reads.hvals(_hash_of(subject)).execute()
+        meta, texts = reads.hvals(subject.key("webhooks")).execute()
         record = Record.of(subject, meta)
         found = [Subscription.of(record, text) for text in texts]
         return sorted(found, key=lambda subscription: (subscription.created, subscription.id))
 
     def one(self, subject: Subject, id: str) -> Subscription:
         reads = self._client.pipeline().hgetall(subject.key("meta"))
-        meta, text = reads.hget(_hash_of(subject), id).execute()
+        meta, text = reads.hget(subject.key("webhooks"), id).execute()
         record = Record.of(subject, meta)
         if text is None:
             raise _missing(subject, id)
@@ -120,10 +120,6 @@ class Webhooks:
         if not self._script("unsubscribe", tag=subject.tag, id=id):
             Record.of(subject, self._client.hgetall(subject.key("meta")))
             raise _missing(subject, id)
-
-
-def _hash_of(subject: Subject) -> str:
-    return f"onegood:{{{subject.tag}}}:webhooks"
 
 
 def _missing(subject: Subject, id: str) -> NotFound:

@@ -6,7 +6,7 @@ from urllib.parse import quote
 import pytest
 from standardwebhooks import Webhook, WebhookVerificationError
 
-from tests.support.http import ENDLESS, answer, apply, open_instance, submit, whole_log
+from tests.support.http import ENDLESS, answer, apply, bystanders, open_instance, submit, whole_log
 from tests.support.problems import add_copies, crossing, seminar
 from tests.support.processes import eventually, store_of
 from tests.support.receiver import Receiver
@@ -50,7 +50,7 @@ def test_each_later_entry_comes_once_and_in_order(http, receiver):
 
 @pytest.mark.parametrize("after", [0, 2])
 def test_after_says_where_to_start(http, receiver, after):
-    path = open_instance(http, seminar() | {"goods": [{"id": "x" * 200_000}]})
+    path = open_instance(http, seminar() | {"agents": bystanders(200_000)})
     apply(http, path, [ARRIVAL] * 3)
     receiver.subscribe(http, path, after=after)
     assert receiver.entries(4 - after) == whole_log(http, path)[after:]

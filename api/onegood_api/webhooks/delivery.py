@@ -12,7 +12,7 @@ from onegood_api.context import Service
 from onegood_api.webhooks.turn import Turns
 from onegood_store.changes import changes
 from onegood_store.connection import Unavailable
-from onegood_store.outbox import NOTICE, Lease, Outbox
+from onegood_store.outbox import NOTICE, Lease
 
 T = TypeVar("T")
 
@@ -27,16 +27,15 @@ log = structlog.get_logger()
 
 @asynccontextmanager
 async def delivering(service: Service) -> AsyncIterator[None]:
-    courier = _Courier(service, Outbox(service.store._client, service.settings.lease_seconds))
-    async with courier.running():
+    async with _Courier(service).running():
         yield
 
 
 class _Courier:
-    def __init__(self, service: Service, outbox: Outbox) -> None:
+    def __init__(self, service: Service) -> None:
         self._settings = service.settings
-        self._outbox = outbox
-        self._turns = Turns(service, outbox)
+        self._outbox = service.store.outbox
+        self._turns = Turns(service)
         self._running: dict[Lease, asyncio.Task[None]] = {}
         self._changed: set[str] = set()
         self._any_watched = False  # while there is no subscription, an update costs nothing here

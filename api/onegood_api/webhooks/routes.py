@@ -4,7 +4,7 @@ from typing import Annotated, Any
 from urllib.parse import quote
 
 import structlog
-from fastapi import APIRouter, Depends, Path, Request, Response
+from fastapi import APIRouter, Depends, HTTPException, Path, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from onegood._json import loads
@@ -20,11 +20,13 @@ from onegood_store.webhooks import Webhooks
 
 router = APIRouter(prefix="/v1", tags=["webhooks"])
 
+_MOST_BODY_BYTES = 32_768  # room for the longest URL, however it is escaped
+
 log = structlog.get_logger()
 
 
 async def _webhooks(service: TheService) -> Webhooks:
-    return Webhooks(service.store._client, service.settings.max_webhooks)
+    return service.store.webhooks
 
 
 async def _sees_whole_urls(request: Request, service: TheService) -> bool:
@@ -82,8 +84,13 @@ def _add_routes(kind: Kind, path: str, owner: Any) -> None:
 
 
 async def _admitted(request: Request, service: Service, subject: Subject) -> WebhookRequest:
-    body = await read_bytes(request, service.settings.max_body_bytes)
-    asked = await run_in_threadpool(lambda: validated(WebhookRequest.model_validate, loads(body)))
+    try:
+        body = await read_bytes(request, _MOST_BODY_BYTES)
+    except HTTPException:  # whose message names the limit on other bodies
+        raise HTTPException(
+            413, f"a subscription's body may have {_MOST_BODY_BYTES} bytes"
+        ) from None
+    asked = validated(WebhookRequest.model_validate, loads(body))
     await run_in_threadpool(service.history.record, subject)  # no lookup for what does not exist
     await Guard(service.settings.webhook_allow).admit(asked.url)
     return asked

@@ -15,7 +15,7 @@ from onegood_api.webhooks.guard import Guard, origin_of
 from onegood_api.webhooks.sender import Sender, Undelivered, default_trust
 from onegood_store.connection import Unavailable
 from onegood_store.errors import NotFound
-from onegood_store.outbox import Lease, Outbox
+from onegood_store.outbox import Lease
 
 T = TypeVar("T")
 
@@ -29,9 +29,9 @@ log = structlog.get_logger()
 
 
 class Turns:
-    def __init__(self, service: Service, outbox: Outbox) -> None:
+    def __init__(self, service: Service) -> None:
         self._service = service
-        self._outbox = outbox
+        self._outbox = service.store.outbox
         self._guard = Guard(service.settings.webhook_allow)
         self._threads = anyio.CapacityLimiter(_THREADS)  # apart from those that serve requests
         self._closed = False
