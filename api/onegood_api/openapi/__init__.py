@@ -1,0 +1,94 @@
+"""Completes the OpenAPI document with what FastAPI cannot tell from the routes."""
+
+from functools import cache
+
+from fastapi import FastAPI
+
+from onegood._json import Json
+from onegood_api.openapi.bodies import (
+    PROBLEM_BODY,
+    UPDATE_BODY,
+    UPDATES_BODY,
+    VERIFY_BODY,
+    WEBHOOK_BODY,
+    schemas,
+    without_null,
+)
+from onegood_api.openapi.events import webhook_events
+from onegood_api.openapi.examples import add_examples
+from onegood_api.openapi.refusals import common_refusals, refusals_of
+
+__all__ = [
+    "PROBLEM_BODY",
+    "UPDATES_BODY",
+    "UPDATE_BODY",
+    "VERIFY_BODY",
+    "WEBHOOK_BODY",
+    "describe_bodies",
+]
+
+_DESCRIPTION = """\
+A **job** solves one problem. An **instance** takes updates, and stays optimal after each.
+Both keep a log of entries, which you can read, stream, or have posted to a webhook.
+
+Work that is answered with 2xx is stored. `wait` holds the answer until the work is done.
+Errors are RFC 9457 problem details, and `detail` names the place and the cause.
+"""
+_KEY = {
+    "type": "http",
+    "scheme": "bearer",
+    "description": "One of ONEGOOD_API_KEYS or ONEGOOD_READ_KEYS, if the server sets any.",
+}
+_OPEN_PATHS = ("/healthz", "/readyz")
+_SUCCESSES = {"200": "Done", "201": "Made", "202": "Accepted and stored", "204": "Removed"}
+_DOWNLOADS = {
+    "csv": ("text/csv", {"type": "string"}),
+    "jsonl": ("application/x-ndjson", {"type": "string"}),
+    "xlsx": (
+        "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+        {"type": "string", "format": "binary"},
+    ),
+}
+_LOCATION = {"Location": {"description": "Its path.", "schema": {"type": "string"}}}
+_WITH_LOCATION = ("submit_job", "open_instance", "add_instance_webhook", "add_job_webhook")
+
+
+def describe_bodies(app: FastAPI) -> None:
+    generate = app.openapi
+
+    @cache
+    def complete() -> Json:
+        document = generate()
+        document["info"]["description"] = _DESCRIPTION
+        document["security"] = [{"key": []}, {}]
+        document["webhooks"] = webhook_events()
+        document["components"]["schemas"].update(schemas())
+        document["components"]["responses"] = common_refusals()
+        document["components"]["securitySchemes"] = {"key": _KEY}
+        for path, operations in document["paths"].items():
+            for operation in operations.values():
+                _complete_operation(operation, path)
+        add_examples(document)
+        return document
+
+    app.openapi = complete  # type: ignore[method-assign]
+
+
+def _complete_operation(operation: Json, path: str) -> None:
+    operation["summary"] = operation["summary"].capitalize()
+    answers = {status: it for status, it in operation["responses"].items() if status in _SUCCESSES}
+    for status, answer in answers.items():
+        if answer["description"] == "Successful Response":
+            answer["description"] = _SUCCESSES[status]
+        if operation["operationId"] in _WITH_LOCATION:
+            answer["headers"] = _LOCATION
+    for parameter in operation.get("parameters", []):
+        parameter["schema"] = without_null(parameter["schema"])
+        if parameter["name"] == "format":
+            for format in parameter["schema"]["enum"][1:]:  # the first is JSON
+                media_type, schema = _DOWNLOADS[format]
+                answers["200"]["content"][media_type] = {"schema": schema}
+    if is_open := path in _OPEN_PATHS:
+        operation["security"] = []
+    answers |= refusals_of(operation, path, is_open)
+    operation["responses"] = dict(sorted(answers.items()))

@@ -1,0 +1,109 @@
+"""The bodies of requests. Routes parse them by hand, to keep numbers exact."""
+
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from onegood import Problem
+from onegood._formats.options import Options
+from onegood._json import Json
+from onegood._updates import AnyUpdate
+from onegood_api.cloud_events import STRUCTURED
+from onegood_api.errors import ProblemDetails
+from onegood_api.webhooks.views import WebhookRequest
+
+_REFERENCE = "#/components/schemas/{model}"
+_JSON = "application/json"
+_FILES = {
+    "file": "A problem as JSON, a workbook, a PrefLib .cat file, or a table of wants.",
+    "goods": "A table of goods.",
+    "agents": "A table of agents.",
+    "wants": "A table of who wants what.",
+}
+_SHAPES: dict[str, Any] = {
+    "Problem": Problem,
+    "Update": AnyUpdate,
+    "ProblemDetails": ProblemDetails,
+    "WebhookRequest": WebhookRequest,
+}
+
+
+def ref(name: str) -> Json:
+    return {"$ref": _REFERENCE.format(model=name)}
+
+
+def body(shapes: dict[str, Json]) -> Json:
+    """Takes a schema for each media type."""
+    content = {media_type: {"schema": schema} for media_type, schema in shapes.items()}
+    return {"requestBody": {"required": True, "content": content}}
+
+
+def without_null(schema: Json) -> Json:
+    """For a parameter or a form's field, which can be left out but cannot be null."""
+    only: Json = schema["anyOf"][0] if schema.get("anyOf", [])[1:] == [{"type": "null"}] else schema
+    return only
+
+
+def schemas() -> Json:
+    found: Json = {}
+    for name, shape in _SHAPES.items():
+        found[name] = TypeAdapter(shape).json_schema(ref_template=_REFERENCE)
+        found.update(found[name].pop("$defs", {}))
+    return found | {"ProblemForm": _form()}
+
+
+def _form() -> Json:
+    fields: Json = {
+        name: {"type": "string", "format": "binary", "description": description}
+        for name, description in _FILES.items()
+    }
+    for name, field in Options.model_json_schema()["properties"].items():
+        shape = without_null(field)
+        fields[name] = {"description": field["description"], **shape}
+        if "enum" not in shape:  # or a page that tries the route would send the word "string"
+            fields[name]["example"] = [] if shape["type"] == "array" else ""
+    return {
+        "description": "Files, and how to read them. A field that is empty counts as left out.",
+        "type": "object",
+        "properties": fields,
+        "additionalProperties": False,
+    }
+
+
+_TEXT = {"type": "string", "minLength": 1}
+_ATTRIBUTES = {
+    "specversion": {"type": "string", "enum": ["1.0"]},
+    "id": _TEXT,
+    "source": _TEXT,
+    "type": _TEXT,
+}
+_UPDATES = {"oneOf": [ref("Update"), {"type": "array", "items": ref("Update")}]}
+_UPDATES_EVENT = {
+    "description": "A structured CloudEvent. Its `source` and `id` are the idempotency key.",
+    "type": "object",
+    "properties": {
+        **_ATTRIBUTES,
+        "data": _UPDATES,
+        "data_base64": {"type": "string", "contentEncoding": "base64", "contentMediaType": _JSON},
+    },
+    "required": list(_ATTRIBUTES),
+    "oneOf": [{"required": ["data"]}, {"required": ["data_base64"]}],
+}
+_BINARY_MODE = "For a CloudEvent in binary mode, send all four `ce-` headers."
+_CLAIM = {
+    "type": "object",
+    "properties": {"problem": ref("Problem"), "result": ref("Result")},
+    "required": ["problem", "result"],
+    "additionalProperties": False,
+}
+
+PROBLEM_BODY = body({_JSON: ref("Problem"), "multipart/form-data": ref("ProblemForm")})
+VERIFY_BODY = body({_JSON: _CLAIM})
+WEBHOOK_BODY = body({_JSON: ref("WebhookRequest")})
+UPDATE_BODY = body({_JSON: ref("Update")})
+UPDATES_BODY = body({_JSON: _UPDATES, STRUCTURED: _UPDATES_EVENT}) | {
+    "parameters": [
+        {"name": f"ce-{name}", "in": "header", "description": _BINARY_MODE, "schema": schema}
+        for name, schema in _ATTRIBUTES.items()
+    ]
+}

@@ -1,0 +1,81 @@
+"""The errors that each route can give."""
+
+from onegood._json import Json
+from onegood_api.openapi.bodies import ref
+
+_COMMON = {
+    "400": "The body was cut short, or the request is not valid HTTP.",
+    "401": "The server has keys, and the request has none of them.",
+    "403": "A read key may not write. With no keys set, the Host or the Origin is not local.",
+    "404": "There is no such job, instance, version, agent or webhook.",
+    "413": "The request is past a limit, which `detail` names. Nothing was stored.",
+    "422": "A bad body, or a bad or unknown parameter. Nothing was stored.",
+    "503": "Redis or the workers are unavailable. The request may have been stored, so retry "
+    "with the same idempotency key.",
+}
+
+_NOT_READY = {"409": "The instance's first solve has not succeeded."}
+_NO_RESULT = {"409": "The job has not succeeded."}
+_NO_STREAM = {"429": "This server has ONEGOOD_MAX_LISTENERS streams open."}
+_NO_WEBHOOK = {"409": "It has ONEGOOD_MAX_WEBHOOKS subscriptions."}
+_OWN = {
+    "get_job_result": _NO_RESULT,
+    "explain_in_job": _NO_RESULT,
+    "get_job_fairness": _NO_RESULT,
+    "cancel_job": {"409": "The job has succeeded or failed."},
+    "open_instance": {"409": "The name is in use for another problem."},
+    "send_updates": {
+        "409": "An update was accepted after `if_version`, or the instance's problem was refused.",
+        "415": "CloudEvents came in a batch, or in a format other than JSON.",
+        "429": "The instance would have over ONEGOOD_MAX_PENDING pending updates.",
+    },
+    "get_allocation": _NOT_READY,
+    "get_problem": _NOT_READY,
+    "preview_update": _NOT_READY,
+    "explain_in_instance": _NOT_READY,
+    "get_instance_fairness": _NOT_READY,
+    "stream_job": _NO_STREAM,
+    "stream_instance": _NO_STREAM,
+    "add_job_webhook": _NO_WEBHOOK,
+    "add_instance_webhook": _NO_WEBHOOK,
+    "is_ready": {"503": "Redis is unavailable, or no worker is running."},
+}
+
+_RETRY_AFTER = {
+    "Retry-After": {
+        "description": "Seconds to wait before trying again.",
+        "required": True,
+        "schema": {"type": "integer"},
+    }
+}
+_HEADERS = {
+    "401": {"WWW-Authenticate": {"required": True, "schema": {"const": "Bearer"}}},
+    "429": _RETRY_AFTER,
+    "503": _RETRY_AFTER,
+}
+
+
+def common_refusals() -> Json:
+    return {status: _refusal(status, meaning) for status, meaning in _COMMON.items()}
+
+
+def refusals_of(operation: Json, path: str, is_open: bool) -> Json:
+    statuses = [] if is_open else ["401", "403", "503"]
+    if path.startswith("/v1/"):
+        statuses.append("422")
+    if "{" in path and operation["operationId"] != "open_instance":
+        statuses.append("404")
+    if "requestBody" in operation:
+        statuses += ["400", "413"]
+    own = _OWN.get(operation["operationId"], {})
+    return {status: {"$ref": f"#/components/responses/{status}"} for status in statuses} | {
+        status: _refusal(status, meaning) for status, meaning in own.items()
+    }
+
+
+def _refusal(status: str, meaning: str) -> Json:
+    return {
+        "description": meaning,
+        **({"headers": _HEADERS[status]} if status in _HEADERS else {}),
+        "content": {"application/problem+json": {"schema": ref("ProblemDetails")}},
+    }
