@@ -23,6 +23,7 @@ from onegood_store.store import Store
 
 _SHUTDOWN_SECONDS = 5
 _TIDY_SECONDS = 2
+_OPEN_FILES = 65_536
 
 
 def listen(settings: Settings) -> socket.socket:
@@ -46,6 +47,17 @@ def listen(settings: Settings) -> socket.socket:
 def address_of(listener: socket.socket) -> str:
     host, port = listener.getsockname()[:2]
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+def _allow_many_connections() -> None:
+    """The usual 1,024 open files would run out long before the limit on listeners is reached."""
+    with suppress(ImportError, OSError, ValueError):  # Windows, or a system with a lower ceiling
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = _OPEN_FILES if hard == resource.RLIM_INFINITY else min(hard, _OPEN_FILES)
+        if 0 <= soft < wanted:
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
 
 
 class _Server(uvicorn.Server):
@@ -82,6 +94,7 @@ class _Server(uvicorn.Server):
 @contextmanager
 def serving(settings: Settings, store: Store, listener: socket.socket) -> Iterator[None]:
     """Answers requests for as long as the context lasts."""
+    _allow_many_connections()
     server = _Server(Service(settings, store))
     thread = threading.Thread(target=server.run, args=[[listener]], name="api", daemon=True)
     thread.start()

@@ -1,6 +1,6 @@
 """Each fault is a context: it strikes on entry, and whatever needs a hand is mended on exit.
 
-Work must resume inside the context, unless the fault took away what it cannot do without.
+Work must resume inside the context. One that takes Redis away gives the time when it came back.
 """
 
 import os
@@ -59,8 +59,9 @@ def killed_store(cluster, flow, rng):
         _expect_503(cluster, flow, "Redis is unavailable")
         time.sleep(rng.uniform(0, cluster.longest_outage))
     finally:
+        back = time.monotonic()
         cluster.store.start()
-    yield
+    yield back
 
 
 def full_store(cluster, flow, rng):
@@ -70,7 +71,7 @@ def full_store(cluster, flow, rng):
         time.sleep(rng.uniform(0, cluster.longest_outage))
     finally:
         cluster.redis.config_set("maxmemory", 0)
-    yield
+    yield time.monotonic()
 
 
 def cut_connections(cluster, flow, rng):
@@ -118,7 +119,7 @@ FAULTS = {
 
 def suffer(name, cluster, flow, rng):
     """Returns the seconds until work resumed: from the fault, or from when Redis came back."""
-    with FAULTS[name](cluster, flow, rng):
-        started = time.monotonic()
+    struck = time.monotonic()
+    with FAULTS[name](cluster, flow, rng) as redis_came_back:
         flow.await_progress()
-        return time.monotonic() - started
+        return time.monotonic() - (redis_came_back or struck)

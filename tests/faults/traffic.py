@@ -1,5 +1,6 @@
 """Clients that keep sending and listening through any fault, and what must hold afterwards."""
 
+import json
 import random
 import time
 import uuid
@@ -12,7 +13,6 @@ import httpx
 import onegood
 from tests.faults.cluster import APIS
 from tests.support.checks import dump, utilities
-from tests.support.http import streamed
 from tests.support.problems import add_copies, random_problem
 from tests.support.processes import eventually
 
@@ -72,7 +72,7 @@ class Traffic:
                 self._http.stream("GET", url, headers=resume) as stream,
             ):
                 if stream.status_code not in (404, 503):
-                    for entry in streamed(stream):
+                    for entry in _entries(stream):
                         heard.append(entry)
             time.sleep(0.1)
 
@@ -147,6 +147,10 @@ class Traffic:
             return {"type": "set_weight", "agent": someone, "weight": rng.randint(1, 9)}
         good = {"id": f"new-{rng.getrandbits(64):x}"}
         return {"type": "add_good", "good": good, "wanted_by": [someone]}
+
+
+def _entries(stream):
+    return (json.loads(line[6:]) for line in stream.iter_lines() if line.startswith("data: "))
 
 
 @contextmanager
