@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from onegood._json import Json, dumps
-from onegood_api.rendering import parsed_entry
+from onegood_api.rendering import with_entry
 
 
 def concerns(text: str, agent: str | None) -> bool:
     """Of an entry as it is stored. With no agent to follow, every entry does."""
     if agent is None:
         return True
-    return dumps(agent) in text and agent in _agents_in(parsed_entry(text))
+    return dumps(agent) in text and with_entry(text, lambda entry: agent in _agents_in(entry))
 
 
 def _agents_in(entry: Json) -> Iterator[str | None]:

@@ -1,11 +1,14 @@
 """Turns stored JSON into files. A side process may run this, so it imports little."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeVar
 
 from onegood._formats import writing
 from onegood._gc import collector_paused
 from onegood._json import Json
+
+T = TypeVar("T")
 
 
 def result_file(text: str | bytes, format: str) -> bytes:
@@ -14,13 +17,23 @@ def result_file(text: str | bytes, format: str) -> bytes:
 
 
 def log_file(entries: Iterable[str], format: str) -> Iterator[str]:
-    if format == "csv":
-        return writing.log_csv(map(parsed_entry, entries))
-    return (f"{entry}\n" for entry in entries)
+    if format != "csv":
+        yield from (f"{entry}\n" for entry in entries)
+        return
+    yield from writing.log_csv([])
+    for entry in entries:
+        yield with_entry(entry, _rows)
 
 
-def parsed_entry(text: str) -> Json:
+def with_entry(text: str, use: Callable[[Json], T]) -> T:
+    """Parses an entry for `use`, and lets other threads run meanwhile: a first entry can be huge.
+
+    They get a turn at each call of the hook. The collector would give them none.
+    """
     with collector_paused():
-        # Other threads get a turn at each call of a hook, and a first entry can be huge.
-        entry: Json = json.loads(text, object_hook=lambda fields: fields)
-    return entry
+        return use(json.loads(text, object_hook=lambda fields: fields))
+
+
+def _rows(entry: Json) -> str:
+    _header, rows = writing.log_csv([entry])
+    return rows

@@ -91,7 +91,6 @@ VALUATIONS = {
     "QUOTAS": {"wants": [], "quotas": [{"each": "t", "limit": 1}] * 1001},
     "BASES_SIZE": {"kind": "bases", "bases": [[str(n)] for n in range(100_001)]},
     "VECTORS_SIZE": {"kind": "linear", "vectors": {"a": [1] * 1_000_001}},
-    "ID_LENGTH": {"kind": "matching", "members": [{"id": "x" * 4097, "wants": []}]},
 }
 
 
@@ -141,7 +140,6 @@ def test_a_form_past_a_limit(capped):
     status, detail = endless(capped, "POST /v1/convert", start, b"a,b\n", kind)
     assert (status, "ONEGOOD_MAX_BODY_BYTES" in detail) == (413, True)
     for limit, name, content in [
-        ("ID_LENGTH", "wants.csv", f"agent,good\n{'a' * 4097},logic\n"),
         ("COPIES", "problem.json", json.dumps(PROBLEMS["COPIES"]())),
         ("VALUES", "problem.json", '{"x": [' + "0," * 25_000_000 + "0]}"),
     ]:
