@@ -8,7 +8,7 @@ JOBS ?= 4
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo test chaos lint bench install pins
+.PHONY: demo test chaos package lint bench install pins
 
 demo: install
 	@$(BIN)/onegood demo $(ARGS)
@@ -18,6 +18,10 @@ test: .venv/.dev
 
 chaos: .venv/.dev
 	@$(BIN)/python -m tests.faults $(ARGS)
+
+# Builds the distributions, and tries them in new environments.
+package: .venv/.dev
+	$(BIN)/pytest -m package tests/test_package.py $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -2,7 +2,7 @@
 
 FROM python:3.11-slim AS build
 WORKDIR /source
-COPY README.md constraints.txt pyproject.toml ./
+COPY LICENSE README.md constraints.txt pyproject.toml ./
 COPY api api
 COPY shared shared
 COPY worker worker

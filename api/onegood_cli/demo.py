@@ -1,15 +1,14 @@
 """`onegood demo`: the real service, driven over HTTP on a small example."""
 
 import tempfile
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import httpx
 import typer
 
 from onegood import Entry, Problem, Result
-from onegood_cli.output import Format, render
+from onegood.client import Client
+from onegood_cli.output import result_table
 from onegood_cli.services import configure, whole_service
 from onegood_cli.supervisor import stopped_by_signal
 
@@ -45,7 +44,6 @@ _ARRIVALS: list[dict[str, Any]] = [
     {"type": "add_copies", "good": "robotics", "copies": 1},
     {"type": "add_copies", "good": "logic", "copies": 1},
 ]
-_INSTANCE = "/v1/instances/demo"
 
 
 def run_demo(keep: bool) -> None:
@@ -63,49 +61,35 @@ def run_demo(keep: bool) -> None:
         )
         typer.echo("Starting Valkey, two Celery workers and the API ...", err=True)
         with whole_service(settings) as service:
-            with httpx.Client(
-                base_url=service.address,
-                timeout=70,
-                trust_env=False,
-                event_hooks={"response": [httpx.Response.raise_for_status]},
-            ) as http:
-                _show_job(http)
-                _show_instance(http)
+            with Client(service.address) as client:
+                _show_job(client)
+                _show_instance(client)
             if keep:
                 typer.echo(
-                    f"\nStill running at {service.address}, until Ctrl-C. Try:\n"
-                    f"  curl {service.address}{_INSTANCE}/allocation",
+                    f"\nStill running at {service.address} until Ctrl-C. "
+                    "Open that in a browser, or try:\n"
+                    f"  curl {service.address}/v1/instances/demo/allocation",
                     err=True,
                 )
                 service.watch()
 
 
-def _show_job(http: httpx.Client) -> None:
+def _show_job(client: Client) -> None:
     _heading("1. A job: four students share too few seats. A weight is a year of study.")
-    job = http.post("/v1/jobs", params={"wait": 60}, json=_PROBLEM)
-    _show_result(_PROBLEM, http.get(f"{job.headers['Location']}/result").json())
+    _show_result(_PROBLEM, client.submit(_PROBLEM).result())
 
 
-def _show_instance(http: httpx.Client) -> None:
+def _show_instance(client: Client) -> None:
     _heading("2. A live instance: seats arrive one at a time, and the stream says who gains.")
-    http.put(_INSTANCE, params={"wait": 60}, json=_PROBLEM)
-    with http.stream("GET", f"{_INSTANCE}/stream", params={"after": 1}) as stream:
-        entries = _entries(stream)
-        for update in _ARRIVALS:
-            http.post(f"{_INSTANCE}/updates", json=update)
-            typer.echo(_sentence(next(entries)))
+    instance = client.open("demo", _PROBLEM)
+    entries = instance.follow(after=1)
+    for update in _ARRIVALS:
+        instance.send(update)
+        typer.echo(_sentence(next(entries)))
     _heading(
         "3. The allocation now. It is optimal again, nobody lost, and nothing was solved twice."
     )
-    _show_result(
-        http.get(f"{_INSTANCE}/problem").json(), http.get(f"{_INSTANCE}/allocation").json()
-    )
-
-
-def _entries(stream: httpx.Response) -> Iterator[Entry]:
-    for line in stream.iter_lines():
-        if line.startswith("data:"):
-            yield Entry.model_validate_json(line.removeprefix("data:"))
+    _show_result(instance.problem(), instance.result())
 
 
 def _sentence(entry: Entry) -> str:
@@ -126,6 +110,5 @@ def _heading(text: str) -> None:
     typer.secho(f"\n{text}\n", bold=True)
 
 
-def _show_result(problem: object, result: object) -> None:
-    table = render(Problem.model_validate(problem), Result.model_validate(result), Format.TABLE)
-    typer.echo(table, nl=False)
+def _show_result(problem: object, result: Result) -> None:
+    typer.echo(result_table(Problem.model_validate(problem), result), nl=False)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
-from typing import Literal, TypeVar
+from typing import TypeVar
 
 from rich.cells import cell_len
 
@@ -42,10 +42,6 @@ def write_result(
     else:
         writer = result_csv if format is Format.CSV else result_xlsx
         write(output, writer(result.model_dump(mode="json")))
-
-
-def render(problem: Problem, result: Result, format: Literal[Format.TABLE]) -> str:
-    return result_table(problem, result)
 
 
 def write_problem(problem: Problem, output: Path | None) -> None:

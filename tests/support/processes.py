@@ -65,11 +65,11 @@ def free_port():
 class Process:
     """An `onegood` command that keeps running. Its stderr goes to `log_path`."""
 
-    def __init__(self, log_path, *arguments, **settings):
+    def __init__(self, log_path, *arguments, program=ONEGOOD, **settings):
         self.log_path = log_path
         with log_path.open("wb") as log:
             self.process = subprocess.Popen(
-                [ONEGOOD, *map(str, arguments)],
+                [program, *map(str, arguments)],
                 env=environment(**{"max_copies": 10**12, **settings}),  # for endless work
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,

@@ -1,0 +1,76 @@
+"""The distributions, installed as a user would, in new environments outside the checkout."""
+
+import re
+import subprocess
+import sys
+import tarfile
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.browser import browsing
+from tests.support.http import answer
+from tests.support.processes import Process, environment
+
+ROOT = Path(__file__).parents[1]
+
+pytestmark = pytest.mark.package
+
+
+def output_of(*command, cwd):
+    variables = {name: value for name, value in environment().items() if name != "PYTHONPATH"}
+    done = subprocess.run(command, cwd=cwd, env=variables, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def tracked(*folders):
+    return output_of("git", "ls-files", *folders, cwd=ROOT).splitlines()
+
+
+@pytest.fixture(scope="module")
+def dist(tmp_path_factory):
+    """The wheel is built from the source distribution, so it tests that too."""
+    folder = tmp_path_factory.mktemp("dist")
+    output_of(sys.executable, "-m", "build", "--outdir", folder, ROOT, cwd=folder)
+    return folder
+
+
+def test_the_source_distribution_is_the_project_and_no_more(dist):
+    (archive,) = dist.glob("onegood-*.tar.gz")
+    with tarfile.open(archive) as packed:
+        names = {name.partition("/")[2] for name in packed.getnames()}
+    assert names == {*tracked(), "PKG-INFO"}
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_onegood_works(source, dist, tmp_path):
+    (wheel,) = dist.glob("onegood-*-py3-none-any.whl")
+    output_of(sys.executable, "-m", "venv", "env", cwd=tmp_path)
+    python, onegood = tmp_path / "env/bin/python", tmp_path / "env/bin/onegood"
+    what = wheel if source == "wheel" else f"git+{ROOT.as_uri()}"
+    output_of(python, "-m", "pip", "install", "-c", ROOT / "constraints.txt", what, cwd=tmp_path)
+
+    (packages,) = tmp_path.glob("env/lib/*/site-packages")
+    files = [name.partition("/")[2] for name in tracked("shared", "api", "worker")]
+    assert "onegood/py.typed" in files
+    assert [name for name in files if not (packages / name).is_file()] == []
+    assert list(packages.glob("onegood-*.dist-info/licenses/LICENSE"))
+
+    assert "who passes logic -> ben" in output_of(onegood, "demo", cwd=tmp_path)
+    (tmp_path / "wants.csv").write_text("student,course\nana,logic\n")
+    output_of(onegood, "solve", "--wants", "wants.csv", "-o", "result.xlsx", cwd=tmp_path)
+    assert (tmp_path / "result.xlsx").read_bytes().startswith(b"PK")
+
+    serve = ["serve", "--port", 0, "--workers", 1, "--data-dir", tmp_path / "data"]
+    with Process(tmp_path / "log", *serve, program=onegood) as server, server.client() as http:
+        upload = {"wants": (tmp_path / "wants.csv").read_bytes()}
+        assert answer(http.post("/v1/jobs?wait=60", files=upload))["status"] == "succeeded"
+        assert "onegood_jobs" in http.get("/metrics").text
+        assets = re.findall(r'(?:src|href)="([^"]+)"', http.get("/docs").text)
+        assert assets and all(http.get(asset).is_success for asset in assets)
+        with browsing() as page:
+            page.goto(server.address())
+            expect(page.get_by_text("onegood").first).to_be_visible()
+    assert "Traceback" not in server.output()
