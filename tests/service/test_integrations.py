@@ -66,7 +66,8 @@ def test_every_listener_sees_the_same_log_through_outages(tmp_path, ending):
 
     with ExitStack() as stack:
         receiver = stack.enter_context(Receiver())
-        first = stack.enter_context(service())
+        first_run = stack.enter_context(ExitStack())
+        first = first_run.enter_context(service())
         # The relay keeps the address while no service does, so nobody else can come to have it.
         relay = stack.enter_context(relaying(first.http))
         url, iterated = relay.url, []
@@ -99,6 +100,7 @@ def test_every_listener_sees_the_same_log_through_outages(tmp_path, ending):
         usual, relay.usual = relay.usual, lambda _: None
         first.stop(ending)
         curl.process.wait(60)
+        first_run.close()
         tries = len(relay.headers_of("/updates"))
         pipe_in(range(10, 15))
         eventually(lambda: len(relay.headers_of("/updates")) > tries)
