@@ -12,6 +12,7 @@ from onegood_api.context import Service, refuse_unknown_parameters
 from onegood_api.errors import ERROR_RESPONSES, handle_errors
 from onegood_api.openapi import describe_bodies
 from onegood_api.requests import RequestScope
+from onegood_api.uploads import UploadRoom
 from onegood_api.webhooks import routes as webhooks
 from onegood_api.webhooks.delivery import delivering
 
@@ -42,6 +43,7 @@ def create_app(service: Service) -> FastAPI:
         )
     for routes in (health, page, reference):
         app.include_router(routes.router)
+    app.add_middleware(UploadRoom, max_body_bytes=service.settings.max_body_bytes)
     app.add_middleware(AccessControl, settings=service.settings)
     app.add_middleware(RequestScope)
     handle_errors(app)

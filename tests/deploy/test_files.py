@@ -29,7 +29,7 @@ def test_the_image_gets_all_that_the_package_is_built_from_and_is_not_root():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())
     packages = project["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]
     needed = {"pyproject.toml", "constraints.txt", project["project"]["readme"]}
-    needed |= {package.split("/")[0] for package in packages}
+    needed |= {*project["project"]["license-files"], *(name.split("/")[0] for name in packages)}
     copies = [line["value"] for line in dockerfile().structure if line["instruction"] == "COPY"]
     copied = {name for copy in copies if "--from" not in copy for name in copy.split()[:-1]}
     let_in = set(re.findall(r"^!(.*)", (ROOT / ".dockerignore").read_text(), re.M))

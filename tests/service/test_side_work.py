@@ -2,10 +2,11 @@
 
 import json
 import os
+import select
 import signal
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
@@ -158,3 +159,21 @@ def test_a_large_body_means_what_a_small_one_does(http):
         assert answer(http.post(f"{path}/updates", content=body, headers=key), 202) == {"seqs": [2]}
     response = http.post(f"{path}/preview", content=padded(add_copies("algo", -1)))
     assert refusal(response, 422) == "copies: must be 0 or more, not -1"
+
+
+def test_large_uploads_together_are_bounded_and_keep_no_small_one_out(tmp_path):
+    body = json.dumps(seminar()).encode().ljust(5 * 2**20)
+    with serving(tmp_path, "--workers", 1, max_body_bytes=len(body)) as server:
+        http, length = server.http, f"Content-Length: {len(body)}"
+        with ExitStack() as stack:
+            unfinished = [
+                stack.enter_context(connection(server, "POST /v1/convert", length))
+                for _ in range(6)
+            ]
+            for upload in unfinished:
+                upload.sendall(body[:-1])
+            (refused, *_), _, _ = select.select(unfinished, [], [], 60)
+            head = refused.recv(4096)
+            assert head.startswith(b"HTTP/1.1 429") and b"retry-after" in head
+            answer(http.post("/v1/convert", json=seminar()))
+        eventually(lambda: http.post("/v1/convert", content=body).status_code == 200)

@@ -10,6 +10,7 @@ _COMMON = {
     "404": "There is no such job, instance, version, agent or webhook.",
     "413": "The request is past a limit, which `detail` names. Nothing was stored.",
     "422": "A bad body, or a bad or unknown parameter. Nothing was stored.",
+    "429": "Too many large uploads are under way. Nothing was stored.",
     "503": "Redis or the workers are unavailable. The request may have been stored, so retry "
     "with the same idempotency key.",
 }
@@ -27,7 +28,8 @@ _OWN = {
     "send_updates": {
         "409": "An update was accepted after `if_version`, or the instance's problem was refused.",
         "415": "CloudEvents came in a batch, or in a format other than JSON.",
-        "429": "The instance would have over ONEGOOD_MAX_PENDING pending updates.",
+        "429": "The instance would have over ONEGOOD_MAX_PENDING pending updates, or too many "
+        "large uploads are under way.",
     },
     "get_allocation": _NOT_READY,
     "get_problem": _NOT_READY,
@@ -66,7 +68,7 @@ def refusals_of(operation: Json, path: str, is_open: bool) -> Json:
     if "{" in path and operation["operationId"] != "open_instance":
         statuses.append("404")
     if "requestBody" in operation:
-        statuses += ["400", "413"]
+        statuses += ["400", "413", "429"]
     own = _OWN.get(operation["operationId"], {})
     return {status: {"$ref": f"#/components/responses/{status}"} for status in statuses} | {
         status: _refusal(status, meaning) for status, meaning in own.items()

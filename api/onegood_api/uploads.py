@@ -1,0 +1,35 @@
+"""Bounds the memory of all the bodies that are on their way in, or wait to be parsed."""
+
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from onegood_store.errors import Busy
+
+_FULL_BODIES = 4
+_FREE_BYTES = 2**20  # of each body, so that large ones never keep ordinary ones out
+
+
+class UploadRoom:
+    def __init__(self, app: ASGIApp, max_body_bytes: int) -> None:
+        self._app = app
+        self._room = _FULL_BODIES * max_body_bytes
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        received = taken = 0
+
+        async def receive_into_room() -> Message:
+            nonlocal received, taken
+            message = await receive()
+            received += len(message.get("body", b""))
+            if (more := received - _FREE_BYTES - taken) > 0:
+                if more > self._room:
+                    raise Busy(
+                        f"other uploads fill this API's room for {_FULL_BODIES} bodies "
+                        "of the largest size (ONEGOOD_MAX_BODY_BYTES)"
+                    )
+                self._room, taken = self._room - more, taken + more
+            return message
+
+        try:
+            await self._app(scope, receive_into_room, send)
+        finally:
+            self._room += taken
