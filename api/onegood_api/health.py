@@ -3,16 +3,10 @@
 from fastapi import APIRouter, HTTPException
 from fastapi.responses import PlainTextResponse
 
-import onegood
 from onegood_api.context import TheService
 from onegood_api.metrics import MEDIA_TYPE, exposition
 
 router = APIRouter(tags=["health"])
-
-
-@router.get("/", response_class=PlainTextResponse, include_in_schema=False)
-async def greet() -> str:
-    return f"onegood {onegood.__version__}. Its routes are described at /openapi.json\n"
 
 
 @router.head("/healthz", include_in_schema=False)

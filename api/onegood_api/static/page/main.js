@@ -1,0 +1,31 @@
+// Shows the screen that the URL's fragment names.
+
+import { place } from "./parts/place.js";
+import { startScreen } from "./start/screen.js";
+import { viewScreen } from "./view/screen.js";
+
+const main = document.querySelector("main");
+let shown = null;
+
+function show() {
+  const here = place();
+  const path = here.subject?.path ?? "";
+  if (shown?.path !== path) {
+    const isFirst = !shown;
+    shown?.leaving.abort();
+    for (const dialog of document.querySelectorAll("dialog")) dialog.close();
+    const leaving = new AbortController();
+    const screen = here.subject
+      ? viewScreen(here.subject, leaving.signal)
+      : startScreen(leaving.signal);
+    shown = { path, leaving, screen };
+    document.title = here.subject ? `${here.subject.title} · onegood` : "onegood";
+    main.replaceChildren(screen.node);
+    scrollTo(0, 0);
+    if (!isFirst) main.querySelector("h1").focus();
+  }
+  shown.screen.moveTo?.(here);
+}
+
+addEventListener("hashchange", show);
+show();

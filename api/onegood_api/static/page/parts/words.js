@@ -1,0 +1,34 @@
+// Numbers, ids and the server's sentences, as they are shown.
+
+import { h } from "./dom.js";
+
+const NUMBERS = new Intl.NumberFormat("en", { maximumFractionDigits: 1 });
+const TIMES = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "medium" });
+const QUOTED = /("(?:[^"\\]|\\.)*")/;
+
+export const number = (value) => NUMBERS.format(value);
+
+export function counted(count, one, many = `${one}s`) {
+  return `${number(count)} ${count === 1 ? one : many}`;
+}
+
+export const copies = (count) => counted(count, "copy", "copies");
+
+export const time = (moment) => h("time", { datetime: moment }, TIMES.format(new Date(moment)));
+
+/** Set apart, so that right-to-left text cannot reorder the sentence around it. */
+export const id = (text) => h("bdi.id", text);
+
+/** The server's words, with each id that they quote set apart likewise. */
+export function said(text) {
+  return text.split(QUOTED).map((part, index) => (index % 2 ? h("bdi", part) : part));
+}
+
+export function joined(parts, separator) {
+  return parts.map((part, index) => [index > 0 && separator, part]);
+}
+
+export const matching = (query) => {
+  const wanted = query.trim().toLowerCase();
+  return (text) => text.toLowerCase().includes(wanted);
+};

@@ -1,0 +1,16 @@
+// Previews and sends an update. It stays JSON text throughout, just as it was written.
+
+import { json } from "./requests.js";
+
+const WAIT_SECONDS = 30;
+
+/** After all that was accepted before, or the preview would be out of date at once. */
+export function previewUpdate(subject, text) {
+  return json(`${subject.path}/preview`, { method: "POST", query: { wait: WAIT_SECONDS }, body: text });
+}
+
+/** It is accepted only on top of `version`, and at most once. */
+export function sendUpdate(subject, text, version, idempotencyKey) {
+  const query = { if_version: version, wait: WAIT_SECONDS };
+  return json(`${subject.path}/updates`, { method: "POST", query, body: text, idempotencyKey });
+}

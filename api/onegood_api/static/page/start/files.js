@@ -1,0 +1,101 @@
+// The user's files, and what each one holds. They are never parsed here, so the server gets their
+// very bytes: JSON.parse would round numbers and hide a repeated key.
+
+import { button, field } from "../parts/controls.js";
+import { fill, h } from "../parts/dom.js";
+import { id } from "../parts/words.js";
+
+const PARTS = new Map([
+  ["file", "The problem, or who wants what"],
+  ["goods", "A table of goods"],
+  ["agents", "A table of agents"],
+]);
+const NAMES = {
+  file: /want|choice|pref|answer|response|bid/i,
+  goods: /good|course|section|item|flat|seat/i,
+  agents: /agent|student|people|part(y|ies)|communit/i,
+};
+
+export function fileChooser(changed, trouble) {
+  let files = [];
+  const list = h("ul.files");
+  const input = h("input.unseen", { type: "file", multiple: true, onchange: () => take(input.files) });
+  const zone = h(
+    "label.drop",
+    {
+      ondragover: (event) => hover(event, true),
+      ondragleave: (event) => hover(event, false),
+      ondrop(event) {
+        hover(event, false);
+        take(event.dataTransfer.files);
+      },
+    },
+    input,
+    h("strong", "Drop files here, or choose them"),
+    h("small", "A problem as JSON, a workbook, or tables of who wants what, of goods and of agents."),
+  );
+  const text = h("textarea", { rows: 6, spellcheck: "false", placeholder: "agent,good\nana,logic\nben,logic" });
+  const paste = h(
+    "details",
+    h("summary", "Paste JSON or a table instead"),
+    h(
+      "div.stack",
+      field("Your problem, as text", text),
+      h("div.actions", button("", "Read this text", () => take([new File([text.value], "pasted text")]))),
+    ),
+  );
+
+  function hover(event, isOver) {
+    event.preventDefault();
+    zone.classList.toggle("over", isOver);
+  }
+
+  async function take(given) {
+    const added = [...given];
+    let copies;
+    try {
+      // Copied now, so that what is run is what was read, even if the file is saved again.
+      copies = await Promise.all(added.map(async (file) => new File([await file.arrayBuffer()], file.name)));
+    } catch (error) {
+      return trouble.show(`That could not be read as a file. ${error.message}`);
+    } finally {
+      input.value = "";
+    }
+    const fresh = copies.map((file) => ({ file, part: likelyPart(file.name) }));
+    const isReplaced = (old) => fresh.some(({ file, part }) => file.name === old.file.name || part === old.part);
+    if (fresh.length === 1 && !files.length) fresh[0].part = "file";
+    return show([...files.filter((old) => !isReplaced(old)), ...fresh]);
+  }
+
+  function show(newFiles) {
+    files = newFiles;
+    fill(list, files.map(row));
+    return changed();
+  }
+
+  function row(item) {
+    const { name } = item.file;
+    const onchange = ({ target }) => {
+      item.part = target.value;
+      changed();
+    };
+    const options = [...PARTS].map(([value, label]) => h("option", { value, selected: value === item.part }, label));
+    const remove = button(".plain", "Remove", () => {
+      show(files.filter((other) => other !== item));
+      input.focus();
+    });
+    remove.ariaLabel = `Remove ${name}`;
+    return h("li", id(name), h("select", { "aria-label": `What ${name} holds`, onchange }, options), remove);
+  }
+
+  return {
+    node: h("div.stack", zone, list, paste),
+    parts: () => files.map(({ part, file }) => [part, file]),
+    replace: (given) => show(given.map((file) => ({ file, part: "file" }))),
+  };
+}
+
+function likelyPart(name) {
+  const isTable = !/\.(json|cat)$/i.test(name);
+  return (isTable && Object.keys(NAMES).find((part) => NAMES[part].test(name))) || "file";
+}

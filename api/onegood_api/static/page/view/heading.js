@@ -1,0 +1,72 @@
+// The top of the view: the name, how the work and the connection stand, and what can be done.
+
+import { button, openDialog, troubleBox } from "../parts/controls.js";
+import { h, setText } from "../parts/dom.js";
+import { ruleName } from "../parts/rules.js";
+import { copies, counted, id, number } from "../parts/words.js";
+import { request } from "../service/requests.js";
+import { isWorking } from "../service/subject.js";
+
+export function heading(subject, { change, save }) {
+  const trouble = troubleBox();
+  const refusal = troubleBox();
+  const badge = h("span.badge", { role: "status" }, "loading");
+  const facts = h("p.quiet");
+  const stop = () => request(`${subject.path}/cancel`, { method: "POST" });
+  const cancel = button("", "Cancel the job", () => refusal.attempt(stop, cancel));
+  const changeButton = button(".primary", "Make a change", () => change());
+  const saveButton = button("", "Download", save);
+  const deleteButton = button(".plain", "Delete", () => confirmDeletion(subject));
+  const bar = h("progress", { "aria-label": "Progress" });
+  const doing = h("p");
+  const work = h("div.card.work", { hidden: true }, doing, bar, subject.isJob && cancel);
+  const ending = h("p.card", { hidden: true }, "This job was cancelled, so it has no result.");
+  const actions = h("div.actions", { hidden: true }, !subject.isJob && changeButton, saveButton, deleteButton);
+  const title = h("div.title", h("h1", { tabindex: -1 }, id(subject.title)), badge);
+
+  return {
+    node: h("div.stack", h("div.top", h("div", title, facts), actions), trouble.node, refusal.node, work, ending),
+    show(follower, allocation, totals, problem) {
+      const { status } = follower;
+      const standing = standingOf(follower);
+      badge.className = `badge ${standing}`;
+      setText(badge, standing);
+      const again = follower.trouble?.mayPass ? " Trying again…" : "";
+      trouble.show(follower.trouble ? follower.trouble.message + again : (status?.error ?? problem ?? ""));
+      actions.hidden = !status || standing === "unavailable";
+      work.hidden = actions.hidden || !isWorking(status);
+      ending.hidden = status?.status !== "cancelled";
+      saveButton.hidden = changeButton.hidden = !allocation;
+      if (allocation) setText(facts, factsOf(allocation, totals));
+      if (work.hidden) return;
+      if (status.progress) bar.value = status.progress;
+      const percent = Math.floor(100 * status.progress);
+      setText(doing, status.status === "queued" ? "Waiting for a worker…" : `Solving… ${percent}%`);
+    },
+  };
+}
+
+function standingOf({ trouble, isLive, status }) {
+  if (trouble) return trouble.mayPass ? "reconnecting" : "unavailable";
+  return isLive ? "live" : (status?.status ?? "loading");
+}
+
+function factsOf({ agents, rule }, { held, copies: total, emptyHanded }) {
+  return [
+    counted(agents.size, "agent"),
+    `${number(held)} of ${copies(total)} handed out`,
+    ...(emptyHanded ? [`${number(emptyHanded)} with nothing`] : []),
+    `${ruleName(rule)} rule`,
+  ].join(" · ");
+}
+
+function confirmDeletion(subject) {
+  const trouble = troubleBox();
+  const remove = async () => {
+    await request(subject.path, { method: "DELETE" });
+    location.hash = "";
+  };
+  const confirm = button(".danger", "Delete for good", () => trouble.attempt(remove, confirm));
+  const warning = h("p", id(subject.title), " and its whole log will be removed. This cannot be undone.");
+  openDialog(".narrow", "Delete?", h("div.stack", warning, trouble.node, h("div.actions", confirm)));
+}

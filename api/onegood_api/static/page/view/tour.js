@@ -1,0 +1,36 @@
+// Suggests what to try next in a built-in example.
+
+import { button, troubleBox } from "../parts/controls.js";
+import { h, setText } from "../parts/dom.js";
+import { sendUpdate } from "../service/updates.js";
+import { randomToken } from "../service/requests.js";
+
+const ENDING = "Your turn: make a change of your own, click an agent to ask why it has no more, or step back.";
+
+export function tour(subject, { cast, tour: steps }) {
+  let version = 0;
+  const trouble = troubleBox();
+  const hint = h("p");
+  const send = () => sendUpdate(subject, JSON.stringify(steps[version - 1].update), version, randomToken());
+  const action = button(".primary", "", () => trouble.attempt(send, action));
+  const node = h("div.tour", { tabindex: -1 }, hint, action, trouble.node);
+  return {
+    node,
+    show({ version: latest, recent }, isPast) {
+      version = latest;
+      // The hints hold only while every update so far was the tour's own.
+      const isOnTour = recent.slice(1).every((entry, place) => isSame(entry.update, steps[place]?.update));
+      const step = steps[version - 1];
+      node.hidden = isPast || !isOnTour;
+      setText(hint, step ? `${version === 1 ? cast : ""} ${step.hint}` : ENDING);
+      if (step) setText(action, step.action);
+      else if (document.activeElement === action) node.focus();
+      action.hidden = !step;
+    },
+  };
+}
+
+function isSame(update, planned) {
+  const target = ({ good, agent }) => JSON.stringify([good?.id ?? good, agent?.id ?? agent]);
+  return update.type === planned?.type && target(update) === target(planned);
+}
