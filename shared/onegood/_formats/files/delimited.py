@@ -44,7 +44,7 @@ def _given(delimiter: str | None) -> str | None:
 
 
 def _detected(text: str) -> str:
-    """The delimiter that parts the most rows, and of those, the most evenly."""
+    """The delimiter that parts the most rows, and of those, the most evenly and cleanly."""
     sample = list(islice(filter(str.strip, io.StringIO(text[:1_000_000], None)), _ROWS_SAMPLED))
     fits = {delimiter: _fit(sample, delimiter) for delimiter in _DELIMITERS}
     if max(fits[";"][0], fits["\t"][0]) > len(sample) / 2:
@@ -61,15 +61,16 @@ def _detected(text: str) -> str:
     return "\t" if "\t" in rivals else rivals[0]
 
 
-def _fit(lines: list[str], delimiter: str) -> tuple[int, int]:
+def _fit(lines: list[str], delimiter: str) -> tuple[int, int, int]:
     try:
         rows = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
     except csv.Error:
-        return 0, 0
+        return 0, 0, 0
     # A cell that ends in a lone quote was cut out of the middle of a quoted one.
     whole = [row for row in rows if not (row[-1].endswith('"') and row[-1].count('"') == 1)]
     widths = Counter(len(row) for row in whole if len(row) > 1)
-    return widths.total(), max(widths.values(), default=0)
+    stray_quotes = sum(cell.count('"') for row in rows for cell in row)
+    return widths.total(), max(widths.values(), default=0), -stray_quotes
 
 
 def _rows(text: str, delimiter: str, strict: bool = True) -> list[list[str]]:

@@ -10,17 +10,16 @@ from onegood._limits import UNLIMITED, Gauge
 from onegood._model.messages import describe
 
 # Some tables begin with a bracket too, as in `[id],weight`.
-_START = re.compile(r'\{|\[\s*([\[\]{"0-9]|\Z)|(null|true|false|".*"|[-0-9.]*)\s*\Z')
+_START = re.compile(r'\{|\[\s*([\[\]{"0-9]|\Z)|(null|true|false|"[^"]*"|[-0-9.]*)\s*\Z')
 
 
 def _recognises(source: Source) -> bool:
-    if source.ends_with(".csv", ".tsv", ".cat"):
+    if source.ends_with(".csv", ".tsv", ".cat", ".xlsx", ".xls", ".ods"):
         return opening(source.content).startswith("{")
     return source.ends_with(".json") or bool(_START.match(opening(source.content)))
 
 
 def _read(source: Source, context: Context) -> _json.Json:
-    context.options.allow_only(["rule", "encoding"], "does not apply to a problem in JSON")
     text = context.text_of(source)
     if context.limits is not UNLIMITED:
         Gauge(context.limits).feed(text.encode())
@@ -29,6 +28,7 @@ def _read(source: Source, context: Context) -> _json.Json:
         raise InvalidInput(
             f'a problem must be an object with "goods" and "agents", not {describe(data)}'
         )
+    context.options.allow_only(["rule", "encoding"], "does not apply to a problem in JSON")
     return data
 
 

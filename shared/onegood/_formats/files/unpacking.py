@@ -5,11 +5,13 @@ written as "", or as "t", "n" or "d" and then its text, number or date. It impor
 onegood, so that it starts at once.
 """
 
+import ctypes
 import datetime
 import importlib
 import io
 import json
 import re
+import signal
 import sys
 import zipfile
 from collections.abc import Iterable, Iterator
@@ -21,6 +23,7 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 Rows = list[list[str]]
 Sheet = tuple[str, bool, Rows]
 
+_PR_SET_PDEATHSIG = 1
 _BASE_MEMORY = 256 << 20
 _MEMORY_PER_BYTE = 20
 
@@ -35,7 +38,10 @@ _REWRITES = (
         ),
         rb'<c\1 t="str"><v>#FORMULA!</v></c>',
     ),
-    (re.compile(rb'office:string-value=""(?= calcext:value-type="error")'), b""),
+    (
+        re.compile(rb'office:value-type="[^<>]{0,200}?calcext:value-type="error"'),
+        b'office:value-type="string"',
+    ),
 )
 
 
@@ -156,6 +162,8 @@ def _answer(content: bytes, allowance: _Allowance) -> object:
 
 
 if __name__ == "__main__":
+    if sys.platform == "linux":  # so that it never outlives the process that waits for it
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
     sys.stdout.write(
         json.dumps(_answer(sys.stdin.buffer.read(), _Allowance(*map(int, sys.argv[1:]))))
     )

@@ -15,7 +15,7 @@ from onegood._formats.files.base import Context, Date, Format, Number, Sheet, So
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _UNPACKER = Path(__file__).with_name("unpacking.py")
 _KINDS = {"t": str, "n": Number, "d": Date}
-_MOST_SECONDS = 300
+_BASE_SECONDS, _BYTES_PER_SECOND = 60, 50_000
 _ALWAYS_PLAUSIBLE = 16 << 20  # bytes, unpacked
 _BEST_COMPRESSION = 200  # a zip bomb reaches 1000
 _BYTES_PER_CELL = 64
@@ -26,15 +26,16 @@ def _read(source: Source, context: Context) -> list[Sheet]:
     limits = context.limits
     plausible = _ALWAYS_PLAUSIBLE + _BEST_COMPRESSION * len(source.content)
     allowance = [str(min(plausible, limits.values * _BYTES_PER_CELL)), str(limits.values)]
+    seconds = _BASE_SECONDS + len(source.content) // _BYTES_PER_SECOND
     try:
         unpacker = subprocess.run(
             [sys.executable, "-P", _UNPACKER, *allowance],
             input=source.content,
             capture_output=True,
-            timeout=_MOST_SECONDS,
+            timeout=seconds,
         )
     except subprocess.TimeoutExpired:
-        raise InvalidInput(f"it takes over {_MOST_SECONDS} s to open. Save it as CSV") from None
+        raise InvalidInput(f"it takes over {seconds} s to open. Save it as CSV") from None
     match json.loads(unpacker.stdout) if unpacker.returncode == 0 else None:
         case {"sheets": sheets}:
             return [

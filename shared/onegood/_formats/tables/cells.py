@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from decimal import Decimal
 from itertools import islice
 from typing import NamedTuple
 
@@ -14,10 +15,13 @@ _ERROR = re.compile(
     r"#(N/A|NV|(NULL|DIV/0|VALUE|REF|NUM|SPILL|CALC|ERROR|FORMULA|WERT|BEZUG)!|NAME\?)|Err:5\d\d"
 )
 _NUMERIC = re.compile(r"[-+\u2212]?[.,]?[0-9][0-9.,'\u2019\s/]*([eE][-+]?[0-9]+)?\s?%?")
-_PADDED = re.compile(r"0*([0-9]+?)(?:\.0*|(\.[0-9]*[1-9])0*)?")
+_DECIMAL = re.compile(r"([0-9]+)(?:\.([0-9]*))?")
+_SCIENTIFIC = re.compile(r"[0-9](\.[0-9]+)?E[-+]0[0-9]")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3})+")
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _LONGEST_NUMBER = 200
 _SAMPLED = 500
+_TICKS = YES | NO
 
 
 class Row(NamedTuple):
@@ -44,7 +48,10 @@ def filled(row: Row) -> int:
 
 def extent(row: Row) -> int:
     """How many cells it has, up to the last that is filled."""
-    return next(n for n in range(len(row.cells), 0, -1) if row.cells[n - 1])
+    end = len(row.cells)
+    while not row.cells[end - 1]:
+        end -= 1
+    return end
 
 
 def one_line(cell: str) -> str:
@@ -53,12 +60,19 @@ def one_line(cell: str) -> str:
 
 def likeness(cell: str) -> str:
     """What two spellings of one id share, such as `007`, `7` and `7.0`, or `Ana` and `ANA`."""
-    if len(cell) < _LONGEST_NUMBER:
-        if number := _PADDED.fullmatch(cell):
-            return number[1] + (number[2] or "")
-        if _GROUPED.fullmatch(cell):
-            return cell.replace(",", "")
-    return one_line(cell).casefold()
+    cell = plain_digits(cell)
+    if _SCIENTIFIC.fullmatch(cell):
+        cell = f"{Decimal(cell):f}"
+    if number := _DECIMAL.fullmatch(cell):
+        return f"{number[1].lstrip('0') or 0}.{number[2] or ''}".rstrip("0").rstrip(".")
+    if _GROUPED.fullmatch(cell):
+        return cell.replace(",", "")
+    return one_line(cell).casefold().removesuffix(".") or cell
+
+
+def plain_digits(cell: str) -> str:
+    """Full-width digits and letters as ordinary ones. A footnote's raised digit stays."""
+    return cell if cell.isascii() else cell.translate(_NARROW)
 
 
 def is_error(cell: str) -> bool:
@@ -66,12 +80,17 @@ def is_error(cell: str) -> bool:
 
 
 def is_numeric(cell: str) -> bool:
-    return len(cell) < _LONGEST_NUMBER and bool(_NUMERIC.fullmatch(cell))
+    return len(cell) < _LONGEST_NUMBER and bool(_NUMERIC.fullmatch(plain_digits(cell)))
 
 
 def is_mark(cell: str) -> bool:
     """Whether it could be in a grid: yes, no or a score."""
     return cell.casefold() in YES or cell.casefold() in NO or is_numeric(cell)
+
+
+def are_ticks(cells: Iterable[str]) -> bool:
+    """Whether each is yes, no or empty."""
+    return all(cell.casefold() in NO or likeness(cell) in _TICKS for cell in cells)
 
 
 def mostly(test: Callable[[str], object], cells: Iterable[str]) -> bool:

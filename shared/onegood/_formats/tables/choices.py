@@ -24,11 +24,10 @@ def pieces_of(cell: str) -> list[str]:
 
 def are_lists(cells: Iterable[str], goods: Ids) -> bool | None:
     """`None` if some have separators, and these could as well be part of ids."""
-    distinct = set(cells)
-    parted = [pieces_of(cell) for cell in distinct if _ANY.search(cell) and not goods.has(cell)]
-    if goods.is_listed:
-        return any(goods.has(piece) for pieces in parted for piece in pieces)
-    if any(piece in distinct for pieces in parted for piece in pieces):
+    parted = [pieces_of(cell) for cell in set(cells) if _ANY.search(cell) and not goods.has(cell)]
+    if any(len(pieces) < 2 for pieces in parted):  # as in `logic;`, where each choice ends in one
+        return True
+    if any(sum(map(goods.has, pieces)) > 1 for pieces in parted):
         return True
     return None if parted else False
 
@@ -46,7 +45,7 @@ class Splitter:
             separators = re.escape(found[0] if found else ",")
             self._note_doubts(cells, found, columns[0])
         self._separator = re.compile(f"({separators})")
-        self._longest = 1 + max(map(len, map(self._separator.findall, goods.known)), default=0)
+        self._longest = min(max(map(self.most_in, goods.known), default=1), _MOST_PIECES)
 
     def most_in(self, cell: str) -> int:
         return 1 + sum(1 for _ in self._separator.finditer(cell))
@@ -74,7 +73,7 @@ class Splitter:
 
         for end in range(1, count + 1):
             ways = []
-            for start in range(max(end - min(self._longest, _MOST_PIECES), 0), end):
+            for start in range(max(end - self._longest, 0), end):
                 is_known = self._goods.has(text := joined(start, end))
                 if is_known or start == end - 1:
                     ways.append((best[start][0] + bool(text and not is_known), start))

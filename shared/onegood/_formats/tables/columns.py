@@ -7,10 +7,10 @@ from typing import NamedTuple
 from onegood._errors import quote
 from onegood._formats.options import flag
 from onegood._formats.tables import vocabulary as vocab
-from onegood._formats.tables.cells import Row, is_numeric, likeness, mostly
+from onegood._formats.tables.cells import Row, are_ticks, is_numeric, likeness, mostly
 from onegood._formats.tables.numbers import numbers_at
 from onegood._formats.tables.table import Table
-from onegood._formats.tables.vocabulary import names_one_of, phrase, words
+from onegood._formats.tables.vocabulary import mentions_one_of, names_one_of, phrase, words
 from onegood._model.numbers import LARGEST_COUNT
 
 
@@ -25,18 +25,21 @@ WEIGHT = Amount("weight", "weights", vocab.WEIGHTS, is_whole=False)
 COPIES = Amount("copies", "copies", vocab.COPIES, is_whole=True)
 LIMIT = Amount("limit", "limits", vocab.LIMITS, is_whole=True)
 
+_MOST_TRIED = 50
 _NO_LIMIT = {"", "-", "\u2013", "none", "no limit", "unlimited", "any"}
 # "Seats taken" and "Population change" are about the amount, but are not it.
 _DERIVED = {"taken", "used", "filled", "change", "density", "growth", "rank", "min", "minimum"}
 
 
-def amount_column(table: Table, amount: Amount, among: Sequence[int] | None = None) -> int | None:
+def amount_column(table: Table, amount: Amount, among: Container[int] | None = None) -> int | None:
     """The one that a flag names, or whose header is a usual word, or else contains one."""
     field = f"{amount.field}_column"
     if getattr(table.context.options, field) is not None:
         column = table.flagged.get(field)
         return None if column is None else table.take(column, amount.plural)
     free = [column for column in table.free() if among is None or column in among]
+    # The first column may be of ids, as under "Supply".
+    free = [c for c in free if c != free[0] or among or mostly(is_numeric, table.cells(c))]
     found = [column for column in free if phrase(table.heading(column)) in amount.headers] or [
         column
         for column in free
@@ -111,30 +114,46 @@ def id_column(table: Table, noun: str, elsewhere: Container[str], are_unique: bo
 
     def fits(column: int) -> bool:
         cells = [cell for cell in table.cells(column) if cell]
-        is_filled = 2 * len(cells) > len(table.rows)
-        return is_filled and (not are_unique or 10 * len(set(cells)) > 7 * len(cells))
+        is_filled = 2 * len(cells) > len(table.rows) and (len(cells) < 2 or not are_ticks(cells))
+        is_named = cells and names_one_of(table.heading(column), nouns) and not are_unique
+        return bool(is_named) or (
+            is_filled and (not are_unique or 2 * len(set(cells)) > len(cells))
+        )
 
     def rank(column: int) -> tuple[bool, int]:
         heading = table.heading(column)
         plain, is_named = phrase(heading), names_one_of(heading, nouns)
         is_used = mostly(lambda cell: likeness(cell) in elsewhere, table.cells(column))
-        if plain in ("id", noun) or (is_named and plain.endswith(" id")):
-            return not is_used, 0
-        if _counts_rows(table, column) or plain in vocab.EMAILS:
-            return True if plain not in vocab.EMAILS else not is_used, 4
-        if column == free[0] and (are_unique or not names_one_of(heading, vocab.GOODS)):
-            return not is_used, 1 if is_named or are_unique or not heading else 3
-        if is_named or plain in vocab.NAMES:
-            return not is_used, 2
+        preferences = [
+            plain == noun or (is_named and plain.endswith(" id")) or (plain == "id" and are_unique),
+            is_named,
+            plain == "id",  # of pairs, that may be the row's own
+            column == free[0] and _could_lead(table, column, are_unique),
+            plain in vocab.NAMES,
+            plain in vocab.EMAILS,
+        ]
+        if any(preferences):
+            return not is_used, preferences.index(True)
         # Small numbers turn up in other tables by chance.
-        return not is_used or mostly(is_numeric, table.cells(column)), 5
+        return not is_used or mostly(is_numeric, table.cells(column)), len(preferences)
 
-    return min(list(filter(fits, free[:50])) or free[:1], key=rank)
+    return min(list(filter(fits, free[:_MOST_TRIED])) or free[:1], key=rank)
 
 
-def _counts_rows(table: Table, column: int) -> bool:
+def _could_lead(table: Table, column: int, are_unique: bool) -> bool:
+    heading = table.heading(column)
+    is_of_goods = not are_unique and mentions_one_of(heading, vocab.GOODS | vocab.WANTS)
+    is_of_goods = is_of_goods and not mentions_one_of(heading, vocab.AGENTS)  # as `student/course`
+    return not (is_of_goods or phrase(heading) in vocab.EMAILS or counts_rows(table, column))
+
+
+def counts_rows(table: Table, column: int) -> bool:
     """As `No.` does, or the index that pandas writes, beside a column that is plainly of ids."""
     plain = phrase(table.heading(column))
     is_labelled = bool(table.header.number) and (not plain or plain in vocab.COUNTERS)
-    has_rival = any(map(vocab.is_about_ids, table.header.cells[column + 1 : column + 3]))
+    beside = table.header.cells[column + 1 : column + 3]
+    has_rival = any(
+        vocab.is_about_ids(heading) and not are_ticks(table.cells(column + step))
+        for step, heading in enumerate(beside, start=1)
+    )
     return is_labelled and has_rival and mostly(str.isdigit, table.cells(column))

@@ -13,9 +13,10 @@ from onegood._formats.tables.vocabulary import TOTALS, phrase
 from onegood._formats.terms import count_in
 
 _MOST_COLUMNS = 100_000
+_LABELLED_NOTE = re.compile(r"(sources?|(foot)?notes?)\s*:|# ", re.IGNORECASE)
 _FOOTNOTE = re.compile(
     r"(sources?|(foot)?notes?|quelle|generated|exported|printed|last updated|end of)\b"
-    r"|[*†‡©¹²³]|# |\(?[0-9a-z]\) |[0-9]+ (rows|records)\b|(\S+\s+){6}",
+    r"|[*†‡©¹²³]|\W{3}|\(?[0-9a-z]\) |[0-9]+ (rows|records)\b|(\S+\s+){6}",
     re.IGNORECASE,
 )
 
@@ -32,6 +33,7 @@ def framed(
         table.skip([row for row in rows if any(row.number in r for r in unwanted)], "as asked")
     if not table.rows:
         raise InvalidInput(f"{sheet.place}: there is nothing in it")
+    _check_size(table)
     _find_header(table, ids)
     _skip_footnotes(table, ids)
     _square_off(table)
@@ -87,34 +89,39 @@ def _is_named(table: Table, row: Row) -> bool:
 
 def _skip_footnotes(table: Table, ids: Container[str]) -> None:
     """Of the last rows that have one cell, those from the first that reads as a note."""
+    labelled = [row for row in table.rows if _LABELLED_NOTE.match(row.cells[0])]
+    table.skip([row for row in labelled if not table.is_kept(row)], "notes")
     rows = table.rows
     end = len(rows)
-    while end and (filled(rows[end - 1]) == 1 or _is_labelled_note(rows[end - 1])):
+    while end and filled(rows[end - 1]) == 1:
         end -= 1
+    if not end:  # in a table of one column, a long title is a good like any other
+        return
     has_gaps = any(b.number - a.number > 1 for a, b in pairwise(rows[:end]))
-    for place in range(max(end, 1), len(rows)):
+    for place in range(end, len(rows)):
         row, before = rows[place], rows[place - 1]
         text = next(filter(None, row.cells))
         is_apart = place == end and row.number - before.number > 1 and not has_gaps
         is_below_total = phrase(next(filter(None, before.cells))) in TOTALS
-        looks_like_one = _FOOTNOTE.match(text) and (end or ":" in text or text.endswith("."))
+        follows_note = bool(labelled) and before.number < labelled[-1].number < row.number
+        looks_like_one = _FOOTNOTE.match(text) or follows_note
         if (looks_like_one or is_apart or is_below_total) and likeness(text) not in ids:
             notes = [r for r in rows[place:] if likeness(r.cells[0]) not in ids]
             table.skip([note for note in notes if not table.is_kept(note)], "notes")
             return
 
 
-def _is_labelled_note(row: Row) -> bool:
-    """A comma in a note makes two cells of it, unless it was quoted."""
-    return bool(re.match(r"(sources?|(foot)?notes?)\s*:|# ", row.cells[0], re.IGNORECASE))
-
-
-def _square_off(table: Table) -> None:
-    width = max(map(extent, [*table.rows, *[table.header] * bool(table.header.number)]), default=0)
+def _check_size(table: Table) -> None:
+    """One wide row makes every row as wide."""
+    width = max(map(extent, table.rows))
     with within(table.sheet.place):
         check_cells(width * len(table.rows), table.context.limits)
         if width > _MOST_COLUMNS:
             raise InvalidInput(f"it has {width} columns, and at most {_MOST_COLUMNS} are read")
+
+
+def _square_off(table: Table) -> None:
+    width = max(map(extent, [*table.rows, *[table.header] * bool(table.header.number)]), default=0)
     if table.header.number and table.sheet.delimiter and width > len(table.header.cells):
         _refuse_spill(table)
     for row in (table.header, *table.rows):
@@ -140,11 +147,18 @@ def _join_header(table: Table) -> None:
     headings = table.header.cells
     for row in table.rows[:1]:
         is_next = row.number == table.header.number + 1 and row.cells != headings
-        is_merged = row.cells[0] and row.cells[0] == headings[0] and table.sheet.name
-        is_units = all(re.fullmatch(r"\(.*\)|", cell) for cell in row.cells)
-        has_marks = any(cell and is_mark(cell) and len(cell) != 4 for cell in row.cells)
+        is_merged = row.cells[0] and row.cells[0] == headings[0]
+        is_units = (not row.cells[0] and table.role != "wants") or all(
+            cell.startswith("(") for cell in row.cells if cell
+        )
+        has_marks = any(is_mark(cell) and not _is_unit(cell) for cell in row.cells)
         if is_next and (is_merged or is_units) and not has_marks:
             for column, cell in enumerate(row.cells):
-                if cell != headings[column]:
+                if cell not in (headings[column], "-"):
                     headings[column] = one_line(f"{headings[column]} {cell}")
             table.skip([row], "more of the header")
+
+
+def _is_unit(cell: str) -> bool:
+    """Such as `(1,000)`, `persons` or a year, and not an amount or a tick."""
+    return bool(re.fullmatch(r"\(.*\)|(19|20)[0-9]{2}|-|", cell)) or not is_mark(cell)

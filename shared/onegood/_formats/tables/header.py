@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from onegood._formats.tables.cells import (
     Row,
+    are_ticks,
     extent,
     filled,
     is_error,
@@ -40,9 +41,10 @@ def start_of(rows: Sequence[Row], ids: Container[str] = ()) -> int:
         return extent(row) >= usual and (is_narrow or filled(row) > 1) and not _is_comment(row)
 
     for place, row in enumerate(rows[:_MOST_ABOVE]):
-        above = rows[:place]
-        is_top = is_narrow or is_set_off(place) or all(filled(a) < filled(row) for a in above)
-        if is_top and spans_table(row) and _has_known_word(row, sample[place + 1 :], ids):
+        is_top = (
+            is_narrow or is_set_off(place) or all(filled(a) < filled(row) for a in rows[:place])
+        )
+        if spans_table(row) and _known_words(row, sample[place + 1 :], ids) >= (1 if is_top else 2):
             return place
     first = next(
         (
@@ -63,24 +65,27 @@ def is_header(
 ) -> bool | None:
     """`None` if nothing tells. With `is_closed`, a row of data would have a cell in `ids`."""
     below = below[:_SAMPLED]
-    if _has_known_word(first, below, ids):
+    if filled(first) > 1:  # then a row of one cell may be a note
+        below = [row for row in below if filled(row) > 1] or below
+    if _known_words(first, below, ids):
         return True
     columns = [(cell, _column(below, n)) for n, cell in enumerate(first.cells)]
-    tops = [(cell, cells) for cell, cells in columns if cell]
-    has_corner = any(not cell and all(cells) and cells for cell, cells in columns[: extent(first)])
-    if has_corner and not any(first.cells[:1]) and not any(map(_repeats, tops)):
-        return True
-    if any(not is_mark(cell) and _are_all(is_mark, cells) for cell, cells in tops[1:]):
-        return True
-    if len(tops) > 2 and all(_is_over_ticks(*top) for top in tops[2:]):
-        return True
-    if likeness(tops[0][0]) in ids or any(map(_repeats, tops)):
+    tops = [(cell, cells) for cell, cells in columns if cell and not is_error(cell)]
+    texts = [(cell, cells) for cell, cells in tops if not is_mark(cell)]
+    numbers = [(cell, cells) for cell, cells in tops if is_numeric(cell)]
+    if any(cell in cells for cell, cells in texts):
         return False
-    if any(_shape(cell) != cell and _shares_shape(cell, cells) for cell, cells in tops):
-        return False
-    if any(_shape(cell) == cell and _are_all(_has_digits, cells) for cell, cells in tops):
+    corner, leftmost = next((cell, cells) for cell, cells in columns if cell or any(cells))
+    has_empty_corner = not corner and 2 * leftmost.count("") < len(leftmost)
+    if has_empty_corner or (len(tops) > 2 and all(_is_over_ticks(*top) for top in tops[2:])):
         return True
-    if any(is_numeric(c) and not _YEAR.fullmatch(c) and _are_all(is_numeric, v) for c, v in tops):
+    if any(likeness(cell) in ids for cell, _ in tops[:1]) or any(_is_alike(*top) for top in texts):
+        return False
+    if any(_are_all(is_mark, cells) for _, cells in texts):
+        return True
+    if any(not _has_digits(cell) and _are_all(_has_digits, cells) for cell, cells in texts):
+        return True
+    if any(not _is_year_above(*top) and _are_all(is_numeric, top[1]) for top in numbers):
         return False
     if any(likeness(cell) in ids for cell, _ in tops):
         return False
@@ -89,18 +94,18 @@ def is_header(
     return None if below else False
 
 
-def _has_known_word(row: Row, below: Sequence[Row], ids: Container[str]) -> bool:
-    """Max is also a name, and a seat also a good. Such a cell is data if it comes again."""
+def _known_words(row: Row, below: Sequence[Row], ids: Container[str]) -> int:
+    """Max is also a name, and a room also a good. Such a cell is data if it comes again."""
     others = [other for other in below[1:] if other.cells != row.cells]
-    for column, cell in enumerate(row.cells[:_MOST_ABOVE]):
-        if cell.endswith(":") or not cell:
-            continue
-        is_known = is_about_ids(cell) or (
-            is_about_amounts(cell) and mostly(is_numeric, _column(below, column))
-        )
-        if is_known and likeness(cell) not in ids and cell not in _column(others, column):
+
+    def is_known(column: int, cell: str) -> bool:
+        if cell.endswith(":") or likeness(cell) in ids:
+            return False
+        if is_about_amounts(cell) and mostly(is_numeric, _column(below, column)):
             return True
-    return False
+        return is_about_ids(cell) and cell not in _column(others, column)
+
+    return sum(is_known(*place) for place in enumerate(row.cells[:_MOST_ABOVE]))
 
 
 def _is_comment(row: Row) -> bool:
@@ -116,21 +121,9 @@ def _are_all(test: Callable[[str], bool], cells: list[str]) -> bool:
     return any(cells) and all(test(cell) for cell in cells if cell and not is_error(cell))
 
 
-def _repeats(top: tuple[str, list[str]]) -> bool:
-    cell, cells = top
-    return not is_mark(cell) and cell in cells
-
-
 def _is_over_ticks(cell: str, cells: list[str]) -> bool:
     """As in a grid of goods that are numbered."""
-    return (
-        is_numeric(cell)
-        and likeness(cell) not in ("0", "1")
-        and all(
-            is_mark(tick) and (not is_numeric(tick) or likeness(tick) in ("0", "1"))
-            for tick in cells
-        )
-    )
+    return is_numeric(cell) and not are_ticks([cell]) and bool(cells) and are_ticks(cells)
 
 
 def _shape(cell: str) -> str:
@@ -141,7 +134,10 @@ def _has_digits(cell: str) -> bool:
     return _shape(cell) != cell
 
 
-def _shares_shape(cell: str, cells: list[str]) -> bool:
-    """As `s001` does with `s002`. A year could head a column of numbers."""
-    is_label = _YEAR.fullmatch(cell) and not mostly(_YEAR.fullmatch, cells)
-    return not is_label and mostly(lambda c: _shape(c) == _shape(cell), cells)
+def _is_alike(cell: str, cells: list[str]) -> bool:
+    """As `s001` is to `s002`."""
+    return _has_digits(cell) and mostly(lambda other: _shape(other) == _shape(cell), cells)
+
+
+def _is_year_above(cell: str, cells: list[str]) -> bool:
+    return bool(_YEAR.fullmatch(cell)) and not mostly(_YEAR.fullmatch, cells)

@@ -10,7 +10,7 @@ from onegood._formats.tables.cells import Row, likeness, one_line
 from onegood._formats.tables.table import Table
 
 _MOST_REPORTED = 20
-_ROUNDED = re.compile(r"[0-9]([.,][0-9]+)?[eE]\+[0-9]{2}")
+_SCIENTIFIC = re.compile(r"[0-9](?:[.,]([0-9]+))?[eE]\+([0-9]{2})")
 _AS_TEXT = "Format the column as text and type it again, or give --ids exact to take it as it is"
 
 
@@ -18,7 +18,8 @@ def id_at(table: Table, row: Row, column: int) -> str:
     cell = table.text(row, column)
     if not cell:
         raise table.fault(row, column, f"the id is missing. Fill it in, {table.or_skip(row)}")
-    if _ROUNDED.fullmatch(cell) and table.context.options.ids != "exact":
+    long = _SCIENTIFIC.fullmatch(cell)
+    if long and len(long[1] or "") < int(long[2]) and table.context.options.ids != "exact":
         raise table.fault(
             row, column, f"{quote(cell)} is a long id that a spreadsheet has rounded. {_AS_TEXT}"
         )
@@ -36,6 +37,12 @@ def refuse_stray_dates(table: Table, places: list[tuple[Row, int]]) -> None:
             f"{row.cells[column]} is a date among ids that are not, which a spreadsheet may have "
             f"made of an id such as 3-1. {_AS_TEXT}",
         )
+
+
+def _was_made_of(listed: str, name: str) -> bool:
+    """As 7 is of `007`, 1.1 of `1.10`, and `101.0` of `101`."""
+    is_padded = re.fullmatch(r"0[0-9]+|[0-9]+\.[0-9]*[1-9]0+", name)
+    return bool(is_padded and listed == likeness(name)) or listed == f"{name}.0"
 
 
 class Ids:
@@ -57,7 +64,7 @@ class Ids:
         return cell in self.known or likeness(cell) in self._alike
 
     def spelled(self, name: str) -> str:
-        """With the zeros that a spreadsheet dropped from the list, if another table kept them."""
+        """As it was before a spreadsheet made a number of it, if another table kept that."""
         return self._respelled.get(name) or str(name)
 
     def meant(self, table: Table, row: Row, column: int, piece: str | None = None) -> str:
@@ -115,7 +122,7 @@ class Ids:
             )
         if alike:
             self._matched.append((row, column, f"{quote(name)} for {quote(alike[0])}"))
-            if isinstance(alike[0], Number) and re.fullmatch(r"0[0-9]+|[0-9]+\.[0-9]+0", name):
+            if _was_made_of(alike[0], name):
                 self._respelled.setdefault(alike[0], name)
             return alike[0]
         if not self.is_listed:

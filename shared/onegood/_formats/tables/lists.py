@@ -105,7 +105,9 @@ def by_id(
                     column,
                     f"{quote(name)} has {quote(row.cells[column])} here, but "
                     f"{quote(earlier.cells[column])} in row {earlier.number}. Make them agree, "
-                    f"or give {table.flag('ignore_column', letter(column))}",
+                    f"or give {table.flag('ignore_column', letter(column))}"
+                    + ". If these are scores, give --score-column"
+                    * (table.role == "wants"),
                 )
     for name, row in zip(ids, table.rows, strict=True):
         if name not in first:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from onegood._errors import quote
 from onegood._formats.files.base import Date, Number
-from onegood._formats.tables.cells import Row, is_numeric
+from onegood._formats.tables.cells import Row, is_numeric, plain_digits
 from onegood._formats.tables.table import Table
 from onegood._formats.tables.vocabulary import words
 from onegood._model.numbers import exact, spell
@@ -75,6 +75,7 @@ def _readings(table: Table, row: Row, column: int) -> _Readings:
 
 
 def _read(text: str, pattern: re.Pattern[str]) -> Fraction | None:
+    text = plain_digits(text)
     bare = text.removesuffix("%").rstrip().replace("\u2212", "-")
     if not is_numeric(text) or not (parts := pattern.fullmatch(bare)):
         return None

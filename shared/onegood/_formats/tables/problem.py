@@ -8,6 +8,7 @@ from onegood._formats.files.base import Context, Sheet
 from onegood._formats.options import TABLES, flag
 from onegood._formats.tables.cells import Row, likeness
 from onegood._formats.tables.choices import pieces_of
+from onegood._formats.tables.forms import join_names
 from onegood._formats.tables.framing import framed
 from onegood._formats.tables.header import start_of
 from onegood._formats.tables.ids import Ids
@@ -92,6 +93,9 @@ def _tables(
     listed = _likenesses(row for table in tables.values() for row in table.rows)
     tables["wants"] = framed("wants", *wants, listed, context)
     _heed_column_flags(tables, context)
+    for role in ("agents", "wants"):
+        if role in tables:
+            join_names(tables[role])
     # The first row of a grid names goods, and that of pairs may name an agent.
     top = _likenesses(wants.rows[start : start + 1])
     return tables, below | {c for c in top if not (is_about_ids(c) or is_about_amounts(c))}
@@ -182,14 +186,11 @@ def _note_defaults(tables: Mapping[str, Table], goods: Goods, agents: Agents, wa
     context = tables["wants"].context
     if "goods" in tables and not goods.copies and context.options.copies is None:
         tables["goods"].note("each good has 1 copy. If a column says more, give --copies-column")
-    if "agents" in tables:
-        if not (agents.weights or wants.weights):
-            tables["agents"].note("weights are equal. If a column has them, give --weight-column")
-        answered = {who.group or who.id for who in wants.goods}
-        if silent := [name for name in agents.ids.known if name not in answered]:
-            tables["agents"].note(
-                f"no wants for {counted(len(silent), 'agent')}: {listing(silent)}"
-            )
+    if "agents" in tables and not (agents.weights or wants.weights):
+        tables["agents"].note("weights are equal. If a column has them, give --weight-column")
+    answered = {name for who, wanted in wants.goods.items() if wanted for name in who}
+    if silent := [name for name in agents.ids.known if name not in answered]:
+        tables["wants"].note(f"no wants for {counted(len(silent), 'agent')}: {listing(silent)}")
 
 
 def _single_agents(

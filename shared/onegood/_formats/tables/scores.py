@@ -79,7 +79,8 @@ def _refuse_all_but_yes_and_no(
         elif is_numeric(cell):
             cause = (
                 f"{quote(cell)} is a score, and not yes or no. {_WHY}. Give the lowest score that "
-                "counts as a want with --min-score or, for ranks, list them as with --accept 1,2,3"
+                "counts as a want with --min-score or, for ranks, list them as with "
+                "--accept 1,2,3. If the column is of something else, give --ignore-column"
             )
         else:
             cause = (

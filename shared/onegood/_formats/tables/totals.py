@@ -1,6 +1,6 @@
 """Rows that add up the others, and must not become a good or an agent."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Container, Mapping
 from fractions import Fraction
 
 from onegood._errors import quote
@@ -14,12 +14,28 @@ def is_total(label: str) -> bool:
     return " ".join(word for word in words(label) if not word.isdigit()) in TOTALS
 
 
+def says_total(label: str) -> bool:
+    return not TOTALS.isdisjoint(words(label))
+
+
 def skip_named_totals(table: Table, column: int) -> None:
     """The label may stand in the first column, and not in that of the ids."""
     labels = [row.cells[column] or next(filter(None, row.cells)) for row in table.rows]
     totals = set(filter(is_total, set(labels)))
     rows = [row for row, label in zip(table.rows, labels, strict=True) if label in totals]
     table.skip([row for row in rows if not table.is_kept(row)], "a total")
+
+
+def skip_last_total(table: Table, column: int, is_listed: Callable[[str], bool]) -> None:
+    """Wants have no amounts to add up, so `Total requests` is known by its place alone."""
+    skip_named_totals(table, column)
+    for row in table.rows[1:][-1:]:
+        label = row.cells[column]
+        is_alone = list(table.cells(column)).count(label) == 1
+        if says_total(label) and is_alone and not (is_listed(label) or table.is_kept(row)):
+            table.skip([row], "a total")
+    if not table.rows:
+        raise table.fault(None, None, "it holds nothing but a total")
 
 
 def skip_sums(
@@ -30,25 +46,23 @@ def skip_sums(
     def is_suspect(row: Row) -> bool:
         return not table.is_kept(row) and likeness(row.cells[column]) not in elsewhere
 
-    def says_total(row: Row) -> bool:
-        return not TOTALS.isdisjoint(words(row.cells[column]))
-
     def hints_total(row: Row) -> bool:
         label = row.cells[column]
-        return not label or says_total(row) or not WHOLES.isdisjoint(words(label)[:1])
+        return not label or says_total(label) or not WHOLES.isdisjoint(words(label)[:1])
 
     rows = [row for row in table.rows if row.number in values]
     hinted = {row.number for row in rows if hints_total(row) and is_suspect(row)}
     whole = sum(values[row.number] for row in rows if row.number not in hinted)
+    has_blanks = len(rows) < len(table.rows)  # so that no sum can be checked
     since_last, totals = Fraction(0), []
     for row in rows:
         value = values[row.number]
         if row.number not in hinted:
             since_last += value
-        elif value in (whole, since_last):
+        elif value in (whole, since_last) or (has_blanks and says_total(row.cells[column])):
             totals.append(row)
             since_last = Fraction(0)
-        elif says_total(row):
+        elif says_total(row.cells[column]):
             raise _doubt(table, row, column, "reads like a total, but is not the rows' sum")
     table.skip(totals, "a total")
 

@@ -22,10 +22,12 @@ WANTS = _set(
     "want choice preference bid wish request pick selection approval response ranking score rating"
 )
 NAMES = _set("name full_name your_name title label username")
+FIRST_NAMES = _set("first_name given_name forename")
+LAST_NAMES = _set("last_name family_name surname")
 KEYS = _set("id number no nr code key")
 
 WEIGHTS = _set("weight weights entitlement entitlements population pop votes inhabitants")
-COPIES = _set("copies seats capacity quantity qty places spots stock supply units max maximum")
+COPIES = _set("copies seats capacity cap quantity qty places spots stock supply units max maximum")
 LIMITS = _set("limit max maximum")
 SCORES = _set("score rating bid affinity rank points preference wanted")
 

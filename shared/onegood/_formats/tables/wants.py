@@ -10,8 +10,9 @@ from onegood._errors import counted, quote, within
 from onegood._formats.tables.cells import Row
 from onegood._formats.tables.choices import Splitter
 from onegood._formats.tables.columns import LIMIT, WEIGHT, amounts
+from onegood._formats.tables.grids import grid_headings
 from onegood._formats.tables.ids import Ids, refuse_stray_dates
-from onegood._formats.tables.layout import Layout, good_heading, layout_of
+from onegood._formats.tables.layout import Layout, layout_of
 from onegood._formats.tables.lists import by_id
 from onegood._formats.tables.scores import are_wanted
 from onegood._formats.tables.table import Table, letter
@@ -41,7 +42,8 @@ def wants_in(table: Table, goods: Ids, agents: Ids, group: int | None) -> Wants:
     """With a `group` column, `agents` are its values, and the rows are their members."""
     layout = layout_of(table, goods, agents if group is None else Ids("member"))
     if layout.score is None and layout.form in ("pairs", "choices"):
-        table.context.options.refuse(["min_score", "accept"], f"{table.sheet.place} has no scores")
+        cause = f"no scores were found in {table.sheet.place}. Name them with --score-column"
+        table.context.options.refuse(["min_score", "accept"], cause)
     refuse_stray_dates(table, [(row, layout.ids) for row in table.rows])
     members: dict[str, Ids] = {}
 
@@ -56,12 +58,13 @@ def wants_in(table: Table, goods: Ids, agents: Ids, group: int | None) -> Wants:
         if group is not None:
             raise table.fault(None, group, "--group-by needs a row for each member")
         named, pairs = _transposed(table, layout, goods, agents)
-        owners = []
+        owners: list[Who] = []
     else:
-        named = list(dict.fromkeys(map(who, table.rows)))
+        owners = list(map(who, table.rows))
+        named = list(dict.fromkeys(owners))  # a second answer keeps the first's place in the order
         if layout.form != "pairs":
             _settle_repeats(table, layout, who)
-        owners = [who(row) for row in table.rows]
+            owners = list(map(who, table.rows))
         pairs = _READERS[layout.form](table, layout, goods, owners)
     wanted: dict[Who, dict[str, None]] = {one: {} for one in named}
     for one, good in pairs:
@@ -144,14 +147,15 @@ def _headed(table: Table, layout: Layout, ids: Ids) -> dict[int, str]:
         table.context.limits.require(f"{ids.noun}s", len(layout.columns))
     refuse_stray_dates(table, [(table.header, column) for column in layout.columns])
     columns: dict[str, int] = {}
+    headings = grid_headings(table)
     for column in layout.columns:
         heading = table.heading(column)
         ignore = table.flag("ignore_column", letter(column))
         if not heading:
             cause = f"it names no {ids.noun}. Fill it in, or give {ignore}"
             raise table.fault(table.header, column, cause)
-        piece = None if ids.has(heading) else good_heading(table, column)
-        name = ids.meant(table, table.header, column, None if piece == heading else piece)
+        is_whole = ids.has(heading) or headings[column] == heading
+        name = ids.meant(table, table.header, column, None if is_whole else headings[column])
         if (earlier := columns.setdefault(name, column)) != column:
             cause = (
                 f"column {letter(earlier)} is for the same {ids.noun}. Rename one, or give {ignore}"

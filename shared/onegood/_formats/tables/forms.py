@@ -1,0 +1,65 @@
+"""The columns that a form has beside its answers: times, names, e-mail addresses and numbers."""
+
+import re
+
+from onegood._errors import quote
+from onegood._formats.tables import vocabulary as vocab
+from onegood._formats.tables.cells import Row, likeness, mostly
+from onegood._formats.tables.columns import (
+    counts_rows,
+    flagged_column,
+)
+from onegood._formats.tables.ids import Ids
+from onegood._formats.tables.table import Table
+from onegood._formats.tables.vocabulary import phrase
+
+_MOMENT = re.compile(r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4},?[ T][0-9]{1,2}:[0-9]{2}:[0-9]{2}")
+
+
+def set_aside_form_columns(table: Table, goods: Ids) -> int | None:
+    """Gives the column of the times at which a form was sent, if there is one."""
+    named = {c: phrase(table.heading(c)) for c in table.free() if not goods.has(table.heading(c))}
+    times = [column for column, name in named.items() if name in vocab.TIMES]
+    times = times or [c for c in list(named)[:1] if mostly(_MOMENT.match, table.cells(c))]
+    # Microsoft Forms numbers the responses, and calls that ID.
+    aside = vocab.TIMES | vocab.REMARKS | ({"id"} if "completion time" in named.values() else set())
+    table.uses |= dict.fromkeys([*times, *(c for c, name in named.items() if name in aside)], "")
+    table.uses |= {column: "" for column in list(named)[:1] if counts_rows(table, column)}
+    return times[0] if times else None
+
+
+def join_names(table: Table) -> None:
+    """First names alone would make one agent of every Jo."""
+    first, last = (
+        next((column for column in table.free() if phrase(table.heading(column)) in names), None)
+        for names in (vocab.FIRST_NAMES, vocab.LAST_NAMES)
+    )
+    if first is None or last is None or flagged_column(table, "agent_column") is not None:
+        return
+    table.note(f'joined {table.titles([first, last])} as "full name"')
+    for row in table.rows:
+        row.cells[first] = f"{row.cells[first]} {row.cells[last]}".strip()
+    table.header.cells[first] = "full name"
+    table.take(last, "")
+
+
+def refuse_two_identities(table: Table, ids: int) -> None:
+    """Two people may share a name, and one may answer under two. Their e-mail addresses tell."""
+    emails = [column for column in table.free() if phrase(table.heading(column)) in vocab.EMAILS]
+    if not emails or phrase(table.heading(ids)) not in vocab.NAMES:
+        return
+    if flagged_column(table, "agent_column") is not None:
+        return
+    rows = [row for row in table.rows if "@" in row.cells[emails[0]]]
+    for same, other in ((ids, emails[0]), (emails[0], ids)):
+        first: dict[str, Row] = {}
+        for row in rows:
+            earlier = first.setdefault(likeness(row.cells[same]), row)
+            if likeness(earlier.cells[other]) != likeness(row.cells[other]):
+                raise table.fault(
+                    row,
+                    other,
+                    f"{quote(row.cells[same])} goes with {quote(row.cells[other])} here, but with "
+                    f"{quote(earlier.cells[other])} in row {earlier.number}. "
+                    "Say which column tells people apart with --agent-column",
+                )

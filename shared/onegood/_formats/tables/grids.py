@@ -1,0 +1,102 @@
+"""Whether a table of wants is a grid, and which columns belong to it."""
+
+from collections import Counter
+from collections.abc import Callable
+
+from onegood._formats.tables import vocabulary as vocab
+from onegood._formats.tables.cells import are_ticks, is_mark, likeness, mostly
+from onegood._formats.tables.choices import pieces_of
+from onegood._formats.tables.ids import Ids
+from onegood._formats.tables.table import Table
+from onegood._formats.tables.totals import is_total, says_total
+from onegood._formats.tables.vocabulary import mentions_one_of, names_one_of, phrase
+from onegood._formats.terms import accepted_names
+
+_BIDS = {"maybe", "conflict", "willing", "eager"}
+
+
+def is_grid(table: Table, goods: Ids, ids: int) -> bool:
+    rest = table.free()
+    if not table.header.number:
+        return False
+    if any(map(goods.has, grid_headings(table))):
+        return True
+    headings = [table.heading(column) for column in rest]
+    if all(any(names_one_of(h, nouns) for h in headings) for nouns in (vocab.GOODS, vocab.SCORES)):
+        return False
+    ticked = {column for column in rest if are_ticks(table.cells(column))}
+    if len(rest) < 2 or not any(any(table.cells(column)) for column in rest):
+        return len(ticked) == len(rest) > 0 and not vocab.is_about_ids(table.heading(rest[0]))
+    asked = {
+        c for c in rest if mentions_one_of(h := table.heading(c), vocab.WANTS) and " [" not in h
+    }
+    for column in set(rest) - ticked:
+        is_named = names_one_of(table.heading(column), vocab.GOODS | vocab.WANTS)
+        # "Selection Theory" may be a good with scores, and "Choice 1" hold goods with numbers.
+        is_asked = column in asked and (len(asked) > len(rest) / 2 or not has_marks(table, column))
+        if is_named or is_asked or names_goods(table, goods)(column):
+            return False
+    marked = sum(has_marks(table, column) for column in rest)
+    is_one_each = 2 * len(set(table.cells(ids))) > len(table.rows)
+    if len(ticked) == len(rest):
+        return True
+    return is_one_each and 2 * marked > sum(any(table.cells(column)) for column in rest)
+
+
+def is_transposed(table: Table, goods: Ids, agents: Ids) -> bool:
+    if not table.header.number or len(table.free()) < 2:
+        return False
+    first, *rest = table.free()
+    headings = [table.heading(column) for column in rest]
+    if any(map(vocab.is_about_ids, headings)) or not any(has_marks(table, c) for c in rest):
+        return False
+    if mostly(agents.has, table.cells(first)) or mostly(goods.has, headings):
+        return False
+    return (
+        mostly(agents.has, headings)
+        or mostly(goods.has, table.cells(first))
+        or names_one_of(table.heading(first), vocab.GOODS)
+    )
+
+
+def grid_columns(table: Table, known: Ids) -> list[int]:
+    if not table.header.number:
+        cause = f"a grid needs a header. Name its row with {table.flag('header_row', 'N')}"
+        raise table.fault(table.rows[0], None, cause)
+    headings = grid_headings(table)
+
+    def belongs(column: int) -> bool:
+        heading, cells = headings[column], list(filter(None, table.cells(column)))
+        if known.has(heading) or known.has(table.heading(column)):
+            return True
+        if is_total(heading) or phrase(heading) in vocab.NAMES | vocab.EMAILS:
+            return False
+        if are_ticks(cells):
+            return True
+        if says_total(heading) or names_one_of(heading, vocab.AGENTS) or phrase(heading) == "id":
+            return False
+        return has_marks(table, column) or any(map(is_mark, cells))
+
+    return [table.take(column, "the grid") for column in filter(belongs, table.free())]
+
+
+def grid_headings(table: Table) -> list[str]:
+    """A form heads a grid's columns `Which would you take? [Logic]`, with one question for all."""
+    parts = [heading.partition(" [") for heading in table.header.cells]
+    asked = Counter(question for question, _, good in parts if good.endswith("]"))
+    return [
+        good[:-1].strip() if good.endswith("]") and asked[question] > 1 else heading
+        for heading, (question, _, good) in zip(table.header.cells, parts, strict=True)
+    ]
+
+
+def has_marks(table: Table, column: int) -> bool:
+    accepted = _BIDS | set(map(likeness, accepted_names(table.context.options)))
+    return mostly(lambda cell: is_mark(cell) or likeness(cell) in accepted, table.cells(column))
+
+
+def names_goods(table: Table, goods: Ids) -> Callable[[int], bool]:
+    def names_one(cell: str) -> bool:
+        return goods.has(cell) or any(map(goods.has, pieces_of(cell)))
+
+    return lambda column: goods.is_listed and mostly(names_one, table.cells(column))
