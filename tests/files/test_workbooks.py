@@ -136,6 +136,8 @@ def test_a_cell_repeated_without_end():
         ("name" + ",g" * 100 + "\n" + "ana\n" * 100, "values"),
         ("name,choices\nana," + "a;" * 2000, "values"),
         ("name," + ",".join(f"g{n}" for n in range(11)) + "\nana" + ",x" * 11, "goods"),
+        ("name," + "g" * 1000 + "".join(f"\n{name},x" for name in "abcdefghi"), "values"),
+        ("# DATA TYPE: cat\n# ALTERNATIVE NAME 1: " + "g" * 1000 + "\n9: 1\n", "values"),
         ("# DATA TYPE: cat\n999999999999: 1\n", "agents"),
         ("# NUMBER ALTERNATIVES: 999999999999\n1: 1\n", "goods"),
         ("# DATA TYPE: cat\n10: {1,2,3,4,5,6}\n", "expansion"),

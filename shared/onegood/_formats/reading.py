@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from onegood._errors import InvalidInput, listing, quote, within
 from onegood._formats.files import opened
-from onegood._formats.files.base import Context, Sheet, Source
+from onegood._formats.files.base import Context, Sheet, Source, check_spelled_out
 from onegood._formats.options import TABLES, Options
 from onegood._formats.terms import chosen_rule
 from onegood._gc import collector_paused
@@ -40,6 +40,8 @@ def read(sources: Mapping[str, Source], options: Options, limits: Limits = UNLIM
 
             books = {part: _sheets(source, context) for part, source in others.items()}
             content = problem_in({main: content, **books}, context)
+            with within(sources[main].place):
+                check_spelled_out(content, limits)
         elif others:
             raise InvalidInput(
                 f"--{next(iter(others))}: {sources[main].place} is a whole problem already"

@@ -8,7 +8,9 @@ from onegood._errors import printable, quote
 from onegood._formats.options import Options
 from onegood._formats.text import decode
 from onegood._json import Json
-from onegood._limits import Limits
+from onegood._limits import UNLIMITED, Limits
+
+_CHARACTERS_A_VALUE = 8
 
 
 class Source(NamedTuple):
@@ -72,3 +74,18 @@ class Format(NamedTuple):
 def check_cells(cells: int, limits: Limits, place: str = "") -> None:
     """A cell costs about what a value in JSON does, so one limit serves both."""
     limits.require("values", cells, place or f"{cells} cells, each of which counts as a value")
+
+
+def check_spelled_out(problem: Json, limits: Limits) -> None:
+    """A file names a good once, and its problem for each agent, so a long id could make it vast."""
+    if limits is not UNLIMITED:
+        size = _characters(problem)
+        limits.require("values", size // _CHARACTERS_A_VALUE, f"{size} characters as JSON")
+
+
+def _characters(data: object) -> int:
+    if isinstance(data, dict):
+        return sum(map(len, data)) + sum(map(_characters, data.values()))
+    if isinstance(data, list | tuple):
+        return sum(map(len if data and isinstance(data[0], str) else _characters, data))
+    return len(data) if isinstance(data, str) else 0

@@ -6,13 +6,14 @@ from collections import Counter
 from typing import NamedTuple
 
 from onegood._errors import InvalidInput, counted, listing, quote, suggestion, within
-from onegood._formats.files.base import Context, Format, Source
+from onegood._formats.files.base import Context, Format, Source, check_spelled_out
 from onegood._formats.terms import Terms, accepted_names
 from onegood._formats.text import opening
 from onegood._json import Json
 
 _OPTIONS = ("rule", "encoding", "accept", "copies", "weight", "limit", "per_good")
-_MOST_EXPANDED = 10**8  # even with no limits, a slip of the finger must not fill the memory
+# Even with no limits, a slip of the finger must not fill the memory.
+_MOST_IDS, _MOST_WANTS = 10**7, 10**8
 _MARK = re.compile(r"^#\s*(DATA TYPE|NUMBER ALTERNATIVES)\s*:", re.IGNORECASE | re.MULTILINE)
 _N = r"\s*+[0-9]{1,18}\s*+"
 _CATEGORY = rf"\s*+\{{(?:{_N}(?:,{_N})*+|\s*+)\}}\s*+|{_N}"
@@ -49,7 +50,7 @@ def _read(source: Source, context: Context) -> Json:
     wants = sum(ballot.voters * len(items) for ballot, items in zip(ballots, wanted, strict=True))
     for limit, count in {"goods": len(numbers), "agents": voters, "expansion": wants}.items():
         context.limits.require(limit, count)
-    if voters + len(numbers) + wants > _MOST_EXPANDED:
+    if voters + len(numbers) > _MOST_IDS or wants > _MOST_WANTS:
         raise InvalidInput(f"{voters} voters on {len(numbers)} alternatives are too many to list")
 
     goods = _ids({number: named.get(number) or str(number) for number in numbers})
@@ -62,7 +63,9 @@ def _read(source: Source, context: Context) -> Json:
         f"{counted(voters, 'voter')}, numbered from 1, and {counted(len(goods), 'alternative')}; "
         f"{counted(wants, 'want')} from {listing([categories[n] for n in accepted], 10)}",
     )
-    return {"goods": [terms.good(name) for name in goods.values()], "agents": agents}
+    problem = {"goods": [terms.good(name) for name in goods.values()], "agents": agents}
+    check_spelled_out(problem, context.limits)
+    return problem
 
 
 def _parsed(text: str) -> tuple[dict[str, str], list[_Ballot]]:

@@ -48,7 +48,7 @@ def layout_of(table: Table, goods: Ids, agents: Ids) -> Layout:
     table.uses = {
         column: "" for column in (good, score, *listed) if column is not None
     } | table.uses
-    ids = table.take(_agent_column(table, goods, agents), "agents")
+    ids = table.take(_agent_column(table, goods, agents), f"{agents.noun}s")
     skip_last_total(table, ids, agents.has)
     refuse_two_identities(table, ids)
 
