@@ -1,6 +1,7 @@
 """Requests that schemathesis draws from the document get only answers that the document names."""
 
 import os
+import re
 
 import pytest
 import schemathesis
@@ -70,9 +71,11 @@ def fuzz(server, receiver, operation):
 @pytest.mark.timeout(240 * ROUNDS)
 def test_no_request_gets_a_500_or_an_answer_that_is_not_described(server, document):
     schema = schemathesis.openapi.from_dict(document).exclude(operation_id=LEFT_OUT)
+    operations = [found.ok() for found in schema.get_all_operations()]
+    assert not [it for it in operations if re.fullmatch("POST .*/webhooks", it.label)]
     with Receiver() as receiver:
-        for operation in schema.get_all_operations():
-            fuzz(server, receiver, operation.ok())
+        for operation in operations:
+            fuzz(server, receiver, operation)
     assert server.events("updates_accepted")
     assert len(server.events("webhook_added")) == 6
     assert "Traceback" not in server.output()
