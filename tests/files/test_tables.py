@@ -473,3 +473,12 @@ def test_first_and_last_names_make_one_id():
 )
 def test_ids_that_look_like_ticks_scores_or_headers(wants, given, expected):
     assert wants_of(wants, **given) == expected
+
+
+def test_a_name_that_only_sounds_like_a_total_is_kept():
+    table = "party,votes\nGreen,50\nNational Party,50\nAll Together,100\nSum Lee,7\n"
+    assert len(weights_of(table)) == 4
+
+
+def test_a_percentage_among_plain_numbers_is_noted():
+    assert 'read "25%" as 0.25, though other' in apportioned("name,weight\na,25%\nb,75\n").notes[0]

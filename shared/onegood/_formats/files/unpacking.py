@@ -26,6 +26,8 @@ Sheet = tuple[str, bool, Rows]
 _PR_SET_PDEATHSIG = 1
 _BASE_MEMORY = 256 << 20
 _MEMORY_PER_BYTE = 20
+# The empty cells of a sparse grid take no bytes in the file, but calamine holds each of them.
+_EMPTY_PER_BYTE, _MOST_FOR_EMPTY = 500, 1 << 30
 
 # calamine reads an error such as #N/A, and a formula never worked out, as an empty cell. These
 # make text of them in xlsx and in ods.
@@ -61,7 +63,8 @@ class _Allowance:
 
             resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
             with suppress(ValueError, OSError):  # there is a lower limit already, or none to set
-                memory = _BASE_MEMORY + _MEMORY_PER_BYTE * size
+                for_empty = min(_EMPTY_PER_BYTE * size, _MOST_FOR_EMPTY)
+                memory = _BASE_MEMORY + _MEMORY_PER_BYTE * size + for_empty
                 resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
 
     def spend(self, cells: int) -> None:
@@ -153,8 +156,10 @@ def _answer(content: bytes, allowance: _Allowance) -> object:
         }
     except _Refusal as refusal:
         return refusal.args[0]
-    except (ImportError, MemoryError) as error:
-        return None if isinstance(error, MemoryError) else {"damaged": str(error)}
+    except MemoryError:
+        return None
+    except ImportError as error:
+        return {"missing": error.name}
     except BaseException as error:  # a panic in Rust is no `Exception`
         if isinstance(error, PasswordError) or "encrypted" in str(error):
             return {"locked": True}

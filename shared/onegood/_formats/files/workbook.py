@@ -48,6 +48,8 @@ def _read(source: Source, context: Context) -> list[Sheet]:
             raise InvalidInput(f"{cause}, far more than a table of its size would")
         case {"cells": cells}:
             check_cells(cells, limits)
+        case {"missing": package}:
+            raise InvalidInput(f"reading it needs the package {package}, which is not installed")
         case {"locked": True}:
             raise InvalidInput("it is protected by a password. Save a copy with none")
         case {"damaged": cause}:

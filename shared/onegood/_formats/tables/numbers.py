@@ -60,6 +60,10 @@ def numbers_at(table: Table, places: Sequence[Place], are_whole: bool = False) -
             except ValueError as error:
                 raise table.fault(row, column, str(error)) from None
     cells = (row.cells[column] for row, column in places)
+    share = next((text for text in values if text.endswith("%")), None)
+    if share and any(n > 1 and not text.endswith("%") for text, n in (values | held).items()):
+        cause = f"read {quote(share)} as {spell(values[share])}, though other cells have no % sign"
+        table.note(cause, *first[share])
     return [(held if isinstance(cell, Number) else values)[cell] for cell in cells]
 
 

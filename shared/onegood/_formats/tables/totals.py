@@ -6,7 +6,15 @@ from fractions import Fraction
 from onegood._errors import quote
 from onegood._formats.tables.cells import Row, likeness
 from onegood._formats.tables.table import Table
-from onegood._formats.tables.vocabulary import TOTALS, WHOLES, words
+from onegood._formats.tables.vocabulary import (
+    AGENTS,
+    GOODS,
+    TOTALS,
+    WHOLES,
+    names_one_of,
+    phrase,
+    words,
+)
 
 
 def is_total(label: str) -> bool:
@@ -15,7 +23,14 @@ def is_total(label: str) -> bool:
 
 
 def says_total(label: str) -> bool:
-    return not TOTALS.isdisjoint(words(label))
+    """Among other words, of which Sum may be a name."""
+    return not (TOTALS - {"sum"}).isdisjoint(words(label))
+
+
+def _says_all(label: str) -> bool:
+    """As `Overall` and `All states` do, and `All Together Party` does not."""
+    first, _, rest = phrase(label).partition(" ")
+    return first in WHOLES and (not rest or names_one_of(rest, AGENTS | GOODS))
 
 
 def skip_named_totals(table: Table, column: int) -> None:
@@ -48,7 +63,7 @@ def skip_sums(
 
     def hints_total(row: Row) -> bool:
         label = row.cells[column]
-        return not label or says_total(label) or not WHOLES.isdisjoint(words(label)[:1])
+        return not label or says_total(label) or _says_all(label)
 
     rows = [row for row in table.rows if row.number in values]
     hinted = {row.number for row in rows if hints_total(row) and is_suspect(row)}

@@ -41,7 +41,7 @@ REMARKS = _set("comment comments note notes remark remarks")
 COUNTERS = _set("no nr rank row index")
 
 TOTALS = _set("total totals grand_total subtotal sub_total sum gesamt insgesamt summe")
-WHOLES = _set("all overall nation national nationwide")
+WHOLES = _set("all overall nationwide")
 
 YES = _set("1 x yes y true checked ja oui si sí wahr vrai verdadero ✓ ✔ ✔️ ✅ ☑")
 NO = _set("0 no n false unchecked nein non falsch faux falso - \u2013 \u2014 ☐ ✗ ✘ ❌") | {""}

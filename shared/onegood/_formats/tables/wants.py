@@ -135,9 +135,10 @@ def _transposed(
     table: Table, layout: Layout, goods: Ids, agents: Ids
 ) -> tuple[list[Who], Iterator[_Pair]]:
     headed = {column: Who(None, name) for column, name in _headed(table, layout, agents).items()}
-    _settle_repeats(table, layout, lambda row: Who(None, goods.meant(table, row, layout.ids)))
+    named = {row.number: goods.meant(table, row, layout.ids) for row in table.rows}
+    _settle_repeats(table, layout, lambda row: Who(None, named[row.number]))
     ticks = _ticks(table, layout)
-    pairs = ((headed[column], goods.meant(table, row, layout.ids)) for row, column in ticks)
+    pairs = ((headed[column], named[row.number]) for row, column in ticks)
     return list(headed.values()), pairs
 
 
