@@ -20,10 +20,9 @@ from onegood_store.errors import CannotStart
 FORMAT_VERSION = 3
 _OLDER_FORMATS = ("1", "2")  # each is valid as it stands in the present one
 
-# Redis is away, still loading, or refusing writes.
+# Redis is away, loading, busy with a script, or refusing writes for want of room or replicas.
 Unavailable = redis.RedisError
 Full = redis.OutOfMemoryError
-OUTAGES = (redis.ConnectionError, redis.TimeoutError, redis.ReadOnlyError, Full)  # these pass
 
 _URL_FORMS = "--redis-url: must look like redis://HOST:PORT/0, rediss://... or unix:///PATH"
 _OLDEST_SERVER = (6, 2)

@@ -12,6 +12,7 @@ from onegood._json import Json, dumps
 from onegood._ledger import BrokenChain, Ledger
 from onegood_store import keys
 from onegood_store.connection import Script
+from onegood_store.errors import NotFound
 from onegood_store.keys import Kind, Subject
 from onegood_store.records import Record
 
@@ -51,9 +52,13 @@ class History:
         return records, int(found[limit - 1][1]) if len(found) > limit else None
 
     def page(self, subject: Subject, after: int, limit: int, uid: str | None = None) -> Page:
-        reads = self._client.pipeline().hgetall(subject.key("meta"))
-        meta, items = reads.xrange(subject.key("log"), f"{after + 1}-0", count=limit).execute()
-        return Page(Record.of(subject, meta, uid), [fields["entry"] for _, fields in items])
+        """With no MULTI, which a full Redis 7.0 refuses. A log only grows while its uid stays."""
+        reads = self._client.pipeline(transaction=False).hgetall(subject.key("meta"))
+        reads.xrange(subject.key("log"), f"{after + 1}-0", count=limit)
+        meta, items, uid_since = reads.hget(subject.key("meta"), "uid").execute()
+        record = Record.of(subject, meta if meta.get("uid") == uid_since else {}, uid)
+        items = items[: max(record.head.version - after, 0)]
+        return Page(record, [fields["entry"] for _, fields in items])
 
     def entries(self, record: Record, after: int, version: int) -> Iterator[Json]:
         """The entries above `after`, up to `version`."""
@@ -69,12 +74,10 @@ class History:
             after += len(texts)
 
     def job_result(self, job: Subject) -> str:
-        meta, result = (
-            self._client.pipeline().hgetall(job.key("meta")).get(job.key("result")).execute()
-        )
-        record = Record.of(job, meta)
-        if result is None:
+        if (record := self.record(job)).status != "succeeded":
             raise record.lacks("result")
+        if (result := self._client.get(job.key("result"))) is None:
+            raise NotFound(f"there is no {job}")
         return str(result)
 
     def ledger(self, record: Record, version: int | None = None) -> Ledger:

@@ -15,9 +15,9 @@ from onegood._entries import Head, now
 from onegood._json import Json, dumps
 from onegood_store import keys
 from onegood_store.census import LATENCY_BOUNDS_MS
-from onegood_store.connection import OUTAGES, Script
+from onegood_store.connection import Script, Unavailable
 from onegood_store.doorbell import Doorbell
-from onegood_store.keys import Queue, Subject
+from onegood_store.keys import SMALL_BYTES, Queue, Subject
 from onegood_store.records import Record, Status
 
 T = TypeVar("T")
@@ -25,6 +25,8 @@ T = TypeVar("T")
 _LEAST_TAIL_BYTES = 256 * 1024  # of entries between two snapshots
 _LARGEST_COMMIT = 500 * 2**20  # Redis drops a client that sends a text of over 512 MiB
 _RETRY_SECONDS = 0.25
+_RETRY_BYTES_A_SECOND = 10**8  # a large commit is sent less often, since it takes others' room
+_LARGE_COMMIT_SECONDS = 600  # Redis may never have room for it, though it takes all else
 
 # A single step on so much JSON, or a collection of its objects, can hold up renewal for 1 ms.
 _BYTES_A_LEASE_MS = 3000
@@ -101,7 +103,6 @@ class Lease:
         self.while_waiting: Callable[[], None] = lambda: None  # raises to end the wait
         self._bell = bell
         self._bytes = record.state_bytes
-        self._was_cut_off = False
         self._dispatch = dispatch
         self._token = token
 
@@ -126,16 +127,22 @@ class Lease:
 
         return _letters(self._patiently(read))
 
+    def next_type(self) -> str | None:
+        """That of the next update, however much memory the whole of it would take."""
+        found: str | None = self._patiently(lambda: self._call("next_type"))
+        return found
+
     def commit(
         self,
         entries: Sequence[Json],
         status: Status | None = None,
         result: Json | None = None,
         letters: Sequence[Letter] = (),
+        error: str = "",
     ) -> None:
-        """Appends to the log, all or nothing. A `failed` status takes the last entry's error.
+        """Appends to the log, all or nothing. `letters` are the updates that the entries answer.
 
-        `letters` are the updates that the entries answer.
+        A `failed` status takes `error`, or else the last entry's.
         """
         head = Head.after(entries[-1]) if entries else self.head
         texts = [*map(dumps, entries), dumps(result) if result else ""]
@@ -147,13 +154,15 @@ class Lease:
             "base_hash": self.head.hash,
             "hash": head.hash,
             "status": status or "",
-            "error": entries[-1]["error"] if status == "failed" else "",
+            "error": (error or entries[-1]["error"]) if status == "failed" else "",
             "time": now(),
             "least_tail_bytes": _LEAST_TAIL_BYTES,
             "accepted": list(chain.from_iterable(accepted.items())),
             "latency_bounds_ms": LATENCY_BOUNDS_MS,
         }
-        committed = self._patiently(lambda: self._call("commit", *texts, **arguments))
+        committed = self._patiently(
+            lambda: self._call("commit", *texts, **arguments), sum(map(len, texts))
+        )
         if not committed:
             raise LeaseLost
         self._bell, waiting, wants_snapshot = committed
@@ -165,39 +174,32 @@ class Lease:
         """False if the lease is lost. An outage is no loss yet: the lease may outlast it."""
         lease_ms = max(self._dispatch.lease_ms, self._bytes / _BYTES_A_LEASE_MS)
         try:
-            is_held = bool(self._call("renew", lease_ms=lease_ms, progress=progress))
-        except redis.RedisError:
-            self._was_cut_off = True
+            return bool(self._call("renew", lease_ms=lease_ms, progress=progress))
+        except Unavailable:
             return True
-        self._was_cut_off = False
-        return is_held
 
     def release(self, fault: str = "") -> None:
         """Lets go. Work that is left goes to the back of the queue; a `fault` counts against it."""
         self._dispatch.doorbell.ring(self._patiently(lambda: self._call("release", fault=fault)))
 
     def _call(self, command: str, /, *texts: str, **arguments: object) -> Any:
-        return self._dispatch.script(
-            command,
-            *texts,
-            **arguments,
-            tag=self.record.subject.tag,
-            token=self._token,
-            was_cut_off=self._was_cut_off,
-        )
+        tag = self.record.subject.tag
+        return self._dispatch.script(command, *texts, **arguments, tag=tag, token=self._token)
 
-    def _patiently(self, call: Callable[[], T]) -> T:
-        has_said = False
+    def _patiently(self, call: Callable[[], T], size: int = 0) -> T:
+        has_said, deadline = False, time.monotonic() + _LARGE_COMMIT_SECONDS
         while True:
             try:
                 return call()
-            except OUTAGES as error:
-                self._was_cut_off = True
+            except Unavailable as error:
+                if size > SMALL_BYTES and time.monotonic() > deadline:
+                    refused = f"the outcome takes {size} bytes, and Redis kept refusing so much"
+                    raise TooLarge(refused) from error
                 if not has_said:
                     log.warning("waiting_for_redis", error=str(error))
                     has_said = True
             self.while_waiting()
-            time.sleep(_RETRY_SECONDS)
+            time.sleep(_RETRY_SECONDS + size / _RETRY_BYTES_A_SECOND)
 
     @property
     def _inbox(self) -> str:

@@ -32,11 +32,10 @@ class Transfer:
         self._script = Script(client, "transfer")
 
     def cut(self, instance: Subject) -> Cut:
-        reads = self._client.pipeline().hgetall(instance.key("meta")).xrange(instance.key("inbox"))
-        meta, inbox = reads.execute()
-        record = Record.of(instance, meta)
+        meta, fingerprint, pending = self._script("cut", tag=instance.tag)
+        record = Record.from_script(instance, meta)
         record.require_allocation()
-        return Cut(record, meta["fingerprint"], [fields["update"] for _, fields in inbox])
+        return Cut(record, fingerprint, pending)
 
     def receipts(self, record: Record) -> Iterator[tuple[str, str]]:
         """Those of the updates that were accepted by the time of `record`."""
@@ -87,7 +86,7 @@ class Staging:
         self._send(_WRITES_A_TRIP)
 
     def publish(self, instance: Subject, hash: str, fingerprint: str, created: str) -> bool:
-        """False if the instance is there already, with this very log."""
+        """False if the instance is there already, with this very log and these updates."""
         self._send(0)
         outcome = self._script(
             "publish",
@@ -102,6 +101,11 @@ class Staging:
         )
         if outcome == "other":
             raise Conflict(f"{instance} exists, with another log. Delete it first, or give --name.")
+        if outcome == "other updates":
+            raise Conflict(
+                f"{instance} exists, with this log but without the export's pending updates. "
+                "Delete it first, or give --name."
+            )
         if outcome == "expired":
             raise Conflict("Redis lost a part of the import on the way; nothing was imported")
         return bool(outcome == "created")

@@ -1,33 +1,72 @@
 """The fence: what the store lets a worker write, and what it refuses."""
 
+import io
+import json
 from contextlib import closing
+from types import SimpleNamespace
 
 import pytest
+import redis
+from structlog.testing import capture_logs
 
 import onegood
 from onegood._entries import Head, rejected
+from onegood._updates import parse_update
+from onegood_cli.exports import Reader, export_lines
 from onegood_store.connection import FORMAT_VERSION, Unavailable
+from onegood_store.errors import Conflict
 from onegood_store.keys import Subject
 from onegood_store.leases import LeaseLost
 from onegood_store.settings import Settings
 from onegood_store.store import Store
-from onegood_store.submissions import NewProblem
+from onegood_store.submissions import NewProblem, NewUpdates
 from onegood_worker.garbage import Garbage
 from onegood_worker.rounds import Rounds
 from onegood_worker.solvers import Solvers
-from tests.support.problems import agent, seminar
+from onegood_worker.turn import OutOfTime, Turn
+from tests.support.problems import add_copies, agent, seminar
 from tests.support.processes import eventually, own_redis
 
 TERM = Subject("instance", "term")
 FIRST = rejected(Head(), {"type": "create"}, "any entry will do")
+DUE = "onegood:due:live"
+IN_A_WORKER = pytest.mark.timeout(method="thread")  # the other method needs the worker's signal
+
+
+def new(problem):
+    return NewProblem.of(onegood.Problem(**problem))
+
+
+def send(store, *updates):
+    store.intake.append(
+        TERM, NewUpdates.of([*map(parse_update, updates)], None), None, 9, "request"
+    )
+
+
+def work(store, queue):
+    """Does all that waits, as a new process would."""
+    solvers = Solvers(store.history, Settings(), Garbage())
+    with capture_logs():  # structlog's own way to print a traceback takes seconds
+        Rounds(Settings(), queue, f"{queue}-test", store, solvers).work(lambda: False)
+
+
+def take_over(store):
+    """As once the present lease has run out."""
+    store.dispatch.client.zadd(DUE, {TERM.tag: 0})
+    return store.dispatch.claim("live", "live-test/2")
+
+
+def log_of(store):
+    return list(map(json.loads, store.history.page(TERM, 0, 10).entries))
 
 
 @pytest.fixture
-def store(tmp_path):
+def store(tmp_path, monkeypatch):
+    monkeypatch.setattr("onegood_worker.instances._LINGER_SECONDS", 0)
     with own_redis(tmp_path, "secret") as port:
         settings = Settings(redis_url=f"redis://:secret@127.0.0.1:{port}", lease_seconds=1)
         with closing(Store(settings)) as store:
-            store.intake.open_instance(TERM, NewProblem.of(onegood.Problem(**seminar())), "request")
+            store.intake.open_instance(TERM, new(seminar()), "request")
             yield store
 
 
@@ -79,21 +118,139 @@ def test_a_worker_that_was_cut_off_from_redis_is_not_counted_as_dead(store):
     client.config_set("maxmemory", 1)
     assert cut_off.renew(0)
     client.config_set("maxmemory", 0)
-    assert eventually(lambda: store.dispatch.claim("live", "live-test/2")).record.deaths == 1
+    assert take_over(store).record.deaths == 1
     assert not cut_off.renew(0)
     cut_off.release()
     assert store.history.record(TERM).deaths == 0
 
 
-@pytest.mark.timeout(method="thread")  # the other method needs the worker's signal
+def test_work_that_outlasts_its_leases_gets_longer_ones_but_not_for_ever(store):
+    def hours_left():
+        seconds, _ = store.dispatch.client.time()
+        return round((store.dispatch.client.zscore(DUE, TERM.tag) / 1000 - seconds) / 3600)
+
+    store.dispatch.lease_ms = 3_600_000
+    lease, seen = store.dispatch.claim("live", "live-test/1"), []
+    for _ in range(8):
+        slow, lease = lease, take_over(store)
+        assert not slow.renew(0) and lease.renew(0)
+        seen.append((hours_left(), store.history.record(TERM).deaths))
+    assert seen == [(2, 0), (4, 0), (8, 0), (16, 0), (32, 0), (64, 0), (64, 1), (64, 2)]
+    lease.commit([FIRST])
+    assert lease.renew(0) and hours_left() == 1
+
+
+def test_a_commit_waits_out_any_refusal_of_writes(store):
+    client, lease = store.dispatch.client, store.dispatch.claim("live", "live-test/1")
+    client.config_set("min-replicas-to-write", 1)
+    lease.while_waiting = lambda: client.config_set("min-replicas-to-write", 0)
+    lease.commit([FIRST])
+    assert store.history.record(TERM).head.version == 1
+
+
+@IN_A_WORKER
+def test_an_update_is_not_rejected_for_an_error_of_redis_while_loading(store, monkeypatch):
+    work(store, "live")
+    send(store, add_copies("algo"))
+    ledger, faults = store.history.ledger, [redis.ResponseError("BUSY running a script")] * 4
+
+    def busy_at_first(record):
+        if faults:
+            raise faults.pop()
+        return ledger(record)
+
+    monkeypatch.setattr(store.history, "ledger", busy_at_first)
+    work(store, "live")
+    assert not faults and [entry["status"] for entry in log_of(store)] == ["applied"] * 2
+
+
+@IN_A_WORKER
+def test_work_that_kills_even_the_workers_that_would_refuse_it_is_refused_unread(store):
+    def kill_workers(queue, subject):
+        store.dispatch.client.hset(subject.key("meta"), "deaths", 5)
+        work(store, queue)
+        return store.history.record(subject)
+
+    error, problem = "5 workers in a row died at this; it may need more memory", new(seminar())
+    job = kill_workers("solve", store.intake.submit_job(problem, None, "request").subject)
+    assert (job.status, job.error, job.head) == ("failed", error, Head())
+
+    assert kill_workers("live", TERM).status == "failed"
+    assert [entry["update"] for entry in log_of(store)] == [{"type": "create"}]
+
+    store.intake.open_instance(TERM, new({**seminar(), "rule": "leximin"}), "request")
+    work(store, "live")
+    send(store, add_copies("algo"), add_copies("logic"))
+    kill_workers("live", TERM)
+    _, unread, later = log = log_of(store)
+    assert (unread["update"], unread["error"]) == ({"type": "add_copies"}, error)
+    assert later["status"] == "applied" and onegood.verify_log(log)
+
+
+@IN_A_WORKER
+def test_the_steps_of_a_job_share_its_time_limit_and_waits_between_them_are_free(monkeypatch):
+    clock = SimpleNamespace(now=0, monotonic=lambda: clock.now)
+    monkeypatch.setattr("onegood_worker.turn.time", clock)
+    turn = Turn(SimpleNamespace(), Settings(job_limit_seconds=10), None, lambda: False)
+    for _ in range(2):
+        clock.now += 1000
+        with turn.as_a_solve():
+            clock.now += 4
+    with pytest.raises(OutOfTime), turn.as_a_solve():
+        clock.now += 4
+        eventually(lambda: False)
+
+
+@IN_A_WORKER
+def test_a_job_whose_large_outcome_redis_keeps_refusing_fails(store, monkeypatch):
+    monkeypatch.setattr("onegood_store.leases._LARGE_COMMIT_SECONDS", 0)
+    good = {"id": "g" * 100_000, "copies": 11}
+    problem = new({"goods": [good], "agents": [agent(f"a{i}", "all") for i in range(11)]})
+    job = store.intake.submit_job(problem, None, "request").subject
+    store.dispatch.client.config_set("proto-max-bulk-len", "1mb")
+    work(store, "solve")
+    assert store.history.record(job).error.endswith("bytes, and Redis kept refusing so much")
+
+
+@IN_A_WORKER
+def test_a_full_redis_can_still_be_read_and_exported_from(store):
+    job = store.intake.submit_job(new(seminar()), None, "request").subject
+    for queue in ("solve", "live"):
+        work(store, queue)
+    send(store, add_copies("algo"))
+    store.dispatch.client.config_set("maxmemory", 1)
+    assert json.loads(store.history.job_result(job))["agents"]
+    _, entry, pending, _ = map(json.loads, export_lines(store, store.transfer.cut(TERM)))
+    assert (entry["seq"], pending) == (1, {"pending": add_copies("algo")})
+
+
+@IN_A_WORKER
+def test_an_import_does_not_pass_over_pending_updates_that_the_store_lacks(store):
+    def imported(lines):
+        reader = Reader(io.BytesIO("".join(lines).encode()))
+        with store.transfer.staging() as staging:
+            reader.stage(staging)
+            header, copy = reader.header, reader.instance("copy")
+            return staging.publish(copy, header.hash, header.fingerprint, header.created)
+
+    work(store, "live")
+    exports = []
+    for _ in range(2):
+        send(store, add_copies("algo"))
+        exports.append(list(export_lines(store, store.transfer.cut(TERM))))
+    assert imported(exports[0]) and not imported(exports[0])
+    with pytest.raises(Conflict, match="without the export's pending updates"):
+        imported(exports[1])
+
+
+@IN_A_WORKER
 def test_an_outcome_too_large_for_redis_fails_with_that_reason(store, monkeypatch):
     monkeypatch.setattr("onegood_store.leases._LARGEST_COMMIT", 10_000)
     store.intake.delete(TERM)
     goods = [{"id": f"g{j}"} for j in range(300)]
     problem = onegood.Problem(goods=goods, agents=[agent("ana", "all")])
     job = store.intake.submit_job(NewProblem.of(problem), None, "request").subject
-    solvers = Solvers(store.history, Settings(), Garbage())
-    Rounds(Settings(), "solve", "solve-test", store, solvers).work(lambda: False)
+    work(store, "solve")
     record = store.history.record(job)
     assert record.status == "failed"
     assert record.error.endswith("bytes, which is more than Redis can store")
@@ -102,7 +259,7 @@ def test_an_outcome_too_large_for_redis_fails_with_that_reason(store, monkeypatc
 def test_once_a_newer_release_has_marked_the_store_this_one_writes_no_more(store):
     lease = store.dispatch.claim("live", "live-test/1")
     store.dispatch.client.set("onegood:format", FORMAT_VERSION + 1)
-    for write in (lambda: lease.commit([FIRST]), lambda: store.intake.delete(TERM)):
-        with pytest.raises(Unavailable, match="a newer onegood"):
-            write()
+    lease.while_waiting = lambda: store.intake.delete(TERM)  # once the commit has been refused
+    with pytest.raises(Unavailable, match="a newer onegood"):
+        lease.commit([FIRST])
     assert store.history.record(TERM).head == Head()

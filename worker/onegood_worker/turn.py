@@ -2,23 +2,25 @@
 
 import threading
 import time
-from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 
 import structlog
 
 from onegood import InvalidInput
 from onegood._entries import Head, rejected
 from onegood._json import Json
-from onegood_store.connection import OUTAGES
+from onegood_store.connection import Unavailable
 from onegood_store.errors import NotFound
 from onegood_store.leases import Lease, LeaseLost, TooLarge
+from onegood_store.records import Record
 from onegood_store.settings import Settings
 from onegood_worker.interrupts import checked_by
 from onegood_worker.solvers import Solvers
 
 _RENEW_SECONDS = 0.25  # also how soon progress shows, and a cancelled solve stops
-_MOST_DEATHS = 3
+_MOST_DEATHS = 3  # after which the work is refused untried
+_MOST_DEATHS_IN_ALL = 5  # and then unread, since reading it may be what kills
 
 log = structlog.get_logger()
 
@@ -32,7 +34,7 @@ class OutOfTime(Exception):
 
 
 # These end a turn, and say nothing against the work itself.
-_INTERRUPTIONS = (LeaseLost, NotFound, Stopping, *OUTAGES)
+_INTERRUPTIONS = (LeaseLost, NotFound, Stopping, Unavailable)
 
 
 class Turn:
@@ -43,7 +45,7 @@ class Turn:
         self.solvers = solvers
         self.is_stopping = is_stopping
         self._settings = settings
-        self._started = time.monotonic()
+        self._solving_seconds = 0.0
         self._done = 0.0
         self._lost = False
         lease.while_waiting = self._stop_if_over
@@ -53,13 +55,16 @@ class Turn:
         self._done = done
         self._stop_if_over()
 
-    def as_a_solve(self) -> AbstractContextManager[None]:
-        """For the steps of a job or a first solve, which share one time limit."""
-        seconds = self._settings.job_limit_seconds
-        return self._until(
-            self._started + seconds,
+    @contextmanager
+    def as_a_solve(self) -> Iterator[None]:
+        """The steps of a job share one time limit. Waiting for Redis between them is free."""
+        seconds, started = self._settings.job_limit_seconds, time.monotonic()
+        with self._until(
+            started + seconds - self._solving_seconds,
             f"solving took over {seconds:g} seconds (ONEGOOD_JOB_LIMIT_SECONDS)",
-        )
+        ):
+            yield
+        self._solving_seconds += time.monotonic() - started
 
     def as_an_update(self) -> AbstractContextManager[None]:
         """An update cannot be cancelled, so one with a few zeros too many must end by itself."""
@@ -74,8 +79,7 @@ class Turn:
         """The entry that `apply` makes, or else one that rejects the update and says why."""
         record = self.lease.record
         if record.deaths >= _MOST_DEATHS and head == record.head:
-            died = f"{record.deaths} workers in a row died at this; it may need more memory"
-            return rejected(head, update, record.fault or died)
+            return rejected(head, update, _cause_of_deaths(record))
         try:
             return apply()
         except (InvalidInput, OutOfTime) as error:
@@ -115,7 +119,10 @@ def take_turn(turn: Turn, task: Callable[[Turn], None]) -> None:
     threading.Thread(target=turn.keep_alive, args=[finished], daemon=True).start()
     try:
         try:
-            task(turn)
+            if turn.lease.record.deaths < _MOST_DEATHS_IN_ALL:
+                task(turn)
+            else:
+                _refuse_unread(turn.lease)
         except _INTERRUPTIONS as reason:
             log.info("turn_interrupted", reason=type(reason).__name__)
         except Exception as error:
@@ -126,6 +133,21 @@ def take_turn(turn: Turn, task: Callable[[Turn], None]) -> None:
     finally:
         finished.set()
         structlog.contextvars.clear_contextvars()
+
+
+def _refuse_unread(lease: Lease) -> None:
+    """An instance owes each update an entry, which here holds only its type."""
+    error = _cause_of_deaths(lease.record)
+    if lease.record.subject.kind == "job":
+        lease.commit([], "failed", error=error)
+    elif kind := lease.next_type():
+        entry = rejected(lease.head, {"type": kind}, error)
+        lease.commit([entry], None if lease.head.version else "failed")
+    log.warning("refused_unread", error=error)
+
+
+def _cause_of_deaths(record: Record) -> str:
+    return record.fault or f"{record.deaths} workers in a row died at this; it may need more memory"
 
 
 def _fault(who: str, error: Exception) -> str:

@@ -1,8 +1,32 @@
--- Turns staged keys into an instance, in one step.
+-- Reads an instance at one moment, and turns staged keys into one in one step.
+
+-- `post` and `Staging` both write the update as a letter's first field.
+local function updates_in(inbox)
+  local updates = {}
+  for i, letter in ipairs(redis.call('XRANGE', inbox, '-', '+')) do updates[i] = letter[2][2] end
+  return updates
+end
+
+local function has_staged_updates(a)
+  local stored = updates_in(key(a.tag, 'inbox'))
+  for i, update in ipairs(updates_in(a.staging .. 'inbox')) do
+    if stored[i] ~= update then return false end
+  end
+  return true
+end
+
+function commands.cut(a)
+  local meta = key(a.tag, 'meta')
+  local fingerprint = redis.call('HGET', meta, 'fingerprint')
+  return {redis.call('HGETALL', meta), fingerprint, updates_in(key(a.tag, 'inbox'))}
+end
 
 function commands.publish(a)
   local meta = meta_of(a.tag)
-  if meta and meta.status ~= 'failed' then return meta.hash == a.hash and 'same' or 'other' end
+  if meta and meta.status ~= 'failed' then
+    if meta.hash ~= a.hash then return 'other' end
+    return has_staged_updates(a) and 'same' or 'other updates'
+  end
   for part, count in pairs(a.counts) do
     local stored = redis.call(part == 'receipts' and 'HLEN' or 'XLEN', a.staging .. part)
     if stored ~= count then return 'expired' end

@@ -1,10 +1,17 @@
 -- What workers do. Only the owner of a lease can write, and only on top of the stored head.
 
+local MOST_STRETCH = 64
+
+local function lease_end(a, meta) return now_ms() + a.lease_ms * (meta.stretch or 1) end
+
+-- An ousted owner that calls did not die. Redis was away, or one long step held up its renewals.
+-- The next would meet that step too, so leases are stretched until something is committed.
 local function owned(a)
   local meta = meta_of(a.tag)
-  if meta and meta.ousted == a.token and a.was_cut_off then -- Redis was away, and it did not die
+  if meta and meta.ousted == a.token and tonumber(meta.stretch or 1) < MOST_STRETCH then
     redis.call('HDEL', key(a.tag, 'meta'), 'ousted')
-    redis.call('HSET', key(a.tag, 'meta'), 'deaths', math.max(meta.deaths - 1, 0))
+    redis.call('HSET', key(a.tag, 'meta'),
+      'deaths', math.max(meta.deaths - 1, 0), 'stretch', 2 * (meta.stretch or 1))
   end
   return meta and meta.owner == a.token and meta
 end
@@ -33,7 +40,7 @@ function commands.claim(a)
     redis.call('ZREM', due(a.queue), tag)
     return commands.claim(a)
   end
-  redis.call('ZADD', due(a.queue), now_ms() + a.lease_ms, tag)
+  redis.call('ZADD', due(a.queue), lease_end(a, meta), tag)
   redis.call('SADD', HELD, tag)
   if meta.owner then
     redis.call('HSET', key(tag, 'meta'), 'deaths', (meta.deaths or 0) + 1, 'ousted', meta.owner)
@@ -46,12 +53,17 @@ end
 function commands.renew(a)
   local meta = owned(a)
   if not meta then return false end
-  redis.call('ZADD', due(meta.queue), now_ms() + a.lease_ms, a.tag)
+  redis.call('ZADD', due(meta.queue), lease_end(a, meta), a.tag)
   if meta.status == 'queued' then redis.call('HSET', key(a.tag, 'meta'), 'status', 'running') end
   if meta.status == 'running' and a.progress > tonumber(meta.progress or 0) then
     redis.call('HSET', key(a.tag, 'meta'), 'progress', a.progress)
   end
   return 1
+end
+
+function commands.next_type(a)
+  local letter = redis.call('XRANGE', key(a.tag, 'inbox'), '-', '+', 'COUNT', 1)[1]
+  return letter and string.match(letter[2][2], '"type":"([%a_]+)"') or false
 end
 
 -- The texts are the entries, and then a job's result (or an empty text).
@@ -66,7 +78,7 @@ function commands.commit(a)
     redis.call('XADD', key(a.tag, 'log'), version .. '-0', 'entry', ARGV[i])
   end
   redis.call('HSET', meta_key, 'version', version, 'hash', a.hash, 'deaths', 0)
-  if meta.ousted or meta.fault then redis.call('HDEL', meta_key, 'ousted', 'fault') end
+  redis.call('HDEL', meta_key, 'ousted', 'stretch', 'fault')
   note_latencies(a.accepted, a.latency_bounds_ms)
   if a.error ~= '' then redis.call('HSET', meta_key, 'error', a.error) end
   if ARGV[#ARGV] ~= '' then redis.call('SET', key(a.tag, 'result'), ARGV[#ARGV]) end
@@ -100,7 +112,7 @@ function commands.release(a)
   local is_job = kind_of(a.tag) == 'job'
   local has_work = is_job or meta.accepted ~= meta.version
   if not has_work then -- whatever killed earlier workers, it was no update
-    redis.call('HDEL', key(a.tag, 'meta'), 'deaths', 'ousted', 'fault')
+    redis.call('HDEL', key(a.tag, 'meta'), 'deaths', 'ousted', 'stretch', 'fault')
   elseif a.fault ~= '' then
     redis.call('HSET', key(a.tag, 'meta'), 'deaths', (meta.deaths or 0) + 1, 'fault', a.fault)
   end
