@@ -1,11 +1,15 @@
 """Bounds the memory of all the bodies that are on their way in, or wait to be parsed."""
 
+import asyncio
+
+from fastapi import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from onegood_store.errors import Busy
 
 _FULL_BODIES = 4
 _FREE_BYTES = 2**20  # of each body, so that large ones never keep ordinary ones out
+_SILENT_SECONDS = 60  # a client that vanished sends no goodbye, and would keep its room for ever
 
 
 class UploadRoom:
@@ -15,10 +19,12 @@ class UploadRoom:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         received = taken = 0
+        is_whole = False
 
         async def receive_into_room() -> Message:
-            nonlocal received, taken
-            message = await receive()
+            nonlocal received, taken, is_whole
+            message = await (_in_time(receive) if taken and not is_whole else receive())
+            is_whole = not message.get("more_body")
             received += len(message.get("body", b""))
             if (more := received - _FREE_BYTES - taken) > 0:
                 if more > self._room:
@@ -33,3 +39,12 @@ class UploadRoom:
             await self._app(scope, receive_into_room, send)
         finally:
             self._room += taken
+
+
+async def _in_time(receive: Receive) -> Message:
+    try:
+        async with asyncio.timeout(_SILENT_SECONDS):
+            return await receive()
+    except TimeoutError:
+        detail = f"the body was cut short: none of it came for {_SILENT_SECONDS} seconds"
+        raise HTTPException(400, detail, {"Connection": "close"}) from None

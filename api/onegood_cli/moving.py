@@ -1,9 +1,10 @@
 """`onegood export` and `import`. They go straight to the store, so no limit of the API applies."""
 
 import os
+import signal
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 import typer
@@ -45,7 +46,8 @@ def import_instance(settings: Settings, file: Path, name: str | None) -> None:
         with naming(file):
             reader.stage(staging)
         if staging.publish(instance, header.hash, header.fingerprint, header.created):
-            store.history.save_snapshot(store.history.record(instance))
+            with suppress(Unavailable, NotFound):  # only a cache: the import is done without it
+                store.history.save_snapshot(store.history.record(instance))
             typer.echo(f"Imported {_summary(instance, staging.version, staging.pending)}", err=True)
         else:
             typer.echo(f"Nothing to do: {instance} is there, with this very log.", err=True)
@@ -54,6 +56,8 @@ def import_instance(settings: Settings, file: Path, name: str | None) -> None:
 @contextmanager
 def _store(settings: Settings, only_to_read: bool = False) -> Iterator[Store]:
     """The given Redis, or the folder's embedded store, which is started if no `serve` runs it."""
+    # Like Ctrl-C, SIGTERM must unwind, or it would leave staged keys or a draft of the file.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     with ExitStack() as stack:
         if not (url := settings.redis_url or running_store(settings.data_dir)):
             supervisor = stack.enter_context(closing(Supervisor()))

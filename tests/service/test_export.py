@@ -2,6 +2,8 @@
 
 import json
 import random
+import signal
+import subprocess
 from urllib.parse import quote
 
 import pytest
@@ -12,7 +14,16 @@ from tests.support import data
 from tests.support.checks import dump
 from tests.support.http import answer, apply, open_instance, whole_log
 from tests.support.problems import add_copies, random_problem, seminar
-from tests.support.processes import Process, StoreProcess, run, serving, store_of
+from tests.support.processes import (
+    ONEGOOD,
+    Process,
+    StoreProcess,
+    environment,
+    eventually,
+    run,
+    serving,
+    store_of,
+)
 
 
 def url_of(server):
@@ -127,6 +138,24 @@ def test_a_damaged_export_leaves_nothing_behind(server, exported, damage, fault)
     assert done.stderr.startswith(f"onegood: standard input: {fault}")
     with store_of(server) as store:
         assert store.keys("onegood:import:*") + store.keys("*:damaged}*") == []
+
+
+def test_an_import_that_is_stopped_leaves_nothing_behind(server, exported):
+    pending = json.dumps({"pending": add_copies("algo")})
+    with (
+        subprocess.Popen(
+            [ONEGOOD, "import", "-", "--name", "stopped"],
+            stdin=subprocess.PIPE,
+            env=environment(redis_url=url_of(server)),
+            text=True,
+        ) as process,
+        store_of(server) as store,
+    ):
+        print(*exported[:4], *[pending] * 1000, sep="\n", file=process.stdin, flush=True)
+        eventually(lambda: store.keys("onegood:import:*"))
+        process.terminate()
+        assert process.wait(60) == 128 + signal.SIGTERM
+        assert store.keys("onegood:import:*") + store.keys("*:stopped}*") == []
 
 
 def test_a_failed_export_keeps_the_last_backup(server, tmp_path):

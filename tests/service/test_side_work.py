@@ -1,5 +1,6 @@
 """Large bodies and states are worked on in other processes, so that no request waits for them."""
 
+import asyncio
 import json
 import os
 import select
@@ -10,8 +11,10 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
+from fastapi import HTTPException
 
 import onegood
+from onegood_api.uploads import UploadRoom
 from tests.support.checks import dump
 from tests.support.http import answer, apply, bystanders, connection, open_instance, refusal
 from tests.support.problems import add_copies, seminar
@@ -177,3 +180,22 @@ def test_large_uploads_together_are_bounded_and_keep_no_small_one_out(tmp_path):
             assert head.startswith(b"HTTP/1.1 429") and b"retry-after" in head
             answer(http.post("/v1/convert", json=seminar()))
         eventually(lambda: http.post("/v1/convert", content=body).status_code == 200)
+
+
+def test_an_upload_that_falls_silent_gives_its_room_back(monkeypatch):
+    monkeypatch.setattr("onegood_api.uploads._SILENT_SECONDS", 0.01)
+
+    async def read(scope, receive, send):
+        while (await receive()).get("more_body"):
+            pass
+        await receive()  # as one does that works, and listens for the client's leaving
+
+    async def chunks(is_whole):
+        yield {"body": bytes(2**20 + 4), "more_body": not is_whole}
+        await asyncio.sleep(1000 if not is_whole else 0.05)
+        yield {"type": "http.disconnect"}
+
+    room = UploadRoom(read, max_body_bytes=1)
+    with pytest.raises(HTTPException, match="400: the body was cut short"):
+        asyncio.run(room({}, chunks(is_whole=False).__anext__, None))
+    asyncio.run(room({}, chunks(is_whole=True).__anext__, None))
