@@ -72,6 +72,22 @@ def test_a_problem_may_reach_each_limit_and_not_pass_it(limit):
             take(Limits(**{limit: 5}), SIX[limit])
 
 
+def test_reading_a_problem_takes_no_time_for_each_link_and_solving_still_counts_them(monkeypatch):
+    monkeypatch.setattr("onegood._limits.census._SCREENING_STEPS", 0)
+
+    def problem(size):
+        quotas = ([{"each": "slot", "limit": n}] for n in range(size))
+        agents = [agent(f"a{n}", "all", quotas=own) for n, own in enumerate(quotas)]
+        return {"goods": goods(size), "agents": agents}
+
+    limits = Limits(expansion=2 * 100 * 100 - 1)
+    limits.parse_problem(problem(1))
+    small, large = (lines_run(partial(limits.parse_problem, problem(n))) for n in (25, 100))
+    assert large < 5 * small
+    with pytest.raises(OverLimit):
+        opened(problem(100), limits)
+
+
 def test_sizes_are_refused_with_their_place_before_any_validation():
     valuation = {"kind": "bases", "bases": [["a", "b"], ["c", "d"]]}
     limits = Limits(bases_size=3)

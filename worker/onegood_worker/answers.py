@@ -108,6 +108,7 @@ class _Answerer:
             if not isinstance(body, dict) or body.keys() != {"problem", "result"}:
                 raise InvalidInput('the body must be an object with just "problem" and "result"')
             problem = self._solvers.limits.parse_problem(body["problem"])
+            self._solvers.limits.check_problem(problem)
             return onegood.verify(problem, body["result"]).model_dump(mode="json")
 
     def _record(self) -> Record:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from onegood._limits.bounds import Bounds
+from onegood._limits.bounds import NO_LIMIT, Bounds
 from onegood._limits.views import Views
 from onegood._model.problem import Problem
 from onegood._updates.difference import Difference
@@ -12,6 +12,7 @@ from onegood._valuations.footprint import Footprint, View
 
 _LONG_ID = 200
 _CHARACTERS_PER_LINK = 100
+_SCREENING_STEPS = 100_000  # and a few for each good and agent
 _NOBODY = Footprint(0)
 _LIMITED = ("agents", "members", "goods", "copies")  # the first of the totals
 _GROWN = "with this update the instance would be"
@@ -41,22 +42,8 @@ class Totals(NamedTuple):
 class Census:
     def __init__(self, problem: Problem, limits: Bounds) -> None:
         """Raises `OverLimit`, and does so before any work that the limits would forbid."""
-        goods, agents = problem.goods, problem.agents
-        copies = sum(good.copies for good in goods)
-        limits.require("copies", copies, "goods")
-        links, members, users = 0, 0, Counter[View]()
-        for agent in agents:
-            footprint = agent.valuation.footprint()
-            links += footprint.links
-            members += footprint.members
-            for view in footprint.views:
-                users[view] += 1
-        long_ids = _length(good.id for good in goods), _length(agent.id for agent in agents)
-        self.totals = Totals(len(agents), members, len(goods), copies, links, *long_ids)
+        self.totals, self._views, users = _admitted(problem, limits, NO_LIMIT)
         self.is_exact = True  # until a want is added, which may have been there already
-        self._views = Views(goods)
-        growth = self._views.growth(users, room=limits.expansion - self.expansion)
-        limits.require("expansion", self.expansion + growth, "the problem")
         self._views.add_users(users)
 
     @property
@@ -114,6 +101,30 @@ class Census:
             users = Counter(new.views)
             users.subtract(old.views)
         return Totals(agents, members, goods, copies, links, long_goods, long_agents), users
+
+
+def screen(problem: Problem, limits: Bounds) -> None:
+    """Refuses most of what a census would. That takes time for each link, and this does not."""
+    _admitted(problem, limits, _SCREENING_STEPS + 2 * (len(problem.goods) + len(problem.agents)))
+
+
+def _admitted(problem: Problem, limits: Bounds, effort: int) -> tuple[Totals, Views, Counter[View]]:
+    """The totals, the goods ready for views, and each view's users."""
+    goods, agents = problem.goods, problem.agents
+    copies = sum(good.copies for good in goods)
+    limits.require("copies", copies, "goods")
+    links, members, users = 0, 0, Counter[View]()
+    for agent in agents:
+        footprint = agent.valuation.footprint()
+        links += footprint.links
+        members += footprint.members
+        for view in footprint.views:
+            users[view] += 1
+    long_ids = _length(good.id for good in goods), _length(agent.id for agent in agents)
+    totals, views = Totals(len(agents), members, len(goods), copies, links, *long_ids), Views(goods)
+    growth = views.growth(users, limits.expansion - totals.links(), effort)
+    limits.require("expansion", totals.links() + growth, "the problem")
+    return totals, views, users
 
 
 def _length(ids: Iterable[str]) -> int:

@@ -8,7 +8,7 @@ from onegood import _errors
 from onegood._gc import collector_paused
 from onegood._limits import sizes
 from onegood._limits.bounds import Bounds
-from onegood._limits.census import Census
+from onegood._limits.census import Census, screen
 from onegood._model.problem import Problem
 from onegood._updates import Update, parse_update
 
@@ -18,12 +18,16 @@ class Limits(Bounds):
     """Each method raises `OverLimit`. A limit that is not given does not apply."""
 
     def parse_problem(self, data: Any) -> Problem:
-        """Validates plain data and checks it. Of the two, whichever costs less comes first."""
+        """Validates plain data, in time that goes with its size.
+
+        What only a long count would show to be too much is left to `check_problem`.
+        """
         if self is UNLIMITED:
             return Problem.model_validate(data)
         sizes.check_problem(self, data)
         problem = Problem.model_validate(data)
-        self._census(problem)
+        with collector_paused():
+            screen(problem, self)
         return problem
 
     def parse_update(self, data: Any, within: str = "") -> Update:
@@ -36,15 +40,12 @@ class Limits(Bounds):
         if self is UNLIMITED:
             return None
         sizes.check_problem(self, problem)
-        return self._census(problem)
+        with collector_paused():
+            return Census(problem, self)
 
     def check_update(self, update: object, within: str = "") -> None:
         with _errors.within(within) if within else nullcontext():
             sizes.check_update(self, update)
-
-    def _census(self, problem: Problem) -> Census:
-        with collector_paused():
-            return Census(problem, self)
 
 
 UNLIMITED = Limits()

@@ -6,6 +6,7 @@ of its users costs a link for each shelf.
 
 from collections.abc import Iterable, Iterator, Mapping
 
+from onegood._limits.bounds import NO_LIMIT
 from onegood._model.goods import Good
 from onegood._model.holdings import add_to
 from onegood._valuations.footprint import View, breadth
@@ -39,17 +40,22 @@ class Views:
         for good in goods:
             self._index(good)
 
-    def growth(self, users: Mapping[View, int], room: int) -> int:
-        """The links that these users would add, or some number above `room` if they are more."""
+    def growth(self, users: Mapping[View, int], room: int, effort: int = NO_LIMIT) -> int:
+        """The links that these users would add, or some number above `room` if they are more.
+
+        It falls short if it would have to sort goods by a quota over `effort` times.
+        """
         growth, fresh = 0, []
         for view, more in users.items():
             if tally := self._tallies.get(view):
                 growth += tally.links(tally.users + more) - tally.links(tally.users)
             else:
-                growth += sum(map(len, self._candidates(view))) * breadth(view.scopes)
-                fresh.append(view)
-        for view in fresh:  # only now, since this looks at each good
-            if growth > room:
+                goods = sum(map(len, self._candidates(view)))
+                growth += goods * breadth(view.scopes)
+                fresh.append((view, goods))
+        for view, goods in fresh:  # only now, since this looks at each good
+            effort -= goods * len(view.scopes)
+            if growth > room or effort < 0:
                 break
             growth += users[view] * len(self._tally(view).shelves)
         return growth
