@@ -16,6 +16,7 @@ import pytest
 from typer.testing import CliRunner
 
 from onegood import InvalidInput
+from onegood.client import Instance
 from onegood_cli.main import app
 from tests.support.clients import nowhere
 from tests.support.http import ENDLESS, open_instance, submit, whole_log
@@ -225,6 +226,20 @@ def test_a_bad_line_stops_a_pipe_there_and_a_file_before_it_starts(
     assert len(updates_of(http, name)) == 2
 
 
+@pytest.mark.parametrize(
+    ("stdin", "flags", "message"),
+    [
+        ((ALGO * 2).encode("utf-16"), [], "line 1: a pipe must be UTF-8"),
+        (f"\ufeff{ALGO * 2}".encode("utf-16-be"), [], "line 1: a pipe must be UTF-8"),
+        (ALGO, ["--idempotency-key", ""], "--idempotency-key: must not be empty"),
+    ],
+    ids=["utf-16", "utf-16-be", "empty key"],
+)
+def test_what_could_only_go_wrong_later_sends_nothing(onegood, http, name, stdin, flags, message):
+    assert message in onegood("instance", "send", name, *flags, stdin=stdin, status=2).stderr
+    assert updates_of(http, name) == []
+
+
 def test_a_pipe_may_hold_lists_and_indented_json(onegood, http, name):
     odd = {"type": "add_agent", "agent": agent('}]"\\', "all")}
     text = f"\ufeff{json.dumps(odd, indent=2)}\r\n[{ALGO},{ALGO}]\n{ALGO.strip()}"
@@ -252,7 +267,7 @@ def test_a_run_that_was_cut_short_can_be_repeated_under_its_key(onegood, http, n
     assert len(updates_of(http, name)) == 3
 
 
-def test_each_line_is_sent_as_it_comes_and_watchers_end_quietly(server, name):
+def test_each_line_is_sent_as_it_comes_and_both_end_without_a_traceback(server, name):
     with (
         started(server, "instance", "send", name, "--format", "jsonl") as feeder,
         started(server, "instance", "watch", name, "--format", "jsonl") as watcher,
@@ -267,7 +282,26 @@ def test_each_line_is_sent_as_it_comes_and_watchers_end_quietly(server, name):
         assert (watcher.stderr.read(), watcher.wait()) == ("", 1)
         feeder.stdout.readline()
         feeder.send_signal(signal.SIGINT)
-        assert (feeder.stderr.read(), feeder.wait()) == ("", 130)
+        stored = "onegood: stopped. The updates up to number 3 were stored.\n"
+        assert (feeder.stderr.read(), feeder.wait()) == (stored, 130)
+
+
+def test_a_run_whose_reader_has_gone_says_how_far_it_got(server, http, name, tmp_path):
+    (file := tmp_path / "updates.jsonl").write_text(ALGO * 501)
+    with started(server, "instance", "send", name, file) as sender:
+        sender.stdout.close()
+        stored = "onegood: stopped. The updates up to number 500 were stored.\n"
+        assert (sender.stderr.read(), sender.wait()) == (stored, 1)
+    assert http.get(f"/v1/instances/{name}", params={"wait": 60}).json()["version"] == 501
+
+
+def test_ctrl_c_names_the_updates_that_are_in_doubt(onegood, name, monkeypatch):
+    def interrupted(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Instance, "apply_all", interrupted)
+    done = onegood("instance", "send", name, stdin=ALGO * 3, status=130)
+    assert done.stderr.startswith("onegood: stopped. Updates 1 to 3 may have been stored.")
 
 
 def rest_of(screen):

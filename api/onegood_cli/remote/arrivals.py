@@ -56,6 +56,8 @@ def _checked(number: int, item: object) -> Arrival:
 
 
 def _items(line: int, text: bytes) -> list[object]:
+    if b"\0" in text:  # as in UTF-16, whose lines cannot be told apart byte by byte
+        raise InvalidInput(f"line {line}: a pipe must be UTF-8. Convert it, or give it as a file")
     try:
         value = _json.loads(text)
     except InvalidInput as error:

@@ -11,18 +11,15 @@ from onegood import Problem
 from onegood._errors import quote
 from onegood._report import warnings_of
 from onegood._updates import UPDATES
-from onegood.client import InstanceStatus
 from onegood_cli.commands.local import Output, ResultFormat
 from onegood_cli.files import warn, write
 from onegood_cli.inputs import Given, takes_problem
 from onegood_cli.output import progress_bar, write_result
+from onegood_cli.remote.common import add_common
 from onegood_cli.remote.connection import connected, say
 from onegood_cli.remote.flags import UpdateFlags
 from onegood_cli.remote.logs import write_log
 from onegood_cli.remote.options import (
-    After,
-    Agent,
-    EntriesFormat,
     Key,
     Limit,
     NoWait,
@@ -32,8 +29,8 @@ from onegood_cli.remote.options import (
     X,
 )
 from onegood_cli.remote.sending import Sending
-from onegood_cli.remote.tabulating import show_all, show_one
-from onegood_cli.words import LogFormat, Wording, explanation_in_words, fairness_in_words, show
+from onegood_cli.remote.tabulating import show_one
+from onegood_cli.words import LogFormat, Wording, fairness_in_words, show
 
 commands = typer.Typer(rich_markup_mode=None)
 
@@ -148,22 +145,6 @@ def watch(
 
 
 @commands.command()
-def log(
-    name: Name,
-    after: After = 0,
-    agent: OnlyAgent = None,
-    limit: Limit = None,
-    format: EntriesFormat = None,
-    output: Output = None,
-    url: Url = None,
-    patience: Patience = None,
-) -> None:
-    """Write the audit log."""
-    with connected(url, patience) as client:
-        write_log(islice(client.instance(name).entries(after, agent=agent), limit), format, output)
-
-
-@commands.command()
 def allocation(
     name: Name,
     version: Version = None,
@@ -194,19 +175,6 @@ def problem(
 
 
 @commands.command()
-def explain(
-    name: Name,
-    agent: Agent,
-    format: Wording = Wording.TEXT,
-    url: Url = None,
-    patience: Patience = None,
-) -> None:
-    """Say why an agent does not get one more good."""
-    with connected(url, patience) as client:
-        show(client.instance(name).explain(agent), format, explanation_in_words)
-
-
-@commands.command()
 def fairness(
     name: Name,
     version: Version = None,
@@ -220,29 +188,4 @@ def fairness(
         show(client.instance(name).fairness(x, version=version), format, fairness_in_words)
 
 
-@commands.command()
-def status(
-    name: Name, format: Wording = Wording.TEXT, url: Url = None, patience: Patience = None
-) -> None:
-    """Show how an instance stands."""
-    with connected(url, patience) as client:
-        show_one(client.instance(name).status(), format)
-
-
-@commands.command("list")
-def list_all(
-    limit: Limit = None,
-    format: Wording = Wording.TEXT,
-    url: Url = None,
-    patience: Patience = None,
-) -> None:
-    """List the instances, newest first."""
-    with connected(url, patience) as client:
-        show_all(InstanceStatus, islice(client.instances(), limit), format)
-
-
-@commands.command()
-def delete(name: Name, url: Url = None, patience: Patience = None) -> None:
-    """Remove an instance, with its log, for good."""
-    with connected(url, patience) as client:
-        client.instance(name).delete()
+add_common(commands, "instance")

@@ -1,34 +1,31 @@
 """`onegood job`."""
 
 from collections.abc import Callable
-from itertools import islice
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from onegood import InvalidInput, Problem
-from onegood.client import Job, JobStatus
+from onegood.client import Job
 from onegood_cli.commands.local import Output, ResultFormat
 from onegood_cli.files import refuse_overwriting, warn, write
 from onegood_cli.inputs import Given, takes_problem
 from onegood_cli.output import Format, progress_bar, write_result
+from onegood_cli.remote.common import add_common
 from onegood_cli.remote.connection import connected, say
 from onegood_cli.remote.logs import write_log
 from onegood_cli.remote.options import (
     After,
-    Agent,
-    EntriesFormat,
     Key,
-    Limit,
     NoWait,
     OnlyAgent,
     Patience,
     Url,
     X,
 )
-from onegood_cli.remote.tabulating import show_all, show_one
-from onegood_cli.words import LogFormat, Wording, explanation_in_words, fairness_in_words, show
+from onegood_cli.remote.tabulating import show_one
+from onegood_cli.words import LogFormat, Wording, fairness_in_words, show
 
 commands = typer.Typer(rich_markup_mode=None)
 
@@ -83,31 +80,6 @@ def result(
 
 
 @commands.command()
-def status(
-    id: Id, format: Wording = Wording.TEXT, url: Url = None, patience: Patience = None
-) -> None:
-    """Show how a job stands."""
-    with connected(url, patience) as client:
-        show_one(client.job(id).status(), format)
-
-
-@commands.command()
-def log(
-    id: Id,
-    after: After = 0,
-    agent: OnlyAgent = None,
-    limit: Limit = None,
-    format: EntriesFormat = None,
-    output: Output = None,
-    url: Url = None,
-    patience: Patience = None,
-) -> None:
-    """Write the entries that a job has made so far."""
-    with connected(url, patience) as client:
-        write_log(islice(client.job(id).entries(after, agent=agent), limit), format, output)
-
-
-@commands.command()
 def watch(
     id: Id,
     after: After = 0,
@@ -124,19 +96,6 @@ def watch(
 
 
 @commands.command()
-def explain(
-    id: Id,
-    agent: Agent,
-    format: Wording = Wording.TEXT,
-    url: Url = None,
-    patience: Patience = None,
-) -> None:
-    """Say why an agent does not get one more good."""
-    with connected(url, patience) as client:
-        show(client.job(id).explain(agent), format, explanation_in_words)
-
-
-@commands.command()
 def fairness(
     id: Id,
     x: X = None,
@@ -149,18 +108,6 @@ def fairness(
         show(client.job(id).fairness(x), format, fairness_in_words)
 
 
-@commands.command("list")
-def list_all(
-    limit: Limit = None,
-    format: Wording = Wording.TEXT,
-    url: Url = None,
-    patience: Patience = None,
-) -> None:
-    """List the jobs, newest first."""
-    with connected(url, patience) as client:
-        show_all(JobStatus, islice(client.jobs(), limit), format)
-
-
 @commands.command()
 def cancel(
     id: Id, format: Wording = Wording.TEXT, url: Url = None, patience: Patience = None
@@ -170,11 +117,7 @@ def cancel(
         show_one(client.job(id).cancel(), format)
 
 
-@commands.command()
-def delete(id: Id, url: Url = None, patience: Patience = None) -> None:
-    """Remove a job, with its result and its log."""
-    with connected(url, patience) as client:
-        client.job(id).delete()
+add_common(commands, "job")
 
 
 def _write_result(

@@ -4,8 +4,6 @@ from typing import Annotated
 
 import typer
 
-from onegood_cli.words import LogFormat
-
 Url = Annotated[
     str | None,
     typer.Option(
@@ -16,15 +14,11 @@ Patience = Annotated[
     float | None,
     typer.Option(min=0, metavar="SECONDS", help="How long to keep trying a service that is down."),
 ]
-Agent = Annotated[str, typer.Argument(help="An agent's id.")]
 OnlyAgent = Annotated[
     str | None, typer.Option("--agent", metavar="ID", help="Only entries that name this agent.")
 ]
 After = Annotated[int, typer.Option(min=0, metavar="SEQ", help="Only entries after this one.")]
 Limit = Annotated[int | None, typer.Option(min=0, metavar="N", help="Stop after so many.")]
-EntriesFormat = Annotated[
-    LogFormat | None, typer.Option(help="By default the ending of -o, or else text.")
-]
 X = Annotated[
     str | None, typer.Option("--x", help="Of the envy test. Default: the rule's, or 0.5.")
 ]

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import typer
 
@@ -65,11 +66,10 @@ class Sending:
     def _send(
         self, batches: Iterable[Sequence[Arrival]], tell: Callable[[int], object] = lambda _: None
     ) -> None:
-        if self.no_wait:
-            _write_seqs(Feed(self.live.send, self.if_version, self.key, tell).run(batches))
-        else:
-            feed = Feed(self.live.apply_all, self.if_version, self.key, tell)
-            self._write_entries(feed.run(batches))
+        post = self.live.send if self.no_wait else self.live.apply_all
+        feed: Feed[Any] = Feed(post, self.if_version, self.key, tell)
+        with feed.accounted_for():
+            (_write_seqs if self.no_wait else self._write_entries)(feed.run(batches))
 
     def _write_entries(self, entries: Iterable[Entry]) -> None:
         rejected: list[int] = []
