@@ -38,7 +38,7 @@ class _Courier:
         self._turns = Turns(service)
         self._running: dict[Lease, asyncio.Task[None]] = {}
         self._changed: set[str] = set()
-        self._any_watched = False  # while there is no subscription, an update costs nothing here
+        self._any_watched = False  # while there is no subscription, updates wake nothing here
         self._stirred = asyncio.Event()
 
     @asynccontextmanager
@@ -62,8 +62,9 @@ class _Courier:
         async for tag in changes(self._settings.redis_url):
             if tag is None or tag == NOTICE:
                 self._stirred.set()
-            elif self._any_watched:
-                self._changed.add(tag)
+                continue
+            self._changed.add(tag)  # even if none is known to be watched, since one may just be
+            if self._any_watched:
                 self._stirred.set()
 
     async def _claim(self) -> None:
@@ -75,6 +76,8 @@ class _Courier:
         leases, next_in, self._any_watched = await _call(self._outbox.claim, room)
         for lease in leases:
             self._running[lease] = asyncio.create_task(self._take_turn(lease))
+        if self._changed and self._any_watched:
+            return
         pause = next_in if room and next_in is not None else _POLL_SECONDS
         with suppress(TimeoutError):
             async with asyncio.timeout(min(pause, _POLL_SECONDS)):

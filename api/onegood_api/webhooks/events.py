@@ -5,7 +5,7 @@ import hashlib
 import hmac
 import re
 import time
-from typing import NamedTuple
+from dataclasses import dataclass
 from urllib.parse import quote
 
 from onegood._json import dumps
@@ -21,7 +21,8 @@ END_TYPE = "onegood.job.{status}"
 _TIME = re.compile(r'\{"seq":\d+,"time":"([^"]+)"')  # an entry can be too large to parse for it
 
 
-class Event(NamedTuple):
+@dataclass(frozen=True)
+class Event:
     seq: int | None  # a job's end has none
     id: str
     body: bytes

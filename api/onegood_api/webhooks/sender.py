@@ -5,7 +5,7 @@ import os
 import socket
 import ssl
 import time
-from collections.abc import Mapping
+from collections.abc import AsyncIterator, Mapping
 from contextlib import suppress
 from email.utils import mktime_tz, parsedate_tz
 from functools import cache
@@ -18,6 +18,7 @@ from onegood_api.webhooks.guard import Address, Forbidden, Guard
 _MOST_REPLY_BYTES = 64 * 1024
 _REPLY_BODY_SECONDS = 0.5
 _MOST_ADDRESSES = 4
+_PIECE_BYTES = 64 * 1024
 
 
 class Undelivered(Exception):
@@ -83,9 +84,10 @@ class Sender:
         return httpx.Request(
             "POST",
             self._url.copy_with(host=str(self._addresses[0])),
-            content=body,
+            content=_in_pieces(body),
             headers={
                 "host": self._url.netloc.decode(),
+                "content-length": str(len(body)),
                 "user-agent": f"onegood/{onegood.__version__}",
                 **headers,
             },
@@ -94,6 +96,12 @@ class Sender:
                 "timeout": {"connect": self._limit_seconds / len(self._addresses)},
             },
         )
+
+
+async def _in_pieces(body: bytes) -> AsyncIterator[bytes]:
+    """A connection keeps its own copy of what it is given, until the receiver has read that."""
+    for start in range(0, len(body), _PIECE_BYTES):
+        yield body[start : start + _PIECE_BYTES]
 
 
 async def _discard_body(reply: httpx.Response) -> None:

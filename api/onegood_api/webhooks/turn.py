@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from contextlib import aclosing, suppress
 from typing import TypeVar
+from weakref import WeakValueDictionary
 
 import anyio
 import structlog
@@ -34,6 +35,8 @@ class Turns:
         self._outbox = service.store.outbox
         self._guard = Guard(service.settings.webhook_allow)
         self._threads = anyio.CapacityLimiter(_THREADS)  # apart from those that serve requests
+        # One copy of each, however many slow receivers it is on its way to.
+        self._under_way: WeakValueDictionary[str, Event] = WeakValueDictionary()
         self._closed = False
 
     def close(self) -> None:
@@ -74,7 +77,7 @@ class Turns:
     async def _next_events(self, lease: Lease, after: int, count: int) -> list[Event]:
         def read() -> list[Event]:
             page = self._service.history.page(lease.subject, after, count, lease.uid)
-            return events_of(page, after)
+            return [self._under_way.setdefault(event.id, event) for event in events_of(page, after)]
 
         deadline = time.monotonic() + _LINGER_SECONDS
         while not self._closed:
