@@ -20,6 +20,7 @@ from onegood.client import (
     Rejected,
     Unconfirmed,
     _calls,
+    _log,
 )
 from tests.support.clients import client_of
 from tests.support.http import ENDLESS, ENDLESS_UPDATE, one_by_one, whole_log
@@ -176,14 +177,15 @@ def test_lists_go_past_a_page(client, monkeypatch):
         assert [status.name for status in islice(listed, 3)] == names[::-1]
 
 
-def test_entries_come_in_pages_up_to_the_version_at_the_start(live, http):
-    live.apply_all([SEAT] * 1100)
+def test_entries_come_in_pages_up_to_the_version_at_the_start(live, http, monkeypatch):
+    monkeypatch.setattr(_log, "_PAGE", 4)
+    live.apply_all([SEAT] * 10)
     entries = live.entries()
     first = next(entries)
     live.apply(SEAT)
     dumped = [entry.model_dump(mode="json") for entry in [first, *entries]]
     assert dumped == whole_log(http, f"/v1/instances/{live.name}")[:-1]
-    assert seqs(live.entries(1100)) == [1101, 1102]
+    assert seqs(live.entries(10)) == [11, 12]
 
 
 def test_one_agent_can_be_followed(live):

@@ -13,7 +13,6 @@ def server(tmp_path_factory):
         "webhook_allow": "127.0.0.1",
         "webhook_limit_seconds": 300,
         "max_webhooks": 20,
-        "lease_seconds": 3,
         "api_keys": "writer",
         "read_keys": "reader",
         "log_level": "debug",

@@ -6,6 +6,9 @@ from itertools import count
 
 import pytest
 
+from onegood_store.connection import connect
+from onegood_store.keys import Subject
+from onegood_store.webhooks import Webhooks
 from tests.support.http import answer, apply, open_instance, refusal, whole_log
 from tests.support.problems import add_copies, seminar
 from tests.support.processes import Process, StoreProcess, eventually
@@ -107,12 +110,12 @@ def test_delivery_goes_on_after_the_store_is_killed(store, start_api, receiver):
     assert_all_came(api, receiver, path, hook)
 
 
-def test_loopback_is_closed_unless_it_is_listed(start_api, receiver):
-    api = start_api()
-    path = open_instance(api.http, seminar())
-    hook = receiver.subscribe(api.http, path)
-    api.stop()
+def test_loopback_is_closed_unless_it_is_listed(store, start_api, receiver):
     http = start_api(webhook_allow="").http
+    path = open_instance(http, seminar())
+    with connect(store.url) as client:  # as if subscribed while it was listed
+        instance = Subject("instance", path.rpartition("/")[2])
+        hook = f"{path}/webhooks/{Webhooks(client, 1).subscribe(instance, receiver.url)[0].id}"
     response = http.post(f"{path}/webhooks", json={"url": receiver.url})
     assert refusal(response, 422).startswith('url: "127.0.0.1" is not a public address')
     apply(http, path, ARRIVALS[0])

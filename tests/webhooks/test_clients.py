@@ -4,31 +4,21 @@ import json
 import uuid
 
 import pytest
+from typer.testing import CliRunner
 
 from onegood.client import NotFound
+from onegood_cli.main import app
 from tests.support.clients import client_of
 from tests.support.problems import add_copies, seminar
-from tests.support.processes import eventually, run, serving
-from tests.support.receiver import Receiver
+from tests.support.processes import eventually
 from tests.support.relay import lost_answer, relaying
 
-KEY = "sesame"
-
-
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    settings = {"webhook_allow": "127.0.0.1", "api_keys": KEY}
-    with serving(tmp_path_factory.mktemp("hooks"), "--workers", 1, **settings) as server:
-        yield server
+KEY = "writer"
 
 
 @pytest.mark.parametrize("kind", ["blocking", "asyncio"])
-def test_a_subscription_from_start_to_end(server, kind):
-    with (
-        Receiver() as receiver,
-        relaying(server.http) as relay,
-        client_of(kind, relay.url, key=KEY) as client,
-    ):
+def test_a_subscription_from_start_to_end(http, receiver, kind):
+    with relaying(http) as relay, client_of(kind, relay.url, key=KEY) as client:
         live = client.open(uuid.uuid4().hex, seminar())
         relay.plan("/webhooks", lost_answer)
         webhook = live.subscribe(receiver.url, after=1)
@@ -47,13 +37,14 @@ def test_a_subscription_from_start_to_end(server, kind):
             live.resume_webhook(webhook.id)
 
 
-def test_the_commands_for_a_jobs_webhook(server):
+def test_the_commands_for_a_jobs_webhook(server, http, receiver):
     def webhook(*arguments):
-        done = run("webhook", *arguments, "--job", job.id, "--url", server.address(), api_key=KEY)
-        assert done.returncode == 0, done.stderr
+        command = ["webhook", *arguments, "--job", job.id, "--url", server.address()]
+        done = CliRunner().invoke(app, command, env={"ONEGOOD_API_KEY": KEY})
+        assert done.exit_code == 0, done.stderr
         return done.stdout
 
-    with Receiver() as receiver, client_of("blocking", server.address(), key=KEY) as client:
+    with client_of("blocking", server.address(), key=KEY) as client:
         job = client.submit(seminar())
         receiver.status = 410
         added = json.loads(webhook("add", receiver.url, "--format", "json"))
