@@ -13,7 +13,10 @@ export function chainsOf(moves) {
   const chains = [];
   while (left.length) {
     const chain = [];
-    let next = Math.max(0, left.findIndex((move) => !left.some((other) => feeds(other, move))));
+    let next = Math.max(
+      0,
+      left.findIndex((move) => !left.some((other) => feeds(other, move))),
+    );
     while (next >= 0) {
       chain.push(...left.splice(next, 1));
       const following = left.filter((move) => feeds(chain.at(-1), move));
@@ -28,7 +31,9 @@ export function chainsOf(moves) {
 /** Whether `move` brings in a copy that the update has just added. */
 export function isNew({ type, good }, move) {
   if (move.from !== null) return false;
-  return (type === "add_good" && good.id === move.good) || (type === "add_copies" && good === move.good);
+  return (
+    (type === "add_good" && good.id === move.good) || (type === "add_copies" && good === move.good)
+  );
 }
 
 export const isWithdrawn = ({ type, good }, move) =>
@@ -44,10 +49,18 @@ export function chainPicture({ update, moves, changes }, name = id) {
     if (agent === null) return h("span.stop.pool", pool);
     const change = changes.find((change) => change.agent === agent);
     const [tone, note] = change
-      ? [change.after > change.before ? "gains" : "loses", `${number(change.before)} → ${number(change.after)}`]
+      ? [
+          change.after > change.before ? "gains" : "loses",
+          `${number(change.before)} → ${number(change.after)}`,
+        ]
       : ["keeps", "swaps"];
     const named = [...new Set(members)].filter(Boolean);
-    return h(`span.stop.${tone}`, name(agent), named.map((member) => h("small", id(member))), h("small.note", note));
+    return h(
+      `span.stop.${tone}`,
+      name(agent),
+      named.map((member) => h("small", id(member))),
+      h("small.note", note),
+    );
   }
 
   function draw(chain) {
@@ -56,13 +69,25 @@ export function chainPicture({ update, moves, changes }, name = id) {
       h(
         "li",
         { "--step": step + 1 },
-        h("span.hop", h("span.good", move.copies > 1 && `${number(move.copies)} × `, id(move.good)), h("span.unseen", " to ")),
-        stop(move.to, [move.to_member, chain[step + 1]?.from_member], isWithdrawn(update, move) ? "withdrawn" : "spare"),
+        h(
+          "span.hop",
+          h("span.good", move.copies > 1 && `${number(move.copies)} × `, id(move.good)),
+          h("span.unseen", " to "),
+        ),
+        stop(
+          move.to,
+          [move.to_member, chain[step + 1]?.from_member],
+          isWithdrawn(update, move) ? "withdrawn" : "spare",
+        ),
       ),
     );
     const start = stop(first.from, [first.from_member], isNew(update, first) ? "new" : "spare");
     return h("ol.chain", { "aria-label": "Swap chain" }, h("li", start), hops);
   }
 
-  return h("div.chains", chains.map(draw), more > 0 && h("p.quiet", `and ${counted(more, "more move")}`));
+  return h(
+    "div.chains",
+    chains.map(draw),
+    more > 0 && h("p.quiet", `and ${counted(more, "more move")}`),
+  );
 }

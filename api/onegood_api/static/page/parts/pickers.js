@@ -10,7 +10,10 @@ const MOST_SHOWN = 40;
 export function pickOne(label, ids, first, picked = () => {}) {
   const select = h("select", { required: true, onchange: () => picked(select.value) });
   const show = (found) => {
-    fill(select, found.map((text) => h("option", { value: text }, text)));
+    fill(
+      select,
+      found.map((text) => h("option", { value: text }, text)),
+    );
     picked(select.value);
   };
   const search = searchFor(label, ids, show, first);
@@ -22,7 +25,11 @@ export function pickSome(label, ids) {
   const list = h("div.choices");
   const choice = (text) => {
     const onchange = ({ target }) => (target.checked ? chosen.add(text) : chosen.delete(text));
-    return h("label", h("input", { type: "checkbox", checked: chosen.has(text), onchange }), id(text));
+    return h(
+      "label",
+      h("input", { type: "checkbox", checked: chosen.has(text), onchange }),
+      id(text),
+    );
   };
   const search = searchFor(label, ids, (found) => {
     fill(list, [...new Set([...chosen, ...found])].map(choice));
@@ -32,8 +39,10 @@ export function pickSome(label, ids) {
 
 /** Shows the first few ids, and gives a search box if there are more. */
 function searchFor(label, ids, show, first) {
-  const ordered = (found, best) =>
-    [...found.filter((text) => text === best), ...found.filter((text) => text !== best)];
+  const ordered = (found, best) => [
+    ...found.filter((text) => text === best),
+    ...found.filter((text) => text !== best),
+  ];
   show(ordered(ids, first).slice(0, MOST_SHOWN));
   if (ids.length <= MOST_SHOWN) return null;
   return textInput({

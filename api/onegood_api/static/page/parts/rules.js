@@ -4,13 +4,31 @@ import { field, textInput, uniqueId } from "./controls.js";
 import { h } from "./dom.js";
 
 const RULES = new Map([
-  ["nash", ["Nash", "Everyone gets one good if that can be done, then shares follow the weights. A good default."]],
-  ["sainte-lague", ["Sainte-Laguë", "Shares follow the weights closely, and favour neither large nor small."]],
-  ["harmonic", ["D’Hondt", "Shares follow the weights, and close calls go to the larger weight."]],
+  [
+    "nash",
+    [
+      "Nash",
+      "Everyone gets one good if that can be done, then shares follow the weights. A good default.",
+    ],
+  ],
+  [
+    "sainte-lague",
+    ["Sainte-Laguë", "Shares follow the weights closely, and favour neither large nor small."],
+  ],
+  [
+    "harmonic",
+    ["Harmonic (D’Hondt)", "Shares follow the weights, and close calls go to the larger weight."],
+  ],
   ["adams", ["Adams", "Everyone gets one good first, and close calls go to the smaller weight."]],
-  ["huntington-hill", ["Huntington–Hill", "Everyone gets one good first. It shares out the seats of the US House."]],
+  [
+    "huntington-hill",
+    ["Huntington–Hill", "Everyone gets one good first. It shares out the seats of the US House."],
+  ],
   ["leximin", ["Leximin", "Whoever has the least for their weight is always served next."]],
-  ["utilitarian", ["Utilitarian", "Strict priority: the largest weight takes all it can use, then the next."]],
+  [
+    "utilitarian",
+    ["Utilitarian", "Strict priority: the largest weight takes all it can use, then the next."],
+  ],
 ]);
 
 /** A rule of a problem as the text that a user would type: `nash`, `power:-1`, `gains:3,1`. */
@@ -33,7 +51,11 @@ export function rulePicker(rule) {
       h("span", h("strong", title), " ", h("small", description)),
     );
   const other = textInput({ value: isOther && current, required: true, disabled: !isOther });
-  const otherField = field("The rule, written out", other, "Such as harmonic:0.25, power:-1 or gains:10,6,3.");
+  const otherField = field(
+    "The rule, written out",
+    other,
+    "Such as harmonic:0.25, power:-1 or gains:10,6,3.",
+  );
   otherField.hidden = !isOther;
   const chosen = () => node.querySelector(":checked").value;
   const node = h(

@@ -27,7 +27,11 @@ export function windowedTable({ selector, label, headers, key, cells }) {
     const height = Math.min(items.length * row, TALLEST_PIXELS);
     body.style.height = `${height}px`;
     const sight = scroller.clientHeight;
-    return { row, sight, scale: height > sight ? (items.length * row - sight) / (height - sight) : 1 };
+    return {
+      row,
+      sight,
+      scale: height > sight ? (items.length * row - sight) / (height - sight) : 1,
+    };
   }
 
   function draw() {
@@ -54,7 +58,9 @@ export function windowedTable({ selector, label, headers, key, cells }) {
     const top = scroller.scrollTop * scale;
     const focused = event.target.closest(".row");
     const from = focused ? focused.ariaRowIndex - 2 : Math.ceil(top / row) - 1;
-    const to = { ArrowDown: from + 1, ArrowUp: from - 1, Home: 0, End: items.length - 1 }[event.key];
+    const to = { ArrowDown: from + 1, ArrowUp: from - 1, Home: 0, End: items.length - 1 }[
+      event.key
+    ];
     if (to === undefined) return;
     event.preventDefault();
     active = Math.max(0, Math.min(to, items.length - 1));
@@ -76,6 +82,7 @@ export function windowedTable({ selector, label, headers, key, cells }) {
 
 export const cell = (selector, ...content) => withRole("cell", h(`div${selector}`, ...content));
 
-export const header = (selector, ...content) => withRole("columnheader", h(`div${selector}`, ...content));
+export const header = (selector, ...content) =>
+  withRole("columnheader", h(`div${selector}`, ...content));
 
 const withRole = (role, node) => Object.assign(node, { role });

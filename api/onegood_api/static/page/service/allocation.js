@@ -8,6 +8,8 @@ export class Allocation {
   agents = new Map();
   goods = new Map();
   recent = [];
+  /** The server's, as of the version that they name. Entries do not carry them. */
+  warnings = { version: 0, texts: [] };
 
   /** With nothing handed out. */
   constructor(problem) {
@@ -22,7 +24,8 @@ export class Allocation {
     for (const { id, bundle } of result.agents) {
       for (const [good, copies] of Object.entries(bundle)) allocation.#give(id, good, copies);
     }
-    return Object.assign(allocation, { version: result.version, recent });
+    const { version, warnings: texts } = result;
+    return Object.assign(allocation, { version, recent, warnings: { version, texts } });
   }
 
   /** The version after which the entries count as recent. */
@@ -56,7 +59,7 @@ export class Allocation {
       totals.mostHeld = Math.max(totals.mostHeld, utility);
       totals.mostWeight = Math.max(totals.mostWeight, size);
     }
-    const share = (size) => (size && totals.held * size / totals.weight);
+    const share = (size) => size && (totals.held * size) / totals.weight;
     const scale = Math.max(1, totals.mostHeld, Math.ceil(share(totals.mostWeight)));
     return { ...totals, scale, shareOf: (agent) => share(agent.size) };
   }
@@ -71,6 +74,7 @@ export class Allocation {
       case "remove_good":
         return update.copies == null ? this.goods.delete(good.id) : (good.copies -= copies);
       case "remove_agent":
+        for (const [id, locked] of agent.locked) this.goods.get(id).copies -= locked; // they leave too
         return this.agents.delete(agent.id);
       case "set_weight":
         return Object.assign(agent, weighed(update.weight));

@@ -23,11 +23,14 @@ export class Follower {
   }
 
   async follow() {
+    this.#report(null);
     while (!this.signal.aborted) {
       try {
         await this.#catchUp();
+        if (this.status.status === "succeeded") await this.#fetchWarnings();
         if (this.status.status !== "ready") return;
         await this.#listen();
+        await untilVisible();
       } catch (error) {
         if (this.signal.aborted) return;
         this.#report(error);
@@ -58,11 +61,18 @@ export class Follower {
     } while (isWorking(this.status));
   }
 
+  async #fetchWarnings() {
+    const { warnings: texts } = await json(this.subject.resultPath, { signal: this.signal });
+    this.allocation.warnings = { version: this.allocation.version, texts };
+    this.changed();
+  }
+
   async #listen() {
     for await (const entries of stream(this.subject, this.allocation.version, this.signal)) {
       for (const entry of entries) this.allocation.apply(entry);
       this.#retry = FIRST_RETRY_MILLISECONDS;
-      this.#report(null, true);
+      if (entries.length || !this.isLive) this.#report(null, true);
+      if (document.hidden) return; // a browser has only six connections to a server, for all tabs
     }
   }
 
@@ -70,6 +80,13 @@ export class Follower {
     Object.assign(this, { trouble, isLive });
     this.changed();
   }
+}
+
+async function untilVisible() {
+  if (!document.hidden) return;
+  await new Promise((resume) =>
+    document.addEventListener("visibilitychange", resume, { once: true }),
+  );
 }
 
 /** The last entry of what failed is the rejected one. */

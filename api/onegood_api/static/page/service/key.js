@@ -19,7 +19,9 @@ export function authorization() {
 /** After a 401 to `refused`, an `authorization()`. Whether there is now another key to try. */
 export async function replaceKey(refused, detail) {
   if (refused !== authorization()) return true;
-  return ask(refused ? `That key was refused: ${detail}` : "This service needs a key. Ask whoever runs it.");
+  return ask(
+    refused ? `That key was refused: ${detail}` : "This service needs a key. Ask whoever runs it.",
+  );
 }
 
 function ask(reason) {

@@ -17,7 +17,7 @@ export async function* pages(subject, { after, until, agent, signal }) {
 }
 
 /**
- * The entries above `after` as they come, in batches. The first is empty, and says that the stream
+ * The entries above `after` as they come, in batches. An empty one says that the stream
  * is open. It is read with fetch, since EventSource cannot send a key.
  */
 export async function* stream(subject, after, signal) {
@@ -33,7 +33,7 @@ export async function* stream(subject, after, signal) {
       lines[0] = unfinished + lines[0];
       unfinished = lines.pop();
       const data = lines.filter((line) => line.startsWith("data:"));
-      if (data.length) yield data.map((line) => JSON.parse(line.slice("data:".length)));
+      yield data.map((line) => JSON.parse(line.slice("data:".length)));
     }
   } finally {
     reader.cancel().catch(() => {}); // it fails if the connection is broken already

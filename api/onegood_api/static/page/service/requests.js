@@ -55,7 +55,9 @@ async function send(path, { method, query = {}, body, idempotencyKey, signal }) 
     const headers = new Headers();
     if (offered) headers.set("Authorization", offered);
     if (idempotencyKey) headers.set("Idempotency-Key", idempotencyKey);
-    const response = await connected(fetch(url, { method, headers, body, signal, cache: "no-store" }));
+    const response = await connected(
+      fetch(url, { method, headers, body, signal, cache: "no-store" }),
+    );
     if (response.ok) return response;
     const problem = await response.json().catch(() => null); // a proxy's error may be anything
     const detail = problem?.detail ?? `The service answered ${response.status}.`;

@@ -18,5 +18,6 @@ export const isWorking = ({ status }) => status === "queued" || status === "runn
 export const fitsInPath = (name) => name !== "." && name !== "..";
 
 export function requireReachable(name) {
-  if (!fitsInPath(name)) throw new Error(`A browser cannot reach an instance that is named "${name}".`);
+  if (!fitsInPath(name))
+    throw new Error(`A browser cannot reach an instance that is named "${name}".`);
 }

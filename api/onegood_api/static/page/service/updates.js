@@ -6,7 +6,11 @@ const WAIT_SECONDS = 30;
 
 /** After all that was accepted before, or the preview would be out of date at once. */
 export function previewUpdate(subject, text) {
-  return json(`${subject.path}/preview`, { method: "POST", query: { wait: WAIT_SECONDS }, body: text });
+  return json(`${subject.path}/preview`, {
+    method: "POST",
+    query: { wait: WAIT_SECONDS },
+    body: text,
+  });
 }
 
 /** It is accepted only on top of `version`, and at most once. */

@@ -5,7 +5,9 @@ import { pages } from "./log.js";
 import { json } from "./requests.js";
 
 export function allocationAt(subject, version, signal) {
-  return subject.isJob ? replayed(subject, null, version, signal) : fetched(subject, version, signal);
+  return subject.isJob
+    ? replayed(subject, null, version, signal)
+    : fetched(subject, version, signal);
 }
 
 /** Brings `allocation` up to `version`. A job keeps no past versions, but its log rebuilds them. */

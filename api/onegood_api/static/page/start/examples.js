@@ -5,7 +5,7 @@ export const EXAMPLES = new Map([
     "courses",
     {
       title: "Course seats",
-      about: "Seven students and six small courses. Those who are close to graduating weigh more.",
+      about: "Seven students and six small courses. Those close to graduating have more weight.",
       cast: "Here the agents are students, the goods are courses, and a copy is a seat.",
       tour: [
         {
@@ -33,7 +33,8 @@ export const EXAMPLES = new Map([
     "flats",
     {
       title: "Flats for communities",
-      about: "Three communities share eleven flats. Each household will live only in certain places.",
+      about:
+        "Three communities share eleven flats. Each household will live only in certain places.",
       cast: "Here the agents are communities of households, the goods are buildings, and a copy is a flat.",
       tour: [
         {
@@ -57,7 +58,8 @@ export const EXAMPLES = new Map([
     "parliament",
     {
       title: "Seats in a parliament",
-      about: "Five parties share 25 seats by their votes. See how the rule settles the close calls.",
+      about:
+        "Five parties share 25 seats by their votes. See how the rule settles the close calls.",
       cast: "Here the agents are parties, their weights are votes, and each copy of the one good is a seat.",
       tour: [
         {

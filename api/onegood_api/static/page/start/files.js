@@ -19,7 +19,11 @@ const NAMES = {
 export function fileChooser(changed, trouble) {
   let files = [];
   const list = h("ul.files");
-  const input = h("input.unseen", { type: "file", multiple: true, onchange: () => take(input.files) });
+  const input = h("input.unseen", {
+    type: "file",
+    multiple: true,
+    onchange: () => take(input.files),
+  });
   const zone = h(
     "label.drop",
     {
@@ -32,16 +36,26 @@ export function fileChooser(changed, trouble) {
     },
     input,
     h("strong", "Drop files here, or choose them"),
-    h("small", "A problem as JSON, a workbook, or tables of who wants what, of goods and of agents."),
+    h(
+      "small",
+      "A problem as JSON, a workbook, or tables of who wants what, of goods and of agents.",
+    ),
   );
-  const text = h("textarea", { rows: 6, spellcheck: "false", placeholder: "agent,good\nana,logic\nben,logic" });
+  const text = h("textarea", {
+    rows: 6,
+    spellcheck: "false",
+    placeholder: "agent,good\nana,logic\nben,logic",
+  });
   const paste = h(
     "details",
     h("summary", "Paste JSON or a table instead"),
     h(
       "div.stack",
       field("Your problem, as text", text),
-      h("div.actions", button("", "Read this text", () => take([new File([text.value], "pasted text")]))),
+      h(
+        "div.actions",
+        button("", "Read this text", () => take([new File([text.value], "pasted text")])),
+      ),
     ),
   );
 
@@ -55,20 +69,22 @@ export function fileChooser(changed, trouble) {
     let copies;
     try {
       // Copied now, so that what is run is what was read, even if the file is saved again.
-      copies = await Promise.all(added.map(async (file) => new File([await file.arrayBuffer()], file.name)));
+      copies = await Promise.all(
+        added.map(async (file) => new File([await file.arrayBuffer()], file.name)),
+      );
     } catch (error) {
       return trouble.show(`That could not be read as a file. ${error.message}`);
     } finally {
       input.value = "";
     }
-    const fresh = copies.map((file) => ({ file, part: likelyPart(file.name) }));
-    const isReplaced = (old) => fresh.some(({ file, part }) => file.name === old.file.name || part === old.part);
-    if (fresh.length === 1 && !files.length) fresh[0].part = "file";
-    return show([...files.filter((old) => !isReplaced(old)), ...fresh]);
+    const kept = files.filter((old) => !copies.some((file) => replaces(file.name, old.file.name)));
+    return show([...kept, ...copies.map((file) => ({ file }))]);
   }
 
   function show(newFiles) {
     files = newFiles;
+    for (const item of files)
+      item.part = item.chosen ?? (files.length > 1 ? likelyPart(item.file.name) : "file");
     fill(list, files.map(row));
     return changed();
   }
@@ -76,26 +92,36 @@ export function fileChooser(changed, trouble) {
   function row(item) {
     const { name } = item.file;
     const onchange = ({ target }) => {
-      item.part = target.value;
+      item.part = item.chosen = target.value;
       changed();
     };
-    const options = [...PARTS].map(([value, label]) => h("option", { value, selected: value === item.part }, label));
+    const options = [...PARTS].map(([value, label]) =>
+      h("option", { value, selected: value === item.part }, label),
+    );
     const remove = button(".plain", "Remove", () => {
       show(files.filter((other) => other !== item));
       input.focus();
     });
     remove.ariaLabel = `Remove ${name}`;
-    return h("li", id(name), h("select", { "aria-label": `What ${name} holds`, onchange }, options), remove);
+    return h(
+      "li",
+      id(name),
+      h("select", { "aria-label": `What ${name} holds`, onchange }, options),
+      remove,
+    );
   }
 
   return {
     node: h("div.stack", zone, list, paste),
     parts: () => files.map(({ part, file }) => [part, file]),
-    replace: (given) => show(given.map((file) => ({ file, part: "file" }))),
+    replace: (given) => show(given.map((file) => ({ file }))),
   };
 }
 
+/** JSON is a whole problem, so it goes with no other file. */
+const replaces = (name, oldName) =>
+  name === oldName || [name, oldName].some((one) => /\.json$/i.test(one));
+
 function likelyPart(name) {
-  const isTable = !/\.(json|cat)$/i.test(name);
-  return (isTable && Object.keys(NAMES).find((part) => NAMES[part].test(name))) || "file";
+  return Object.keys(NAMES).find((part) => NAMES[part].test(name)) || "file";
 }

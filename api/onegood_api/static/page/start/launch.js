@@ -26,7 +26,13 @@ export function launcher(formWith, signal) {
 
   async function runJob() {
     const query = { trace: trace.checked };
-    const job = await json("v1/jobs", { method: "POST", query, body: body(), idempotencyKey, signal });
+    const job = await json("v1/jobs", {
+      method: "POST",
+      query,
+      body: body(),
+      idempotencyKey,
+      signal,
+    });
     location.hash = linkTo({ job: job.id });
   }
 

@@ -25,12 +25,16 @@ export function readingOptions(changed, signal) {
     for (const [name, schema] of Object.entries(components.schemas.ProblemForm.properties)) {
       if (!CHOSEN_ELSEWHERE.includes(name)) controls.set(name, option(name, schema));
     }
-    fill(others, [...controls.values()].map(({ node }) => node));
+    fill(
+      others,
+      [...controls.values()].map(({ node }) => node),
+    );
   }
 
   return {
     node: h("div.stack", asked, details),
-    parts: () => [...controls].flatMap(([name, { values }]) => values().map((value) => [name, value])),
+    parts: () =>
+      [...controls].flatMap(([name, { values }]) => values().map((value) => [name, value])),
     /** An error names the flags that would settle it. Their fields come forward. */
     async offerFor(message) {
       if (!message.includes("--")) return;
@@ -53,7 +57,15 @@ function option(name, schema) {
   const isList = schema.type === "array";
   let control = textInput();
   if (isList) control = h("textarea", { rows: 1, spellcheck: "false" });
-  if (choices) control = h("select", ["", ...choices].map((choice) => h("option", choice)));
-  const node = field(h("code", flag(name)), control, `${schema.description}${isList ? " One a line." : ""}`);
+  if (choices)
+    control = h(
+      "select",
+      ["", ...choices].map((choice) => h("option", choice)),
+    );
+  const node = field(
+    h("code", flag(name)),
+    control,
+    `${schema.description}${isList ? " One a line." : ""}`,
+  );
   return { node, control, values: () => control.value.split("\n").filter(Boolean) };
 }

@@ -9,12 +9,27 @@ const MOST_WANTS = 6;
 export function readingSummary({ problem: { agents, goods }, notes }) {
   const total = goods.reduce((sum, good) => sum + (good.copies ?? 1), 0);
   return [
-    h("p.read", `${counted(agents.length, "agent")}, and ${counted(goods.length, "good")} with ${copies(total)} in all.`),
-    notes.length > 0 && h("ul.notes", notes.map((note) => h("li", said(note)))),
+    h(
+      "p.read",
+      `${counted(agents.length, "agent")}, and ${counted(goods.length, "good")} with ${copies(total)} in all.`,
+    ),
+    notes.length > 0 &&
+      h(
+        "ul.notes",
+        notes.map((note) => h("li", said(note))),
+      ),
     h(
       "div.pair",
-      sample(["Agent", "Weight", "Wants"], agents, (agent) => [id(agent.id), agent.weight ?? 1, wants(agent.valuation)]),
-      sample(["Good", "Copies", "Tags"], goods, (good) => [id(good.id), number(good.copies ?? 1), tags(good.tags)]),
+      sample(["Agent", "Weight", "Wants"], agents, (agent) => [
+        id(agent.id),
+        agent.weight ?? 1,
+        wants(agent.valuation),
+      ]),
+      sample(["Good", "Copies", "Tags"], goods, (good) => [
+        id(good.id),
+        number(good.copies ?? 1),
+        tags(good.tags),
+      ]),
     ),
   ];
 }
@@ -23,10 +38,21 @@ function sample(headers, items, cells) {
   const more = items.length - MOST_ROWS;
   return h(
     "table.sample",
-    h("thead", h("tr", headers.map((text) => h("th", { scope: "col" }, text)))),
+    h(
+      "thead",
+      h(
+        "tr",
+        headers.map((text) => h("th", { scope: "col" }, text)),
+      ),
+    ),
     h(
       "tbody",
-      items.slice(0, MOST_ROWS).map((item) => h("tr", cells(item).map((content) => h("td", content)))),
+      items.slice(0, MOST_ROWS).map((item) =>
+        h(
+          "tr",
+          cells(item).map((content) => h("td", content)),
+        ),
+      ),
       more > 0 && h("tr", h("td.quiet", { colspan: headers.length }, `and ${number(more)} more`)),
     ),
   );
@@ -40,12 +66,19 @@ function wants({ kind = "approval", wants: selector, limit, members }) {
 
 function selected(selector) {
   if (selector === "all") return "every good";
-  if (!Array.isArray(selector)) return selector.tags ? "goods with certain tags" : selected(selector.ids ?? []);
+  if (!Array.isArray(selector))
+    return selector.tags ? "goods with certain tags" : selected(selector.ids ?? []);
   if (!selector.length) return "nothing";
   const more = selector.length - MOST_WANTS;
-  return [joined(selector.slice(0, MOST_WANTS).map(id), ", "), more > 0 && ` and ${number(more)} more`];
+  return [
+    joined(selector.slice(0, MOST_WANTS).map(id), ", "),
+    more > 0 && ` and ${number(more)} more`,
+  ];
 }
 
 function tags(given = {}) {
-  return joined(Object.entries(given).map(([tag, value]) => [id(tag), ": ", id(value)]), ", ");
+  return joined(
+    Object.entries(given).map(([tag, value]) => [id(tag), ": ", id(value)]),
+    ", ",
+  );
 }

@@ -27,7 +27,10 @@ export function startScreen(signal) {
     h(
       "section",
       h("h2", "Start from an example"),
-      h("div.examples", [...EXAMPLES].map(([name, example]) => exampleCard(name, example, own, signal))),
+      h(
+        "div.examples",
+        [...EXAMPLES].map(([name, example]) => exampleCard(name, example, own, signal)),
+      ),
     ),
     h("section", h("h2", "Or bring your own"), own.node),
     h(
@@ -48,8 +51,12 @@ function introduction() {
       h("h1", { tabindex: -1 }, "Watch fairness happen"),
       h(
         "p.lead",
-        "onegood shares ", term("goods"), " that cannot be split, such as seats or flats, among ",
-        term("agents"), " who want them. Each agent’s ", term("weight"),
+        "onegood shares ",
+        term("goods"),
+        " that cannot be split, such as seats or flats, among ",
+        term("agents"),
+        " who want them. Each agent’s ",
+        term("weight"),
         " says how much it is entitled to. When one more good arrives, nobody loses.",
       ),
     ),
@@ -88,6 +95,10 @@ function exampleCard(name, { title, about }, own, signal) {
     h("h3", title),
     h("p", about),
     trouble.node,
-    h("div.actions", action(".primary", "Open", open), action(".plain", "Choose a rule first", adapt)),
+    h(
+      "div.actions",
+      action(".primary", "Open", open),
+      action(".plain", "Choose a rule first", adapt),
+    ),
   );
 }

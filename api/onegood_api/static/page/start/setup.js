@@ -21,7 +21,8 @@ export function setup(signal) {
 
   function formWith(more = []) {
     const form = new FormData();
-    for (const [name, value] of [...files.parts(), ...options.parts(), ...more]) form.append(name, value);
+    for (const [name, value] of [...files.parts(), ...options.parts(), ...more])
+      form.append(name, value);
     return form;
   }
 
@@ -36,7 +37,16 @@ export function setup(signal) {
     if (reading.hidden) return options.clear();
     progress.textContent = "Reading…";
     try {
-      const answer = await json("v1/convert", { method: "POST", body: formWith(), signal: current });
+      if (new Map(files.parts()).size < files.parts().length) {
+        throw new Error(
+          "Two files are said to hold the same thing. Say what each one holds, or remove one.",
+        );
+      }
+      const answer = await json("v1/convert", {
+        method: "POST",
+        body: formWith(),
+        signal: current,
+      });
       fill(summary, readingSummary(answer));
       launch.offer(answer.problem);
       running.hidden = false;

@@ -4,7 +4,6 @@ import { chainPicture } from "../parts/chains.js";
 import { button, openDialog, troubleBox } from "../parts/controls.js";
 import { fill, h, keyedList, setText } from "../parts/dom.js";
 import { coalesced } from "../parts/pacing.js";
-import { amend, place } from "../parts/place.js";
 import { counted, id, joined, number, said } from "../parts/words.js";
 import { pages } from "../service/log.js";
 import { json } from "../service/requests.js";
@@ -16,7 +15,7 @@ const MOST_HISTORY = 50;
 const MOST_GOODS = 200;
 
 /** `change(kind, preset)` opens the form for an update. */
-export function agentPanel(subject, name, change) {
+export function agentPanel(subject, name, { change, closed }) {
   const closing = new AbortController();
   const { signal } = closing;
   const trouble = troubleBox();
@@ -25,16 +24,28 @@ export function agentPanel(subject, name, change) {
   const why = h("div.stack", h("p.quiet", "Asking…"));
   const beginning = h("p.quiet");
   const history = entryList("History");
-  const actions = h("div.actions", button("", "Change its weight", () => change("set_weight", { agent: name })));
+  const actions = h(
+    "div.actions",
+    button("", "Change its weight", () => change("set_weight", { agent: name })),
+  );
   const dialog = openDialog(
     ".drawer",
     id(name),
-    h("div.stack", facts, trouble.node, h("h3", "Its bundle"), bundle, actions, h("h3", "Why not more?"), why),
+    h(
+      "div.stack",
+      facts,
+      trouble.node,
+      h("h3", "Its bundle"),
+      bundle,
+      actions,
+      h("h3", "Why not more?"),
+      why,
+    ),
     h("div.stack", h("h3", "Its history"), history.node, beginning),
   );
   dialog.addEventListener("close", () => {
     closing.abort();
-    if (place().agent === name) amend({ agent: null });
+    closed(name);
   });
 
   let shown = null;
@@ -42,7 +53,10 @@ export function agentPanel(subject, name, change) {
   let readUntil = 1; // the first entry names every agent, and holds the whole problem
   let members = [];
   const showBundle = keyedList(bundle, (holding) => JSON.stringify(holding), holdingRow);
-  const ask = coalesced(() => trouble.attempt(() => Promise.all([explain(), recall()])), ASKING_REST_MILLISECONDS);
+  const ask = coalesced(
+    () => trouble.attempt(() => Promise.all([explain(), recall()])),
+    ASKING_REST_MILLISECONDS,
+  );
 
   function holdingRow({ good, copies, locked, heldBy, mayChange }) {
     const offer = (kind, label) => {
@@ -53,8 +67,15 @@ export function agentPanel(subject, name, change) {
     return h(
       "li",
       h("span.good", copies > 1 && `${number(copies)} × `, id(good)),
-      h("small", joined(heldBy.map(id), ", "), locked > 0 && ` ${copies > 1 ? number(locked) : ""} locked`),
-      mayChange && [locked < copies && offer("lock", "Lock"), locked > 0 && offer("unlock", "Unlock")],
+      h(
+        "small",
+        joined(heldBy.map(id), ", "),
+        locked > 0 && ` ${copies > 1 ? number(locked) : ""} locked`,
+      ),
+      mayChange && [
+        locked < copies && offer("lock", "Lock"),
+        locked > 0 && offer("unlock", "Unlock"),
+      ],
     );
   }
 
@@ -70,7 +91,8 @@ export function agentPanel(subject, name, change) {
 
   async function explain() {
     const obstacle = obstacleTo(shown, name);
-    const answer = !obstacle && (await json(`${subject.path}/agents/${encodeURIComponent(name)}`, { signal }));
+    const answer =
+      !obstacle && (await json(`${subject.path}/agents/${encodeURIComponent(name)}`, { signal }));
     members = Object.entries(answer.members ?? {});
     fill(why, obstacle ? h("p.quiet", obstacle) : explanation(answer));
     drawBundle();
@@ -79,7 +101,12 @@ export function agentPanel(subject, name, change) {
   async function recall() {
     const { version, agent } = shown;
     const utility = agent?.utility ?? 0;
-    for await (const page of pages(subject, { after: readUntil, until: version, agent: name, signal })) {
+    for await (const page of pages(subject, {
+      after: readUntil,
+      until: version,
+      agent: name,
+      signal,
+    })) {
       entries = entries.concat(page.filter((entry) => entry.seq > readUntil));
       readUntil = entries.at(-1)?.seq ?? readUntil;
     }
@@ -99,7 +126,8 @@ export function agentPanel(subject, name, change) {
       shown = { agent, version: allocation.version, ...standing };
       setText(facts, factsOf(agent, allocation.version, totals));
       drawBundle();
-      if (["version", "isFinal", "isConnected"].some((fact) => before?.[fact] !== shown[fact])) ask();
+      if (["version", "isFinal", "isConnected"].some((fact) => before?.[fact] !== shown[fact]))
+        ask();
     },
   };
 }
@@ -107,14 +135,17 @@ export function agentPanel(subject, name, change) {
 function factsOf(agent, version, totals) {
   if (!agent) return `There is no such agent at version ${number(version)}.`;
   const share = number(totals.shareOf(agent));
-  const cut = agent.bundle.size > MOST_GOODS ? ` Only its first ${MOST_GOODS} goods are listed.` : "";
+  const cut =
+    agent.bundle.size > MOST_GOODS ? ` Only its first ${MOST_GOODS} goods are listed.` : "";
   return `Utility ${number(agent.utility)} at version ${number(version)}. Its weight is ${agent.weight}, for a share of ${share}.${cut}`;
 }
 
 function obstacleTo({ agent, isFinal }, name) {
   if (!agent) return "It is not here to have any.";
-  if (!isFinal) return "Only the latest version of an instance, or a job’s result, can be explained.";
-  if (!fitsInPath(name)) return "A browser cannot put this id in an address. Ask with the onegood command.";
+  if (!isFinal)
+    return "Only the latest version of an instance, or a job’s result, can be explained.";
+  if (!fitsInPath(name))
+    return "A browser cannot ask about an agent with this id. The onegood command can.";
   return null;
 }
 
@@ -132,7 +163,8 @@ function explanation({ sentence, exchange, agent, utility, rival }) {
 }
 
 function beginningOf(name, entries, utility) {
-  if (entries.length > MOST_HISTORY) return `${counted(entries.length - MOST_HISTORY, "earlier entry", "earlier entries")} in the log.`;
+  if (entries.length > MOST_HISTORY)
+    return `${counted(entries.length - MOST_HISTORY, "earlier entry", "earlier entries")} in the log.`;
   const first = entries.find((entry) => entry.status === "applied");
   if (first?.update.type === "add_agent" && first.update.agent.id === name) return "";
   const change = entries.flatMap((entry) => entry.changes).find((change) => change.agent === name);

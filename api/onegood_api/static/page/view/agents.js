@@ -22,18 +22,21 @@ export function agentsTable() {
   const found = h("p.unseen", { role: "status" });
   const search = textInput({
     type: "search",
-    "aria-label": "Search agents, or the goods that they hold",
-    placeholder: "Search agents, or the goods that they hold",
+    "aria-label": "Search by agent or good",
+    placeholder: "Search by agent or good",
     oninput() {
       redraw();
       setText(found, count.textContent);
     },
   });
   const sortable = COLUMNS.map(([title, selector, compare]) => {
-    const node = header(selector, button(".name", title, () => sortBy(node, compare)));
+    const node = header(
+      selector,
+      button(".name", title, () => sortBy(node, compare)),
+    );
     return node;
   });
-  const rowOf = (agent) => ({ ...shareRow(agent, totals), scale: null, ...bundleOf(agent) });
+  const rowOf = (agent) => ({ ...shareRow(agent, totals), ...bundleOf(agent) });
   const table = windowedTable({
     selector: ".agents",
     label: "Agents",
@@ -44,7 +47,10 @@ export function agentsTable() {
 
   /** Ascending, then descending, then the problem's own order, which is the tie order. */
   function sortBy(column, compare) {
-    const direction = new Map([[null, "ascending"], ["ascending", "descending"]]).get(column.ariaSort);
+    const direction = new Map([
+      [null, "ascending"],
+      ["ascending", "descending"],
+    ]).get(column.ariaSort);
     for (const other of sortable) other.ariaSort = null;
     column.ariaSort = direction ?? null;
     order = { ascending: compare, descending: (a, b) => compare(b, a) }[direction];
@@ -60,11 +66,18 @@ export function agentsTable() {
     let agents = [...allocation.agents.values()];
     if (search.value) {
       const matches = matching(search.value);
-      agents = agents.filter((agent) => matches(agent.id) || [...agent.bundle.keys()].some(matches));
+      agents = agents.filter(
+        (agent) => matches(agent.id) || [...agent.bundle.keys()].some(matches),
+      );
     }
     table.show(order ? agents.sort(order) : agents);
     const all = counted(allocation.agents.size, "agent");
-    setText(count, search.value ? `${number(agents.length)} of ${all}` : `${all}. Choose one to ask why it has no more.`);
+    setText(
+      count,
+      search.value
+        ? `${number(agents.length)} of ${all}`
+        : `${all}. Choose one to ask why it has no more.`,
+    );
   }
 
   return {
@@ -78,19 +91,34 @@ export function agentsTable() {
 
 function bundleOf({ bundle, locked }) {
   const goods = [...bundle.keys()].sort(byName).slice(0, MOST_GOODS_IN_A_ROW);
-  return { goods: goods.map((good) => [good, bundle.get(good), locked.has(good)]), more: bundle.size - goods.length };
+  return {
+    goods: goods.map((good) => [good, bundle.get(good), locked.has(good)]),
+    more: bundle.size - goods.length,
+  };
 }
 
 function cellsOf({ id: agent, weight, utility, share, goods, more }) {
   const name = agentButton(agent);
   name.tabIndex = -1;
-  const chip = ([good, copies, isLocked]) =>
-    [h("span.good", copies > 1 && `${number(copies)} × `, id(good), isLocked && h("small", " locked")), " "];
+  const chip = ([good, copies, isLocked]) => [
+    h(
+      "span.good",
+      copies > 1 && `${number(copies)} × `,
+      id(good),
+      isLocked && h("small", " locked"),
+    ),
+    " ",
+  ];
   return [
     cell(".clipped", { title: agent }, name),
     cell(".numeric.clipped", { title: weight }, weight),
     cell(".numeric", number(utility)),
     cell(".numeric.share.quiet", number(share)),
-    cell(".bundle.clipped", goods.map(chip), more > 0 && `and ${number(more)} more`, !utility && h("span.quiet", "nothing")),
+    cell(
+      ".bundle.clipped",
+      goods.map(chip),
+      more > 0 && `and ${number(more)} more`,
+      !utility && h("span.quiet", "nothing"),
+    ),
   ];
 }

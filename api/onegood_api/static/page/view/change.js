@@ -11,7 +11,9 @@ export function openChange(subject, allocation, firstKind = "add_copies", preset
   let form;
   let previewed = null;
   const trouble = troubleBox();
-  const options = [...FORMS].map(([value, { title }]) => h("option", { value, selected: value === firstKind }, title));
+  const options = [...FORMS].map(([value, { title }]) =>
+    h("option", { value, selected: value === firstKind }, title),
+  );
   const kind = h("select", { autofocus: true, onchange: drawForm }, options);
   const fields = h("div.stack");
   const outcome = h("div.preview", { role: "status" });
@@ -58,7 +60,9 @@ export function openChange(subject, allocation, firstKind = "add_copies", preset
     } catch (error) {
       if (error.status !== 409) throw error;
       await preview();
-      trouble.show(`Not applied, since another update came first (${error.message}). The preview is now up to date.`);
+      trouble.show(
+        `Not applied, since another update came first (${error.message}). The preview is now up to date.`,
+      );
     }
   }
 

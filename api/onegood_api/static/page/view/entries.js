@@ -16,13 +16,17 @@ export function entryBody(entry, name = id) {
 /** Newest first. Each leads to its version. */
 export function entryList(label) {
   const node = h("ol.entries", { "aria-label": label });
-  const show = keyedList(node, (entry) => entry.hash, (entry) => {
-    const visit = () => {
-      amend({ version: entry.seq, agent: null });
-      scrollTo(0, 0);
-    };
-    const version = button(".name", `Version ${number(entry.seq)}`, visit);
-    return h("li", h("small.stamp", version, time(entry.time)), entryBody(entry));
-  });
+  const show = keyedList(
+    node,
+    (entry) => entry.hash,
+    (entry) => {
+      const visit = () => {
+        amend({ version: entry.seq, agent: null });
+        scrollTo(0, 0);
+      };
+      const version = button(".name", `Version ${number(entry.seq)}`, visit);
+      return h("li", h("small.stamp", version, time(entry.time)), entryBody(entry));
+    },
+  );
   return { node, show: (entries) => show(entries.toReversed()) };
 }

@@ -12,8 +12,20 @@ export const FORMS = new Map([
   ["add_good", { title: "Add a new good", draw: goodForm }],
   ["add_agent", { title: "Add an agent", draw: agentForm }],
   ["set_weight", { title: "Change a weight", draw: weightForm }],
-  ["lock", { title: "Lock a good to its holder", draw: lockForm("bundle", "A locked copy never moves again.") }],
-  ["unlock", { title: "Unlock a good", draw: lockForm("locked", "It moves at once if the rule demands it.") }],
+  [
+    "lock",
+    {
+      title: "Lock a good to its holder",
+      draw: lockForm("bundle", "A locked copy never moves again."),
+    },
+  ],
+  [
+    "unlock",
+    {
+      title: "Unlock a good",
+      draw: lockForm("locked", "It moves at once if the rule demands it."),
+    },
+  ],
   ["remove_good", { title: "Withdraw copies of a good", draw: copiesForm }],
   ["remove_agent", { title: "Remove an agent", draw: leavingForm }],
   ["set_rule", { title: "Change the rule", draw: ruleForm }],
@@ -23,7 +35,13 @@ export const FORMS = new Map([
 const keys = (map) => [...map.keys()];
 
 const countInput = (attributes) =>
-  h("input", { type: "number", min: 0, max: Number.MAX_SAFE_INTEGER, inputmode: "numeric", ...attributes });
+  h("input", {
+    type: "number",
+    min: 0,
+    max: Number.MAX_SAFE_INTEGER,
+    inputmode: "numeric",
+    ...attributes,
+  });
 
 function copiesForm({ goods }, preset) {
   const good = pickOne("Good", keys(goods), preset.good);
@@ -44,7 +62,11 @@ function goodForm({ agents }) {
       field("Name", name),
       field("Copies", copies),
       wanters.node,
-      field("Tags", tags, "Optional, one a line, such as slot=Mon 9. Agents who want a tag, or all goods, want it anyway."),
+      field(
+        "Tags",
+        tags,
+        "Optional, one a line, such as slot=Mon 9. Agents who want a tag, or all goods, want it anyway.",
+      ),
     ],
     read: () => ({
       good: { id: name.value, copies: copies.valueAsNumber, tags: tagsIn(tags.value) },
@@ -68,10 +90,11 @@ function agentForm({ goods }) {
   const name = textInput({ required: true });
   const weight = textInput({ value: 1, required: true });
   const wants = pickSome("Which goods does it want?", keys(goods));
+  const all = h("input", { type: "checkbox", onchange: () => (wants.node.hidden = all.checked) });
   const limit = countInput();
   const once = h("input", { type: "checkbox", checked: goods.size > 1 });
   const valuation = () => ({
-    wants: wants.value(),
+    wants: all.checked ? "all" : wants.value(),
     limit: limit.value ? limit.valueAsNumber : undefined,
     per_good: once.checked ? 1 : undefined,
   });
@@ -80,6 +103,7 @@ function agentForm({ goods }) {
       field("Name", name),
       field("Weight", weight, WEIGHT_HINT),
       wants.node,
+      h("label.check", all, "It wants every good, and any that come later"),
       field("Limit", limit, "Optional: the most copies that it can use in all."),
       h("label.check", once, "It can use only one copy of each good"),
     ],

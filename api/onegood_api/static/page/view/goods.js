@@ -29,7 +29,14 @@ export function goodsPicture() {
       cell(".clipped", { title: name }, id(name)),
       cell(
         ".meter",
-        h("span.bar", { "--filled": copies && held / copies, "--units": copies <= MOST_UNITS ? copies || 1 : 1 }, h("i")),
+        h(
+          "span.bar",
+          {
+            "--filled": copies && held / copies,
+            "--units": copies <= MOST_UNITS ? copies || 1 : 1,
+          },
+          h("i"),
+        ),
         h("span.figures", h("strong", number(held)), h("small", ` of ${number(copies)}`)),
       ),
     ],
@@ -47,6 +54,8 @@ export function goodsPicture() {
       const full = goods.filter((good) => good.held === good.copies).length;
       const spare = counted(copies - held, "spare copy", "spare copies");
       setText(summary, `${number(full)} of ${number(goods.length)} full, and ${spare}`);
+      const most = goods.reduce((most, good) => Math.max(most, good.copies), 0);
+      table.node.style.setProperty("--digits", 2 * number(most).length);
       search.hidden = goods.length <= MOST_UNSEARCHED && !search.value;
       draw();
     },

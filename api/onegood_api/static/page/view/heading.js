@@ -7,7 +7,9 @@ import { copies, counted, id, number } from "../parts/words.js";
 import { request } from "../service/requests.js";
 import { isWorking } from "../service/subject.js";
 
-export function heading(subject, { change, save }) {
+const NO_BREAK = "\u00a0";
+
+export function heading(subject, { change, save, retry }) {
   const trouble = troubleBox();
   const refusal = troubleBox();
   const badge = h("span.badge", { role: "status" }, "loading");
@@ -21,19 +23,42 @@ export function heading(subject, { change, save }) {
   const doing = h("p");
   const work = h("div.card.work", { hidden: true }, doing, bar, subject.isJob && cancel);
   const ending = h("p.card", { hidden: true }, "This job was cancelled, so it has no result.");
-  const actions = h("div.actions", { hidden: true }, !subject.isJob && changeButton, saveButton, deleteButton);
+  const actions = h(
+    "div.actions",
+    { hidden: true },
+    !subject.isJob && changeButton,
+    saveButton,
+    deleteButton,
+  );
+  const again = h(
+    "div.actions",
+    { hidden: true },
+    button("", "Try again", retry),
+    h("a", { href: "#" }, "Back to the start"),
+  );
   const title = h("div.title", h("h1", { tabindex: -1 }, id(subject.title)), badge);
 
   return {
-    node: h("div.stack", h("div.top", h("div", title, facts), actions), trouble.node, refusal.node, work, ending),
+    node: h(
+      "div.stack",
+      h("div.top", h("div", title, facts), actions),
+      trouble.node,
+      again,
+      refusal.node,
+      work,
+      ending,
+    ),
     show(follower, allocation, totals, problem) {
       const { status } = follower;
       const standing = standingOf(follower);
       badge.className = `badge ${standing}`;
       setText(badge, standing);
-      const again = follower.trouble?.mayPass ? " Trying again…" : "";
-      trouble.show(follower.trouble ? follower.trouble.message + again : (status?.error ?? problem ?? ""));
-      actions.hidden = !status || standing === "unavailable";
+      const trying = follower.trouble?.mayPass ? " Trying again…" : "";
+      trouble.show(
+        follower.trouble ? follower.trouble.message + trying : (status?.error ?? problem ?? ""),
+      );
+      again.hidden = standing !== "unavailable";
+      actions.hidden = !status || !again.hidden;
       work.hidden = actions.hidden || !isWorking(status);
       ending.hidden = status?.status !== "cancelled";
       saveButton.hidden = changeButton.hidden = !allocation;
@@ -56,8 +81,10 @@ function factsOf({ agents, rule }, { held, copies: total, emptyHanded }) {
     counted(agents.size, "agent"),
     `${number(held)} of ${copies(total)} handed out`,
     ...(emptyHanded ? [`${number(emptyHanded)} with nothing`] : []),
-    `${ruleName(rule)} rule`,
-  ].join(" · ");
+    `Rule: ${ruleName(rule)}`,
+  ]
+    .map((fact) => fact.replaceAll(" ", NO_BREAK))
+    .join(" · ");
 }
 
 function confirmDeletion(subject) {
@@ -67,6 +94,14 @@ function confirmDeletion(subject) {
     location.hash = "";
   };
   const confirm = button(".danger", "Delete for good", () => trouble.attempt(remove, confirm));
-  const warning = h("p", id(subject.title), " and its whole log will be removed. This cannot be undone.");
-  openDialog(".narrow", "Delete?", h("div.stack", warning, trouble.node, h("div.actions", confirm)));
+  const warning = h(
+    "p",
+    id(subject.title),
+    " and its whole log will be removed. This cannot be undone.",
+  );
+  openDialog(
+    ".narrow",
+    "Delete?",
+    h("div.stack", warning, trouble.node, h("div.actions", confirm)),
+  );
 }

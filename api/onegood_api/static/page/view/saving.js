@@ -22,14 +22,23 @@ export function openDownloads(subject, version) {
     return [h("h3", title), h("p.quiet", about), h("div.actions", formats.map(offer))];
   }
 
-  const [when, query] = subject.isJob ? ["in the end", {}] : [`at version ${number(version)}`, { version }];
+  const [when, query] = subject.isJob
+    ? ["in the end", {}]
+    : [`at version ${number(version)}`, { version }];
   openDialog(
     ".narrow",
     "Download",
     h(
       "div.stack",
-      group("The result", `Who has what ${when}.`, "allocation", subject.resultPath, query, ["xlsx", "csv", "json"]),
-      group("The log", "Every entry, from the first.", "log", `${subject.path}/events`, {}, ["csv", "jsonl"]),
+      group("The result", `Who has what ${when}.`, "allocation", subject.resultPath, query, [
+        "xlsx",
+        "csv",
+        "json",
+      ]),
+      group("The log", "Every entry, from the first.", "log", `${subject.path}/events`, {}, [
+        "csv",
+        "jsonl",
+      ]),
       trouble.node,
     ),
   );

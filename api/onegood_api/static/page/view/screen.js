@@ -5,7 +5,6 @@ import { h } from "../parts/dom.js";
 import { coalesced } from "../parts/pacing.js";
 import { amend, place } from "../parts/place.js";
 import { Follower } from "../service/follower.js";
-import { allocationAt } from "../service/versions.js";
 import { EXAMPLES } from "../start/examples.js";
 import { agentPanel } from "./agent.js";
 import { agentsTable } from "./agents.js";
@@ -16,79 +15,65 @@ import { heading } from "./heading.js";
 import { openDownloads } from "./saving.js";
 import { sharesPicture } from "./shares.js";
 import { stage } from "./stage.js";
+import { Stepper } from "./stepper.js";
 import { tour } from "./tour.js";
+import { warningsBox } from "./warnings.js";
 
 const DRAWING_REST_MILLISECONDS = 100;
-const STEPPING_REST_MILLISECONDS = 150; // also keeps a dragged slider within browsers' limits on history
 
 export function viewScreen(subject, signal) {
-  let wanted = { version: null, agent: null };
-  let past = null;
-  let pastTrouble = null;
+  let agent = null;
   let panel = null;
-  let published = null;
 
   const redraw = coalesced(draw, DRAWING_REST_MILLISECONDS);
-  const visit = coalesced(fetchPast, STEPPING_REST_MILLISECONDS);
   const follower = new Follower(subject, signal, () => {
-    if (wanted.version && !past) visit();
+    stepper.reconsider();
     redraw();
   });
-  const isPastWanted = () => wanted.version !== null && wanted.version < follower.allocation?.version;
-  const shown = () => (isPastWanted() && past) || follower.allocation;
+  const stepper = new Stepper(follower, redraw);
 
   const example = !subject.isJob && EXAMPLES.get(place().example);
   const guide = example ? tour(subject, example) : null;
-  const top = heading(subject, { change, save: () => openDownloads(subject, shown().version) });
-  const latestEntry = stage(stepTo, guide?.node);
-  const pictures = [sharesPicture(), goodsPicture(), agentsTable()];
+  const top = heading(subject, {
+    change,
+    save: () => openDownloads(subject, stepper.allocation.version),
+    retry: () => follower.follow(),
+  });
+  const entry = stage((version) => stepper.stepTo(version), guide?.node);
+  const cards = [warningsBox(), sharesPicture(), goodsPicture(), agentsTable()];
   const log = entryList("Entries");
-  const body = h(
+  const board = h(
     "div.board",
     { hidden: true },
-    latestEntry.node,
-    pictures.map(({ node }) => node),
+    entry.node,
+    cards.map(({ node }) => node),
     card(".log", "What has happened", log.node),
   );
 
-  function stepTo(version) {
-    wanted = { ...wanted, version };
-    visit();
-    redraw();
-  }
-
   function change(kind, preset) {
-    stepTo(null);
+    stepper.stepTo(null);
     openChange(subject, follower.allocation, kind, preset);
   }
 
-  async function fetchPast() {
-    const { version } = wanted;
-    if (signal.aborted) return;
-    if (published !== version) amend({ version: (published = version) });
-    pastTrouble = null;
-    try {
-      if (!isPastWanted()) past = null;
-      else if (past?.version !== version) past = await allocationAt(subject, version, signal);
-    } catch (error) {
-      [past, pastTrouble] = [null, error.message];
-    }
-    redraw();
+  function closed(name) {
+    if (signal.aborted || panel?.name !== name) return; // the URL has moved on already
+    panel = agent = null;
+    amend({ agent });
   }
 
   function draw() {
     if (signal.aborted) return;
-    const allocation = shown();
+    const { allocation } = stepper;
     const totals = allocation?.totals();
-    top.show(follower, allocation, totals, pastTrouble);
-    body.hidden = !allocation;
+    top.show(follower, allocation, totals, stepper.trouble);
+    board.hidden = !allocation;
     if (!allocation) return;
     const isPast = allocation !== follower.allocation;
-    latestEntry.show(allocation, wanted.version, follower.allocation.version);
+    entry.show(allocation, stepper.wanted, follower.allocation.version);
     guide?.show(follower.allocation, isPast);
-    for (const picture of pictures) picture.show(allocation, totals);
+    for (const { show } of cards) show(allocation, totals);
     log.show(allocation.recent);
-    if (wanted.agent !== null) panel ??= agentPanel(subject, wanted.agent, change);
+    if (agent !== null) panel ??= agentPanel(subject, agent, { change, closed });
     panel?.show(allocation, totals, {
       isFinal: !isPast && ["ready", "succeeded"].includes(follower.status.status),
       isConnected: !follower.trouble,
@@ -98,17 +83,14 @@ export function viewScreen(subject, signal) {
 
   follower.follow();
   return {
-    node: h("div.view", top.node, body),
+    node: h("div.view", top.node, board),
     moveTo(here) {
-      if (panel && panel.name !== here.agent) {
+      agent = here.agent;
+      if (panel && panel.name !== agent) {
         panel.close();
         panel = null;
       }
-      // The URL lags behind a slider that is being dragged, so only a change in it counts.
-      const version = here.version === published ? wanted.version : here.version;
-      published = here.version;
-      wanted = { version, agent: here.agent };
-      visit();
+      stepper.readUrl(here.version);
       redraw();
     },
   };

@@ -24,32 +24,60 @@ export function sharesPicture() {
       if (hasBars !== isFew) fill(legend, isFew ? barLegend() : dotLegend());
       hasBars = isFew;
       const agents = [...allocation.agents.values()];
-      showBars(isFew ? agents.map((agent) => shareRow(agent, totals)) : []);
+      const gains = isFew && gainsIn(allocation.recent.at(-1));
+      const rowOf = (agent) => ({
+        ...shareRow(agent, totals),
+        scale: totals.scale,
+        gain: gains.get(agent.id) ?? 0,
+      });
+      showBars(isFew ? agents.map(rowOf) : []);
       fill(dots, !isFew && dotPlot(agents, totals));
     },
   };
 }
 
-export function shareRow(agent, { shareOf, scale }) {
-  const share = Math.round(10 * shareOf(agent)) / 10;
-  return { id: agent.id, weight: agent.weight, utility: agent.utility, share, scale };
+function gainsIn({ seq, changes }) {
+  return new Map(seq > 1 ? changes.map(({ agent, before, after }) => [agent, after - before]) : []);
 }
 
-export function shareBar({ utility, share, scale }) {
+export function shareRow(agent, { shareOf }) {
+  const share = Math.round(10 * shareOf(agent)) / 10;
+  return { id: agent.id, weight: agent.weight, utility: agent.utility, share };
+}
+
+function shareBar({ utility, share, scale, gain }) {
   const units = scale <= MOST_UNITS ? scale : 1;
-  return h("span.bar", { "--filled": utility / scale, "--mark": share / scale, "--units": units }, h("i"), h("b"));
+  return h(
+    "span.bar",
+    {
+      "--filled": (utility - Math.max(gain, 0)) / scale,
+      "--moved": (utility + Math.max(-gain, 0)) / scale,
+      "--mark": share / scale,
+      "--units": units,
+    },
+    h("i"),
+    h("b"),
+  );
 }
 
 function barRow(row) {
   const figures = [h("strong", number(row.utility)), h("small", ` share ${number(row.share)}`)];
-  return h("li", agentButton(row.id), shareBar(row), h("span.figures", figures));
+  const tone = ["loses", "keeps", "gains"][Math.sign(row.gain) + 1];
+  const gain = h("small.gain", row.gain !== 0 && signed(row.gain));
+  return h(`li.${tone}`, agentButton(row.id), shareBar(row), gain, h("span.figures", figures));
 }
 
 const key = (kind, text) => h("span", h(`i.key.${kind}`), text);
 
-const barLegend = () => [key("filled", "Utility: the copies it has"), key("mark", "Its weight’s share of them all")];
+const barLegend = () => [
+  key("filled", "Utility: the copies it has"),
+  key("mark", "Share: its weight’s part of all handed out"),
+];
 
-const dotLegend = () => [key("dot", "Agents: a larger dot is more of them"), key("line", "Exactly their share")];
+const dotLegend = () => [
+  key("dot", "Agents: a larger dot is more of them"),
+  key("line", "Exactly their share"),
+];
 
 function dotPlot(agents, { shareOf, scale }) {
   const { width, height, left, right, top, bottom } = PLOT;
@@ -61,8 +89,15 @@ function dotPlot(agents, { shareOf, scale }) {
   const dot = ({ count, share, utility }) =>
     svg(
       "circle",
-      { cx: x(share), cy: y(utility), r: Math.max(RADII.least, RADII.most * Math.sqrt(count / groups[0].count)) },
-      svg("title", `${counted(count, "agent")}: utility ${number(utility)}, share ${number(share)}`),
+      {
+        cx: x(share),
+        cy: y(utility),
+        r: Math.max(RADII.least, RADII.most * Math.sqrt(count / groups[0].count)),
+      },
+      svg(
+        "title",
+        `${counted(count, "agent")}: utility ${number(utility)}, share ${number(share)}`,
+      ),
     );
   const tick = (value) => [
     svg("line.grid", { x1: x(0), x2: x(scale), y1: y(value), y2: y(value) }),
@@ -71,14 +106,29 @@ function dotPlot(agents, { shareOf, scale }) {
   ];
   const plot = svg(
     "svg.plot",
-    { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": `Utility against share. ${summary}` },
+    {
+      viewBox: `0 0 ${width} ${height}`,
+      role: "img",
+      "aria-label": `Utility against share. ${summary}`,
+    },
     ticks(scale).map(tick),
     svg("line.even", { x1: x(0), y1: y(0), x2: x(scale), y2: y(scale) }),
     groups.map(dot),
     svg("text", { x: 0, y: 10 }, "Utility"),
-    svg("text", { x: x(scale), y: height - 4, "text-anchor": "end" }, "Its weight’s share of the copies"),
+    svg(
+      "text",
+      { x: x(scale), y: height - 4, "text-anchor": "end" },
+      "Its weight’s share of the copies",
+    ),
   );
-  return [plot, h("p.quiet", summary)];
+  return [
+    plot,
+    h(
+      "p.quiet",
+      summary,
+      " One that is far below it can use no more, or wants only what is scarce.",
+    ),
+  ];
 }
 
 /** Each cell's count and means, the fullest first so that it hides no other. */
@@ -102,5 +152,7 @@ function ticks(scale) {
   const step = [1, 2, 5, 10].map((factor) => factor * power).find((step) => scale / step <= 6);
   return Array.from({ length: Math.floor(scale / step) + 1 }, (_, place) => place * step);
 }
+
+const signed = new Intl.NumberFormat("en", { signDisplay: "always" }).format;
 
 const brief = new Intl.NumberFormat("en", { notation: "compact" }).format;

@@ -26,12 +26,23 @@ export function stage(stepTo, extra) {
     chosen = Math.max(1, version);
     stepTo(chosen < latest ? chosen : null);
   };
-  const slider = h("input", { type: "range", min: 1, "aria-label": "Version", oninput: () => goTo(slider.valueAsNumber) });
+  const slider = h("input", {
+    type: "range",
+    min: 1,
+    "aria-label": "Version",
+    oninput: () => goTo(slider.valueAsNumber),
+  });
   const earlier = button("", "Earlier", () => goTo(chosen - 1));
   const later = button("", "Later", () => goTo(chosen + 1));
   const newest = button("", "Latest", () => goTo(latest));
   const timeline = h("div.timeline", earlier, slider, later, newest);
-  const node = h("section.card.stage", heading, body, announcer, timeline, extra);
+  const node = h(
+    "section.card.stage",
+    h("div.stage-head", heading, timeline),
+    body,
+    announcer,
+    extra,
+  );
 
   return {
     node,
@@ -41,8 +52,12 @@ export function stage(stepTo, extra) {
       chosen = Math.min(wanted ?? latest, latest);
       const isPast = allocation.version < latest;
       node.classList.toggle("past", isPast);
-      setText(heading, `Version ${number(allocation.version)}${isPast ? ` of ${number(latest)}` : ", the latest"}`);
+      setText(
+        heading,
+        `Version ${number(allocation.version)}${isPast ? ` of ${number(latest)}` : ", the latest"}`,
+      );
       timeline.hidden = latest < 2;
+      body.ariaBusy = allocation.version !== chosen;
       slider.max = latest;
       slider.value = chosen;
       // Not `disabled`, which would drop the focus of whoever has just pressed the button.

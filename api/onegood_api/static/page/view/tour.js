@@ -5,13 +5,15 @@ import { h, setText } from "../parts/dom.js";
 import { sendUpdate } from "../service/updates.js";
 import { randomToken } from "../service/requests.js";
 
-const ENDING = "Your turn: make a change of your own, click an agent to ask why it has no more, or step back.";
+const ENDING =
+  "Your turn: make a change of your own, click an agent to ask why it has no more, or step back.";
 
 export function tour(subject, { cast, tour: steps }) {
   let version = 0;
   const trouble = troubleBox();
   const hint = h("p");
-  const send = () => sendUpdate(subject, JSON.stringify(steps[version - 1].update), version, randomToken());
+  const send = () =>
+    sendUpdate(subject, JSON.stringify(steps[version - 1].update), version, randomToken());
   const action = button(".primary", "", () => trouble.attempt(send, action));
   const node = h("div.tour", { tabindex: -1 }, hint, action, trouble.node);
   return {
@@ -19,7 +21,9 @@ export function tour(subject, { cast, tour: steps }) {
     show({ version: latest, recent }, isPast) {
       version = latest;
       // The hints hold only while every update so far was the tour's own.
-      const isOnTour = recent.slice(1).every((entry, place) => isSame(entry.update, steps[place]?.update));
+      const isOnTour = recent
+        .slice(1)
+        .every((entry, place) => isSame(entry.update, steps[place]?.update));
       const step = steps[version - 1];
       node.hidden = isPast || !isOnTour;
       setText(hint, step ? `${version === 1 ? cast : ""} ${step.hint}` : ENDING);

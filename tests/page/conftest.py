@@ -1,0 +1,30 @@
+import pytest
+
+from tests.page.driving import watching
+from tests.support.browser import browsing
+from tests.support.processes import serving
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("page")) as server:
+        yield server
+    assert "Traceback" not in server.output()
+
+
+@pytest.fixture
+def http(server):
+    return server.http
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Not for the session: while it lives, no other test in this process could run asyncio."""
+    with browsing() as blank:
+        yield blank.context.browser
+
+
+@pytest.fixture
+def page(browser, server):
+    with watching(browser, server.address()) as page:
+        yield page
