@@ -74,7 +74,8 @@ export class Allocation {
       case "remove_good":
         return update.copies == null ? this.goods.delete(good.id) : (good.copies -= copies);
       case "remove_agent":
-        for (const [id, locked] of agent.locked) this.goods.get(id).copies -= locked; // they leave too
+        // Its locked copies leave with it.
+        for (const [id, locked] of agent.locked) this.goods.get(id).copies -= locked;
         return this.agents.delete(agent.id);
       case "set_weight":
         return Object.assign(agent, weighed(update.weight));

@@ -1,4 +1,4 @@
-// The options for reading tables. The service's own description lists them, so none is repeated here.
+// The options for reading tables. They come from the service's own description.
 
 import { field, textInput, troubleBox } from "../parts/controls.js";
 import { fill, h } from "../parts/dom.js";

@@ -137,7 +137,8 @@ function factsOf(agent, version, totals) {
   const share = number(totals.shareOf(agent));
   const cut =
     agent.bundle.size > MOST_GOODS ? ` Only its first ${MOST_GOODS} goods are listed.` : "";
-  return `Utility ${number(agent.utility)} at version ${number(version)}. Its weight is ${agent.weight}, for a share of ${share}.${cut}`;
+  const has = `Utility ${number(agent.utility)} at version ${number(version)}.`;
+  return `${has} Its weight is ${agent.weight}, for a share of ${share}.${cut}`;
 }
 
 function obstacleTo({ agent, isFinal }, name) {
@@ -163,8 +164,8 @@ function explanation({ sentence, exchange, agent, utility, rival }) {
 }
 
 function beginningOf(name, entries, utility) {
-  if (entries.length > MOST_HISTORY)
-    return `${counted(entries.length - MOST_HISTORY, "earlier entry", "earlier entries")} in the log.`;
+  const earlier = entries.length - MOST_HISTORY;
+  if (earlier > 0) return `${counted(earlier, "earlier entry", "earlier entries")} in the log.`;
   const first = entries.find((entry) => entry.status === "applied");
   if (first?.update.type === "add_agent" && first.update.agent.id === name) return "";
   const change = entries.flatMap((entry) => entry.changes).find((change) => change.agent === name);

@@ -1,4 +1,4 @@
-// A form for each kind of update. `draw` gives its fields, and `read`, which gives the update's own.
+// A form for each kind of update. `draw` gives its fields, and `read` for their values.
 
 import { field, textInput } from "../parts/controls.js";
 import { fill, h } from "../parts/dom.js";
