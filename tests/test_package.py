@@ -72,5 +72,7 @@ def test_an_installed_onegood_works(source, dist, tmp_path):
         assert assets and all(http.get(asset).is_success for asset in assets)
         with browsing() as page:
             page.goto(server.address())
-            expect(page.get_by_text("onegood").first).to_be_visible()
+            page.get_by_role("button", name="Open").first.click()
+            page.get_by_role("button", name="Add a seat in algorithms").click()
+            expect(page.get_by_text("who passes").first).to_be_visible()
     assert "Traceback" not in server.output()

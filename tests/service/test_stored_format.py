@@ -14,7 +14,11 @@ from tests.support.http import answer, whole_log
 from tests.support.processes import serving, store_of
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
-LAST_VERSIONS = {1: 5, 2: 13, 3: 13}  # by format, of the instance once its pending update is applied
+LAST_VERSIONS = {
+    1: 5,
+    2: 13,
+    3: 13,
+}  # by format, of the instance once its pending update is applied
 
 
 @pytest.mark.parametrize("number", range(1, FORMAT_VERSION + 1))
