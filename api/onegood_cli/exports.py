@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from onegood import InvalidInput, _json, verify_log
 from onegood._errors import within
 from onegood._json import Json, dumps
-from onegood._model.base import validated
+from onegood._model.base import Id, validated
 from onegood._updates import parse_update
 from onegood_store.keys import Subject
 from onegood_store.store import Store
@@ -27,8 +27,8 @@ class _Line(BaseModel):
 
 class Header(_Line):
     onegood_export: Literal[1]
-    name: str
-    created: str
+    name: Id
+    created: str = Field(pattern="^[-0-9]{10}T[0-9:.]{8,15}Z$")
     fingerprint: _Digest
     version: int
     hash: _Digest
@@ -121,10 +121,15 @@ class Reader:
     def _next(self) -> Json:
         for number, line in self._lines:
             self._number, self._count = number, self._count + 1
-            with within(f"line {self._number}"):
-                if not isinstance(value := _json.loads(line), dict):
-                    raise InvalidInput("expected a JSON object")
-                return value
+            try:
+                value = _json.loads(line.rstrip())
+            except InvalidInput as error:
+                raise InvalidInput(
+                    f"line {number}: {str(error).removeprefix('line 1, ')}"
+                ) from None
+            if not isinstance(value, dict):
+                raise InvalidInput(f"line {number}: expected a JSON object")
+            return value
         raise InvalidInput(f"the export is cut short after line {self._number}")
 
     def _parsed(self, model: type[L], line: Json) -> L:

@@ -75,13 +75,13 @@ def serve_workers(settings: Settings) -> int:
 
 def check_workers(settings: Settings) -> int:
     """Returns the exit status: 0 if this host's workers have reported to Redis lately."""
-    place = place_of(_required_url(settings))
+    url = _required_url(settings)
     queues = QUEUES if settings.queue == "both" else (settings.queue,)
     with closing(Store(settings)) as store:
         try:
             missing = [queue for queue in queues if not store.upkeep.has_worker_here(queue)]
         except Unavailable:
-            typer.echo(f"Redis at {place} does not answer.", err=True)
+            typer.echo(f"Redis at {place_of(url)} does not answer.", err=True)
             return 1
     for queue in missing:
         typer.echo(f"No worker on this host serves the {queue} queue.", err=True)

@@ -37,6 +37,8 @@ def connect(url: str) -> redis.Redis:
     """A client that never repeats a command by itself: the first try may have been carried out."""
     try:
         parts = urlsplit(url)
+        if parts.netloc and not parts.hostname and "@" in parts.query + parts.fragment:
+            raise ValueError  # a password with a bare ? or #, whose parts must not be shown
         client = redis.Redis.from_url(url, retry=Retry(NoBackoff(), 0), **_OPTIONS)
         client.connection_pool.make_connection()  # tries the URL's options; opens no socket
     except ValueError:

@@ -56,6 +56,15 @@ def take_over(store):
     return store.dispatch.claim("live", "live-test/2")
 
 
+def imported(store, lines, meanwhile=lambda: None):
+    reader = Reader(io.BytesIO("".join(lines).encode()))
+    with store.transfer.staging() as staging:
+        reader.stage(staging)
+        meanwhile()
+        header, copy = reader.header, reader.instance("copy")
+        return staging.publish(copy, header.hash, header.fingerprint, header.created)
+
+
 def log_of(store):
     return list(map(json.loads, store.history.page(TERM, 0, 10).entries))
 
@@ -226,21 +235,30 @@ def test_a_full_redis_can_still_be_read_and_exported_from(store):
 
 @IN_A_WORKER
 def test_an_import_does_not_pass_over_pending_updates_that_the_store_lacks(store):
-    def imported(lines):
-        reader = Reader(io.BytesIO("".join(lines).encode()))
-        with store.transfer.staging() as staging:
-            reader.stage(staging)
-            header, copy = reader.header, reader.instance("copy")
-            return staging.publish(copy, header.hash, header.fingerprint, header.created)
-
     work(store, "live")
     exports = []
     for _ in range(2):
         send(store, add_copies("algo"))
         exports.append(list(export_lines(store, store.transfer.cut(TERM))))
-    assert imported(exports[0]) and not imported(exports[0])
+    assert imported(store, exports[0]) and not imported(store, exports[0])
     with pytest.raises(Conflict, match="without the export's pending updates"):
-        imported(exports[1])
+        imported(store, exports[1])
+
+
+@IN_A_WORKER
+def test_staged_keys_expire_but_an_import_is_whole_and_lasts(store, monkeypatch):
+    monkeypatch.setattr("onegood_store.transfer._WRITES_A_TRIP", 1)
+    work(store, "live")
+    client, lines = store.dispatch.client, list(export_lines(store, store.transfer.cut(TERM)))
+
+    def expire():
+        (staged,) = client.keys("onegood:import:*")
+        assert client.ttl(staged) > 0 and client.delete(staged)
+
+    with pytest.raises(Conflict, match="nothing was imported"):
+        imported(store, lines, meanwhile=expire)
+    assert imported(store, lines)
+    assert {client.ttl(key) for key in client.keys("*:copy}*")} == {-1}
 
 
 @IN_A_WORKER

@@ -156,6 +156,11 @@ def test_bad_settings(tmp_path):
     local = f"redis://127.0.0.1:{free_port()}"
     for url in ("localhost", f"{local}/one", "redis://127.0.0.1:port"):
         assert sentence(run("worker", "--redis-url", url)).startswith("--redis-url: must look")
+    for password in ("se/cret", "?se=cret"):
+        url = local.replace("//", f"//:{password}@")
+        assert sentence(run("worker", "--check", redis_url=url)).startswith(
+            "--redis-url: must look"
+        )
     assert 'the options "foo"' in sentence(run("worker", "--redis-url", f"{local}?foo=1"))
     assert sentence(run("serve", "--workers", 0)).startswith("--workers: should be greater")
     assert sentence(run("serve", port="eighty")).startswith("ONEGOOD_PORT: should be a valid")
