@@ -9,7 +9,8 @@ import pytest
 import redis
 
 import onegood
-from onegood_store.connection import FORMAT_VERSION
+from onegood import InvalidInput
+from onegood_store.connection import FORMAT_VERSION, connect
 from tests.support import data
 from tests.support.checks import dump, holdings, replayed, utilities
 from tests.support.http import (
@@ -156,11 +157,10 @@ def test_bad_settings(tmp_path):
     local = f"redis://127.0.0.1:{free_port()}"
     for url in ("localhost", f"{local}/one", "redis://127.0.0.1:port"):
         assert sentence(run("worker", "--redis-url", url)).startswith("--redis-url: must look")
-    for password in ("se/cret", "?se=cret"):
-        url = local.replace("//", f"//:{password}@")
-        assert sentence(run("worker", "--check", redis_url=url)).startswith(
-            "--redis-url: must look"
-        )
+    bare = local.replace("//", "//:se/cret@")
+    assert sentence(run("worker", "--check", redis_url=bare)).startswith("--redis-url: must look")
+    with pytest.raises(InvalidInput, match="must look"):
+        connect(bare.replace("se/cret", "?se=cret"))
     assert 'the options "foo"' in sentence(run("worker", "--redis-url", f"{local}?foo=1"))
     assert sentence(run("serve", "--workers", 0)).startswith("--workers: should be greater")
     assert sentence(run("serve", port="eighty")).startswith("ONEGOOD_PORT: should be a valid")
