@@ -4,6 +4,7 @@ import uuid
 from contextlib import closing
 from itertools import islice
 
+import httpx
 import pytest
 
 import onegood
@@ -74,6 +75,13 @@ def test_giving_up_in_doubt_gives_the_key(relay, live, hasty):
     assert live.wait().version == 2
 
 
+@pytest.mark.parametrize("status", [500, 503])
+def test_a_fault_of_the_service_leaves_a_write_in_doubt(relay, hasty, status):
+    relay.plan("/updates", answered(status))
+    with pytest.raises(Unconfirmed, match="may have been stored"):
+        hasty.send(SEAT)
+
+
 def test_a_later_refusal_does_not_clear_a_doubt(relay, live):
     relay.plan("/updates", lost_answer, answered(401, "send a valid key"))
     with pytest.raises(Unconfirmed, match="send a valid key"):
@@ -129,14 +137,17 @@ def test_a_name_that_changes_hands_during_an_outage_is_noticed(client, live, len
         next(entries)
 
 
-def test_fields_that_a_later_service_adds_are_ignored(client, relay, live):
+def test_fields_that_a_later_service_adds_are_ignored_but_kept_in_entries(client, relay, live):
     relay.usual = with_new_fields
     local = onegood.Instance(PROBLEM)
-    assert live.apply(SEAT).moves == local.apply(SEAT).moves
+    local.apply(SEAT)
+    live.apply(SEAT)
+    sent = httpx.get(f"{relay.url}/v1/instances/{live.name}/events", trust_env=False).json()
+    assert "novelty" in sent["entries"][1]["moves"][0]
+    assert [entry.model_dump(mode="json") for entry in live.entries()] == sent["entries"]
     assert live.result() == local.result()
     assert live.explain("ana") == local.explain("ana")
     assert live.problem()["novelty"] == {"a": 1}
-    assert len(list(live.entries())) == 2
     assert client.submit(PROBLEM).result() == onegood.solve(PROBLEM)
 
 

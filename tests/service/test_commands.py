@@ -312,14 +312,15 @@ def rest_of(screen):
     return shown
 
 
-def test_a_progress_bar_keeps_out_of_the_data(onegood, server, name, tmp_path):
-    (file := tmp_path / "updates.jsonl").write_text(ALGO * 3)
+def test_a_progress_bar_keeps_out_of_the_data_and_the_messages(onegood, server, name, tmp_path):
+    (file := tmp_path / "updates.jsonl").write_text(ALGO * 3 + json.dumps(add_copies("sofa")))
     screen, terminal = pty.openpty()
     with started(server, "instance", "send", name, file, stderr=terminal) as sender:
         os.close(terminal)
         shown = rest_of(screen)
         os.close(screen)
         assert b"sending" in shown and b"add_copies" not in shown
+        assert b"\x1b[2Konegood: 1 update was rejected" in shown  # on a line that was cleared
         assert sender.stdout.read() == onegood("instance", "log", name, "--after", 1).stdout
 
 

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -17,7 +18,8 @@ _PROBE_PATIENCE = 0.5
 
 
 def say(text: str) -> None:
-    typer.echo(text, err=True)
+    if sys.stderr:  # a progress bar replaces it, to keep lines clear of itself
+        typer.echo(text, sys.stderr)
 
 
 class _Notices(logging.Handler):

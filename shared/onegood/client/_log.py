@@ -1,7 +1,6 @@
 """Reading a log, in pages or live, with no entry missed or repeated."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import httpx
 
@@ -9,6 +8,7 @@ from onegood import Entry, InvalidInput
 from onegood._entries import Head
 from onegood.client._answers import JobStatus, Status
 from onegood.client._encoding import target
+from onegood.client._entries import entries_in, entry_of
 from onegood.client._errors import HistoryChanged, Unavailable
 from onegood.client._patience import Patience
 from onegood.client._steps import Emit, Read, Send, Steps, Walk
@@ -57,10 +57,6 @@ def page(
     return subject.link.get(query, entries_in)
 
 
-def entries_in(answer: Any) -> list[Entry]:
-    return [Entry.model_validate(entry) for entry in answer["entries"]]
-
-
 class _Reader:
     """Knows its place by hash, and checks it after each answer begins, before it trusts that."""
 
@@ -103,7 +99,7 @@ class _Reader:
         while chunk := (yield Read()):
             for data in events.feed(chunk):
                 patience.renew()
-                yield self._emit(link.parse_json(data, Entry.model_validate))
+                yield self._emit(link.parse_json(data, entry_of))
             if events.is_between:  # a ping counts, but not an entry that is always cut short
                 patience.renew()
 

@@ -6,9 +6,10 @@ from typing import Any
 from onegood import Entry
 from onegood.client._answers import InstanceStatus
 from onegood.client._encoding import body, keyed, target
+from onegood.client._entries import entries_in, entry_of
 from onegood.client._errors import Rejected, Unavailable
 from onegood.client._link import harmless, unconfirmed
-from onegood.client._log import entries_in, page
+from onegood.client._log import page
 from onegood.client._steps import Send, Steps
 from onegood.client._subject import Subject, deadline_in, settle, wait_until
 
@@ -78,7 +79,7 @@ def preview(subject: Subject[InstanceStatus], update: Update) -> Steps[Entry]:
     request = Send("POST", f"{subject.path}/preview", body(update))
     yield from settle(subject)
     response = yield from subject.link.read(request)
-    return _applied(subject.link.parse(response, Entry.model_validate))
+    return _applied(subject.link.parse(response, entry_of))
 
 
 def _post(
