@@ -94,16 +94,14 @@ class Webhooks:
 
     def all(self, subject: Subject) -> list[Subscription]:
         """Oldest first."""
-        reads = self._client.pipeline().hgetall(subject.key("meta"))
-        meta, texts = reads.hvals(subject.key("webhooks")).execute()
-        record = Record.of(subject, meta)
+        texts = self._client.hvals(subject.key("webhooks"))
+        record = self._record(subject)
         found = [Subscription.of(record, text) for text in texts]
         return sorted(found, key=lambda subscription: (subscription.created, subscription.id))
 
     def one(self, subject: Subject, id: str) -> Subscription:
-        reads = self._client.pipeline().hgetall(subject.key("meta"))
-        meta, text = reads.hget(subject.key("webhooks"), id).execute()
-        record = Record.of(subject, meta)
+        text = self._client.hget(subject.key("webhooks"), id)
+        record = self._record(subject)
         if text is None:
             raise _missing(subject, id)
         return Subscription.of(record, text)
@@ -118,8 +116,12 @@ class Webhooks:
 
     def unsubscribe(self, subject: Subject, id: str) -> None:
         if not self._script("unsubscribe", tag=subject.tag, id=id):
-            Record.of(subject, self._client.hgetall(subject.key("meta")))
+            self._record(subject)
             raise _missing(subject, id)
+
+    def _record(self, subject: Subject) -> Record:
+        """Read on its own, since a full Redis 7.0 refuses even a transaction that only reads."""
+        return Record.of(subject, self._client.hgetall(subject.key("meta")))
 
 
 def _missing(subject: Subject, id: str) -> NotFound:

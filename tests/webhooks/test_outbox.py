@@ -8,7 +8,7 @@ from datetime import datetime
 import pytest
 
 from onegood import Problem
-from onegood_store.connection import connect
+from onegood_store.connection import Full, connect
 from onegood_store.keys import Subject
 from onegood_store.outbox import Outbox
 from onegood_store.settings import Settings
@@ -90,3 +90,15 @@ def test_looking_at_idle_subscriptions_writes_nothing(client):
     outbox.sweep()
     assert outbox.claim(10) == ([], None, True)
     assert client.info("persistence")["rdb_changes_since_last_save"] == writes
+
+
+def test_a_full_store_loses_no_place_and_can_be_read_and_emptied(client):
+    outbox, webhooks = Outbox(client, 3600), Webhooks(client, 1)
+    lease = claimed(outbox)
+    client.config_set("maxmemory", 1)
+    with pytest.raises(Full):
+        outbox.advance(lease, 1)
+    assert webhooks.one(SUBJECT, lease.id) == subscription(client)
+    assert subscription(client).lag == 5
+    webhooks.unsubscribe(SUBJECT, lease.id)
+    assert webhooks.all(SUBJECT) == []
