@@ -8,7 +8,7 @@ from prometheus_client.core import GaugeMetricFamily, HistogramMetricFamily, Met
 from prometheus_client.registry import Collector
 
 from onegood_api.views import InstanceStatus, JobStatus
-from onegood_store.census import LATENCY_BOUNDS_MS
+from onegood_store.figures import LATENCY_BOUNDS_MS
 from onegood_store.keys import QUEUES
 from onegood_store.store import Store
 
@@ -16,16 +16,16 @@ MEDIA_TYPE = CONTENT_TYPE_PLAIN_0_0_4
 
 
 def exposition(store: Store) -> bytes:
-    return generate_latest(_Figures(store))
+    return generate_latest(_Collector(store))
 
 
-class _Figures(Collector):
+class _Collector(Collector):
     def __init__(self, store: Store) -> None:
         self._store = store
 
     def collect(self) -> Iterator[Metric]:
-        census = self._store.census
-        loads = {queue: census.load(queue) for queue in QUEUES}
+        figures = self._store.figures
+        loads = {queue: figures.load(queue) for queue in QUEUES}
         yield _gauge(
             "queue_depth",
             "Jobs, instances and questions that wait for a worker.",
@@ -41,7 +41,7 @@ class _Figures(Collector):
         workers = {str(queue): n for queue, n in self._store.upkeep.live_workers().items()}
         yield _gauge("workers", "Workers that have reported lately.", "queue", workers)
 
-        jobs, instances = census.tally("job"), census.tally("instance")
+        jobs, instances = figures.tally("job"), figures.tally("instance")
         for name, view, tally in (
             ("jobs", JobStatus, jobs),
             ("instances", InstanceStatus, instances),
@@ -55,7 +55,7 @@ class _Figures(Collector):
             instances.pending_updates,
         )
 
-        latencies = census.latencies()
+        latencies = figures.latencies()
         bounds = [*(str(ms / 1000) for ms in LATENCY_BOUNDS_MS), "+Inf"]
         yield HistogramMetricFamily(
             "onegood_update_latency_seconds",

@@ -86,16 +86,10 @@ class LiveSolver:
                 self._census = Census(self.ledger.draft.problem(), UNLIMITED)
         return self._census
 
-    def apply(
-        self,
-        update: Update,
-        progress: Progress,
-        time: str | None = None,
-        limits: Limits = UNLIMITED,
-    ) -> Json:
+    def apply(self, update: Update, progress: Progress, limits: Limits = UNLIMITED) -> Json:
         """Applies the update whole. If anything is raised, nothing has changed."""
         change = self._admit(update, limits)
-        engine, journal, entry = self._perform(update, progress, time)
+        engine, journal, entry = self._perform(update, progress, None)
         self._record(engine, journal, entry, update, change)
         return entry
 

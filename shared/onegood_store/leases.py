@@ -14,9 +14,9 @@ import structlog
 from onegood._entries import Head, now
 from onegood._json import Json, dumps
 from onegood_store import keys
-from onegood_store.census import LATENCY_BOUNDS_MS
 from onegood_store.connection import Script, Unavailable
 from onegood_store.doorbell import Doorbell
+from onegood_store.figures import LATENCY_BOUNDS_MS
 from onegood_store.keys import SMALL_BYTES, Queue, Subject
 from onegood_store.records import Record, Status
 

@@ -1,8 +1,8 @@
 """The store's parts, on one connection pool."""
 
-from onegood_store.census import Census
 from onegood_store.connection import connect
 from onegood_store.doorbell import Doorbell, celery_app
+from onegood_store.figures import Figures
 from onegood_store.history import History
 from onegood_store.intake import Intake
 from onegood_store.leases import Dispatch
@@ -26,7 +26,7 @@ class Store:
         self.dispatch = Dispatch(self._client, doorbell, settings.lease_seconds)
         self.questions = Questions(self._client, doorbell, settings.answer_limit_seconds)
         self.upkeep = Upkeep(self._client, doorbell)
-        self.census = Census(self._client)
+        self.figures = Figures(self._client)
         self.transfer = Transfer(self._client)
         self.webhooks = Webhooks(self._client, settings.max_webhooks)
         self.outbox = Outbox(self._client, settings.lease_seconds)

@@ -114,7 +114,7 @@ def test_a_solver_rebuilt_before_any_update_makes_the_same_moves():
         *_, live = updates(seed)
         for entry, update in zip(live.entries(after=1), live._updates, strict=True):
             rebuilt = LiveSolver(live._ledger_at(entry.seq - 1))
-            assert rebuilt.apply(update, unwatched, entry.time) == dump(entry), seed
+            assert rebuilt.repeat(dump(entry), update, unwatched), seed
 
 
 def test_resource_monotonicity():

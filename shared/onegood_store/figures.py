@@ -33,10 +33,10 @@ class Latencies(NamedTuple):
     sum_ms: float
 
 
-class Census:
+class Figures:
     def __init__(self, client: redis.Redis) -> None:
         self._client: Any = client
-        self._script = Script(client, "census")
+        self._script = Script(client, "figures")
 
     def load(self, queue: Queue) -> Load:
         return Load(*self._script("queue", queue=queue))
