@@ -26,6 +26,16 @@ _TABLE_HELP = {
     "agents": "A table of agents: ids, weights and limits.",
     "wants": "A table of wants: pairs, a grid or a form's choices.",
 }
+_METAVARS = {
+    **dict.fromkeys(["copies", "weight", "limit", "per_good", "min_score", "header_row"], "N"),
+    **dict.fromkeys(["skip_row", "keep_row"], "ROWS"),
+    **dict.fromkeys(["sheet", "encoding"], "NAME"),
+    **dict.fromkeys(["separator", "delimiter"], "TEXT"),
+    "rule": "RULE",
+    "quota": "TAG=N",
+    "group_by": "COLUMN",
+    "accept": "ANSWERS",
+}
 
 
 class Given(NamedTuple):
@@ -83,8 +93,7 @@ def _flags(fields: Iterable[str]) -> list[inspect.Parameter]:
     parameters = []
     for name in fields:
         field: Any = Options.model_fields[name]
-        is_text = field.annotation in (str | None, list[str])
-        metavar = "COLUMN" if name.endswith(("_column", "_by")) else "TEXT" if is_text else None
+        metavar = "COLUMN" if name.endswith("_column") else _METAVARS.get(name)
         option = typer.Option(flag(name), help=field.description, metavar=metavar)
         parameters.append(_parameter(name, field.annotation | None, option))
     return parameters

@@ -420,7 +420,7 @@ def test_tables_as_offices_publish_them(table):
         ),
         (
             "state,population\nUtopia,903\nA,700\nB,203\n",
-            '"Utopia" has exactly as much as all the other rows, as a total would. Give --skip-row '
+            '"Utopia" has as much as all the other rows, as a total would. Give --skip-row '
             "agents=2 if it is one, or --keep-row agents=2 if it is not",
             {"skip_row": ["2"]},
             {"A": 700, "B": 203},
@@ -450,7 +450,7 @@ def test_an_ambiguous_apportionment_stops_and_a_flag_settles_it(table, words, fl
 def test_round_numbers_that_add_up_by_chance_are_kept_with_a_note():
     problem, notes = apportioned("party,votes\nA,5000\nB,3000\nC,2000\n")
     assert len(problem.agents) == 3
-    assert '"A" has exactly as much as all the other rows' in notes[0]
+    assert '"A" has as much as all the other rows' in notes[0]
 
 
 def test_first_and_last_names_make_one_id():

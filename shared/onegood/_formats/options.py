@@ -18,8 +18,12 @@ class Options(Model):
         None, description="nash, harmonic:0.5, power:-1, gains:10,6,3, ... in place of the file's."
     )
 
-    copies: str | None = Field(None, description="Of each good, where no table says. Default: 1.")
-    weight: str | None = Field(None, description="Of each agent, where no table says. Default: 1.")
+    copies: str | None = Field(
+        None, description="Copies of each good, where no table says. Default: 1."
+    )
+    weight: str | None = Field(
+        None, description="Each agent's weight, where no table says. Default: 1."
+    )
     limit: str | None = Field(
         None, description="The most that an agent takes, where no table says."
     )
@@ -43,7 +47,9 @@ class Options(Model):
     copies_column: str | None = Field(None, description="The column of copies.")
     limit_column: str | None = Field(None, description="The column of limits.")
     score_column: str | None = Field(None, description="The column of the pairs' scores.")
-    choices_column: list[str] = Field([], description="A column that lists an agent's choices.")
+    choices_column: list[str] = Field(
+        [], description="A column that lists an agent's choices. Repeatable."
+    )
     ignore_column: list[str] = Field([], description="[TABLE=]COLUMN to leave out.")
 
     layout: Literal["pairs", "grid", "transposed", "choices"] | None = Field(

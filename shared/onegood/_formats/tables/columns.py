@@ -29,6 +29,8 @@ _MOST_TRIED = 50
 _NO_LIMIT = {"", "-", "\u2013", "none", "no limit", "unlimited", "any"}
 # "Seats taken" and "Population change" are about the amount, but are not it.
 _DERIVED = {"taken", "used", "filled", "change", "density", "growth", "rank", "min", "minimum"}
+# "Max credits" and "Max rent" bound something other than a number of goods.
+_MEASURES = {"credits", "credit", "ects", "hours", "rent", "price", "budget", "distance", "age"}
 
 
 def amount_column(table: Table, amount: Amount, among: Container[int] | None = None) -> int | None:
@@ -45,6 +47,7 @@ def amount_column(table: Table, amount: Amount, among: Container[int] | None = N
         for column in free
         if not amount.headers.isdisjoint(said := words(table.heading(column)))
         and _DERIVED.isdisjoint(said)
+        and not (amount.is_whole and _MEASURES.intersection(said))
         and mostly(is_numeric, table.cells(column))
     ]
     if len(found) > 1:
@@ -60,12 +63,14 @@ def only_numbers(table: Table, amount: Amount) -> int | None:
     return table.take(found[0], amount.plural) if found else None
 
 
-def undecided(table: Table, columns: Sequence[int], what: str, field: str) -> Exception:
+def undecided(
+    table: Table, columns: Sequence[int], what: str, field: str, more: str = ""
+) -> Exception:
     return table.fault(
         table.header,
         None,
         f"{what} could be in any of the columns {table.titles(columns)}. "
-        f"Say which with {flag(field)}",
+        f"Say which with {flag(field)}{more}",
     )
 
 
@@ -107,8 +112,13 @@ def flagged_column(table: Table, field: str) -> int | None:
 
 def id_column(table: Table, noun: str, elsewhere: Container[str], are_unique: bool) -> int:
     """The first, unless a header says otherwise, or another has the ids used `elsewhere`."""
-    nouns = vocab.GOODS if noun == "good" else vocab.AGENTS
     free = table.free()
+    nouns, names = (
+        (vocab.GOODS, vocab.NAMES) if noun == "good" else (vocab.AGENTS, vocab.PERSONS_NAMES)
+    )
+    has_persons = any(phrase(table.heading(c)) in vocab.PERSONS_NAMES for c in free)
+    if has_persons:  # beside a name, a county or a team is where that person belongs
+        nouns -= vocab.BODIES
     if not free:
         raise table.fault(table.header, None, f"no column is left for the {noun}s' ids")
 
@@ -124,12 +134,13 @@ def id_column(table: Table, noun: str, elsewhere: Container[str], are_unique: bo
         heading = table.heading(column)
         plain, is_named = phrase(heading), names_one_of(heading, nouns)
         is_used = mostly(lambda cell: likeness(cell) in elsewhere, table.cells(column))
+        gives_way = has_persons and noun == "agent" and (plain == "title" or "?" in heading)
         preferences = [
             plain == noun or (is_named and plain.endswith(" id")) or (plain == "id" and are_unique),
             is_named,
             plain == "id",  # of pairs, that may be the row's own
-            column == free[0] and _could_lead(table, column, are_unique),
-            plain in vocab.NAMES,
+            column == free[0] and _could_lead(table, column, are_unique) and not gives_way,
+            plain in names,
             plain in vocab.EMAILS,
         ]
         if any(preferences):

@@ -1,19 +1,24 @@
 """The columns that a form has beside its answers: times, names, e-mail addresses and numbers."""
 
 import re
+from contextlib import suppress
+from datetime import datetime
 
 from onegood._errors import quote
 from onegood._formats.tables import vocabulary as vocab
 from onegood._formats.tables.cells import Row, likeness, mostly
-from onegood._formats.tables.columns import (
-    counts_rows,
-    flagged_column,
-)
+from onegood._formats.tables.columns import counts_rows, flagged_column
 from onegood._formats.tables.ids import Ids
 from onegood._formats.tables.table import Table
 from onegood._formats.tables.vocabulary import phrase
 
 _MOMENT = re.compile(r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4},?[ T][0-9]{1,2}:[0-9]{2}:[0-9]{2}")
+_TIME = re.compile(
+    r"([0-9]{1,4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,4}),?[ T]"
+    r"([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}))?\s?([AP]M)?",
+    re.IGNORECASE,
+)
+_DATE_ORDERS = ((0, 1, 2), (2, 0, 1), (2, 1, 0))  # the places of the year, the month and the day
 
 
 def set_aside_form_columns(table: Table, goods: Ids) -> int | None:
@@ -25,7 +30,29 @@ def set_aside_form_columns(table: Table, goods: Ids) -> int | None:
     aside = vocab.TIMES | vocab.REMARKS | ({"id"} if "completion time" in named.values() else set())
     table.uses |= dict.fromkeys([*times, *(c for c, name in named.items() if name in aside)], "")
     table.uses |= {column: "" for column in list(named)[:1] if counts_rows(table, column)}
+    table.uses |= {column: "" for column in named if set(table.cells(column)) == {"anonymous"}}
     return times[0] if times else None
+
+
+def orders_sent(table: Table, time: int | None) -> list[list[Row]]:
+    """The rows from first to last sent, for each way in which their dates can be read."""
+    times = [] if time is None else [_TIME.match(cell) for cell in table.cells(time)]
+    orders = []
+    for order in _DATE_ORDERS if times and all(times) else ():
+        with suppress(ValueError):
+            moments = [_moment(found, order) for found in times if found]
+            orders.append([row for _, row in sorted(zip(moments, table.rows, strict=True))])
+    # A form appends its rows, so a reading that has them in order is the right one.
+    return [table.rows] if not orders or table.rows in orders else orders
+
+
+def _moment(found: re.Match[str], order: tuple[int, int, int]) -> datetime:
+    *date, hour, minute, second, half = found.groups("0")
+    year, month, day = (int(date[place]) for place in order)
+    if order[0] == 0 and year < 100:
+        raise ValueError("a year that comes first is written in full")
+    hours = int(hour) if half == "0" else int(hour) % 12 + 12 * (half.upper() == "PM")
+    return datetime(year, month, day, hours, int(minute), int(second))
 
 
 def join_names(table: Table) -> None:
@@ -46,7 +73,7 @@ def join_names(table: Table) -> None:
 def refuse_two_identities(table: Table, ids: int) -> None:
     """Two people may share a name, and one may answer under two. Their e-mail addresses tell."""
     emails = [column for column in table.free() if phrase(table.heading(column)) in vocab.EMAILS]
-    if not emails or phrase(table.heading(ids)) not in vocab.NAMES:
+    if not emails or phrase(table.heading(ids)) not in vocab.PERSONS_NAMES:
         return
     if flagged_column(table, "agent_column") is not None:
         return

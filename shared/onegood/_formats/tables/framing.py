@@ -47,9 +47,13 @@ def framed(
 
 
 def _find_header(table: Table, ids: Container[str]) -> None:
+    # Qualtrics writes three headers: short codes, the questions, and ids for importing.
+    imports = [row for row in table.rows[1:3] if row.cells[0].startswith('{"ImportId"')]
+    questions = imports[0].number - 1 if imports else None
+    table.skip(imports, "more of the header")
     rows = table.rows
     given = table.context.options.for_table("header_row", table.role)
-    number = count_in(given[-1], "--header-row") if given else None
+    number = count_in(given[-1], "--header-row") if given else questions
     if number:
         start = next((n for n, row in enumerate(rows) if row.number == number), None)
         if start is None:

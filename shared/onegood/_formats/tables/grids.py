@@ -1,5 +1,6 @@
 """Whether a table of wants is a grid, and which columns belong to it."""
 
+import re
 from collections import Counter
 from collections.abc import Callable
 
@@ -8,11 +9,12 @@ from onegood._formats.tables.cells import are_ticks, is_mark, likeness, mostly
 from onegood._formats.tables.choices import pieces_of
 from onegood._formats.tables.ids import Ids
 from onegood._formats.tables.table import Table
-from onegood._formats.tables.totals import is_total, says_total
+from onegood._formats.tables.totals import doubt, is_total, says_total
 from onegood._formats.tables.vocabulary import mentions_one_of, names_one_of, phrase
 from onegood._formats.terms import accepted_names
 
 _BIDS = {"maybe", "conflict", "willing", "eager"}
+_COPIES = vocab.COPIES - {"max", "cap"}  # which may be names
 
 
 def is_grid(table: Table, goods: Ids, ids: int) -> bool:
@@ -55,7 +57,7 @@ def is_transposed(table: Table, goods: Ids, agents: Ids) -> bool:
     return (
         mostly(agents.has, headings)
         or mostly(goods.has, table.cells(first))
-        or names_one_of(table.heading(first), vocab.GOODS)
+        or names_one_of(re.split(r"[\\/]", table.heading(first))[0], vocab.GOODS)  # `Paper / Name`
     )
 
 
@@ -71,6 +73,9 @@ def grid_columns(table: Table, known: Ids) -> list[int]:
             return True
         if is_total(heading) or phrase(heading) in vocab.NAMES | vocab.EMAILS:
             return False
+        if known.noun == "agent" and phrase(heading) in _COPIES:
+            table.note("copies are read only from a table of --goods", None, column)
+            return False
         if are_ticks(cells):
             return True
         if says_total(heading) or names_one_of(heading, vocab.AGENTS) or phrase(heading) == "id":
@@ -78,6 +83,13 @@ def grid_columns(table: Table, known: Ids) -> list[int]:
         return has_marks(table, column) or any(map(is_mark, cells))
 
     return [table.take(column, "the grid") for column in filter(belongs, table.free())]
+
+
+def refuse_row_of_copies(table: Table, ids: int, agents: Ids) -> None:
+    for row in table.rows:
+        label = row.cells[ids]
+        if phrase(label) in _COPIES and not (agents.has(label) or table.is_kept(row)):
+            raise doubt(table, row, ids, "reads like a row of copies, which only --goods can give")
 
 
 def grid_headings(table: Table) -> list[str]:

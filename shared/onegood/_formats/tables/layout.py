@@ -1,5 +1,6 @@
 """Tells the form of a table of wants: pairs, a grid, or lists of choices."""
 
+import re
 from typing import NamedTuple
 
 from onegood._formats.tables.cells import likeness, mostly
@@ -11,12 +12,26 @@ from onegood._formats.tables.columns import (
     id_column,
 )
 from onegood._formats.tables.forms import refuse_two_identities, set_aside_form_columns
-from onegood._formats.tables.grids import grid_columns, has_marks, is_grid, is_transposed
+from onegood._formats.tables.grids import (
+    grid_columns,
+    has_marks,
+    is_grid,
+    is_transposed,
+    refuse_row_of_copies,
+)
 from onegood._formats.tables.ids import Ids
-from onegood._formats.tables.pairs import goods_columns, pairs_or_choices, score_column
-from onegood._formats.tables.table import Table
+from onegood._formats.tables.pairs import (
+    conflict_column,
+    goods_columns,
+    pairs_or_choices,
+    refuse_lists_of_agents,
+    score_column,
+)
+from onegood._formats.tables.table import Table, letter
 from onegood._formats.tables.totals import skip_last_total
 from onegood._formats.tables.vocabulary import phrase
+
+_PERSON = re.compile(r"[^@\s]+@[^@\s]+\.\w+|~\S+[0-9]")  # an e-mail address or an OpenReview id
 
 
 class Layout(NamedTuple):
@@ -27,6 +42,7 @@ class Layout(NamedTuple):
     weight: int | None = None
     limit: int | None = None
     time: int | None = None
+    conflict: int | None = None
 
 
 def layout_of(table: Table, goods: Ids, agents: Ids) -> Layout:
@@ -58,15 +74,21 @@ def layout_of(table: Table, goods: Ids, agents: Ids) -> Layout:
     if not form and (good is not None or score is not None):
         form = "pairs"
     if form == "grid" or (not form and is_grid(table, goods, ids)):
+        refuse_row_of_copies(table, ids, agents)
         return Layout("grid", ids, grid_columns(table, goods), None, weight, limit, time)
-    columns = listed or ([good] if good is not None else goods_columns(table, goods, form))
+    columns = listed or ([good] if good is not None else goods_columns(table, goods, ids, form))
     table.uses = dict.fromkeys(columns, "") | table.uses
+    conflict = conflict_column(table)
     form = form or pairs_or_choices(table, goods, ids, columns, time is not None)
     for column in columns:
         table.take(column, "goods" if form == "pairs" else "choices")
-    if form == "pairs" and (score := score_column(table) if score is None else score) is not None:
-        table.take(score, "scores")
-    return Layout(form, ids, columns, score, weight, limit, time)
+    if form == "pairs":
+        refuse_lists_of_agents(table, agents, ids, columns[0])
+        if conflict is not None:
+            table.take(conflict, "conflicts")
+        if (score := score_column(table) if score is None else score) is not None:
+            table.take(score, "scores")
+    return Layout(form, ids, columns, score, weight, limit, time, conflict)
 
 
 def _agent_column(table: Table, goods: Ids, agents: Ids) -> int:
@@ -77,7 +99,14 @@ def _agent_column(table: Table, goods: Ids, agents: Ids) -> int:
         # Some reviewer-matching tools write the paper first.
         first, second = (list(table.cells(column)) for column in free[:2])
         straight = mostly(agents.has, first) + mostly(goods.has, second)
-        return free[mostly(goods.has, first) + mostly(agents.has, second) > straight]
+        reverse = mostly(goods.has, first) + mostly(agents.has, second)
+        if straight == reverse:
+            straight, reverse = (mostly(_PERSON.fullmatch, cells) for cells in (first, second))
+        options = table.context.options
+        if straight == reverse and not (options.good_column or options.layout == "choices"):
+            other = table.flag("agent_column", letter(free[1]))
+            table.note(f"took the agent to come first. If the good does, give {other}")
+        return free[reverse > straight]
     return id_column(table, "agent", set(map(likeness, agents.known)), are_unique=False)
 
 

@@ -20,7 +20,12 @@ from onegood._formats.tables.columns import (
 )
 from onegood._formats.tables.ids import Ids, id_at, refuse_stray_dates
 from onegood._formats.tables.table import Table, letter
-from onegood._formats.tables.totals import skip_named_totals, skip_sums
+from onegood._formats.tables.totals import (
+    refuse_doubtful_rows,
+    skip_named_totals,
+    skip_sums,
+    skip_tallies,
+)
 
 
 @dataclass
@@ -82,9 +87,14 @@ def weights_in(table: Table) -> dict[str, Fraction]:
     if weight is None and (weight := only_numbers(table, WEIGHT)) is None:
         cause = "no column holds numbers to take as weights. Name one with --weight-column"
         raise table.fault(table.header, None, cause)
+    skip_tallies(table, column)
     values = _amounts_of_entries(table, column, weight, WEIGHT, ())
+    for row in table.rows:
+        if row.number not in values:
+            raise table.fault(row, weight, f"it is empty. Fill it in, {table.or_skip(row)}")
     table.skip([row for row in table.rows if values.get(row.number) == 0], "a weight of 0")
     weights = by_id(table, _ids(table, column, "agent"), weight, WEIGHT, values)
+    refuse_doubtful_rows(table, column, values)
     table.report(counted(len(weights), "agent"))
     return weights
 

@@ -4,17 +4,19 @@ from collections.abc import Callable
 
 from onegood._errors import quote
 from onegood._formats.tables import vocabulary as vocab
+from onegood._formats.tables.cells import are_ticks, likeness
 from onegood._formats.tables.choices import are_lists, pieces_of
-from onegood._formats.tables.columns import (
-    undecided,
-)
+from onegood._formats.tables.columns import undecided
 from onegood._formats.tables.grids import has_marks, names_goods
 from onegood._formats.tables.ids import Ids
-from onegood._formats.tables.table import Table
+from onegood._formats.tables.table import Table, letter
 from onegood._formats.tables.vocabulary import mentions_one_of, names_one_of, phrase
 
+# Questions that speak of the wants, and do not ask for them.
+_ASIDES = frozenset({"why", "reason", "many", "date", "id", "status"})
 
-def goods_columns(table: Table, goods: Ids, form: str | None) -> list[int]:
+
+def goods_columns(table: Table, goods: Ids, ids: int, form: str | None) -> list[int]:
     """The column that names a good in each row, or the columns of choices."""
     rest = [c for c in table.free() if phrase(table.heading(c)) not in vocab.EMAILS | vocab.NAMES]
     rest = rest or [c for c in table.free() if phrase(table.heading(c)) == "title"]
@@ -35,7 +37,15 @@ def goods_columns(table: Table, goods: Ids, form: str | None) -> list[int]:
 
     named = saying(names_one_of, vocab.GOODS)
     asked = saying(mentions_one_of, vocab.WANTS) - saying(names_one_of, vocab.SCORES)
+    asked -= saying(mentions_one_of, _ASIDES)
     known = set(filter(names_goods(table, goods), rest))
+    # Beside `Choice 1` or `Which would you pick?`, a `Class` may be the pupil's own.
+    if named and form != "pairs" and 2 * len(set(table.cells(ids))) > len(table.rows):
+        rivals = {c for c in asked if any(table.cells(c)) and not has_marks(table, c)}
+        if len(rivals) > 1 and _are_one_question(table, rivals):
+            named = rivals
+        elif not table.context.options.accept:
+            named |= rivals
     found = (
         known & (named | asked)  # since scores can look like goods that are numbered
         or known
@@ -46,11 +56,23 @@ def goods_columns(table: Table, goods: Ids, form: str | None) -> list[int]:
         or {c for c in rest if any(table.cells(c)) and not has_marks(table, c)}
         or set(rest)
     )
-    are_numbered = all(any(map(str.isdigit, table.heading(column))) for column in found)
-    if len(found) > 1 and (form == "pairs" or not (form or are_numbered or found <= asked)):
-        field = "good_column" if named or form else "choices_column"
-        raise undecided(table, sorted(found), "the goods", field)
+    if len(found) > 1 and (form == "pairs" or not (form or _are_one_question(table, found))):
+        is_of_one = form or (named and found.isdisjoint(asked))
+        raise undecided(
+            table,
+            sorted(found),
+            "the goods",
+            "good_column" if is_of_one else "choices_column",
+            "" if is_of_one else ", once for each that lists wanted goods",
+        )
     return sorted(found)
+
+
+def _are_one_question(table: Table, columns: set[int]) -> bool:
+    """As `First choice` and `Second choice` are. Another may ask what is not wanted."""
+    asked = (phrase(table.heading(column)).split() for column in columns)
+    bare = {tuple(w for w in said if not (w.isdigit() or w in vocab.ORDINALS)) for said in asked}
+    return len(bare) == 1
 
 
 def _with_no_header(table: Table, rest: list[int], form: str | None) -> list[int]:
@@ -97,16 +119,56 @@ def pairs_or_choices(table: Table, goods: Ids, ids: int, columns: list[int], is_
     )
 
 
+def refuse_lists_of_agents(table: Table, agents: Ids, ids: int, good: int) -> None:
+    """Under `Students`, beside a course that has one row, `Ana, Ben` is no one's name."""
+    heading = phrase(table.heading(ids))
+    is_plural = heading not in vocab.AGENTS and mentions_one_of(heading, vocab.AGENTS)
+    if table.context.options.layout or not (is_plural and heading.endswith("s")):
+        return
+    if len(set(table.cells(good))) == len(table.rows):
+        for row in table.rows:
+            if len(pieces_of(cell := row.cells[ids])) > 1 and not agents.has(cell):
+                raise table.fault(
+                    row,
+                    ids,
+                    f"{quote(cell)} may be several agents. Give each a row of its own, or give "
+                    "--layout pairs if it is one",
+                )
+
+
+def conflict_column(table: Table) -> int | None:
+    return next((c for c in table.free() if phrase(table.heading(c)) in vocab.CONFLICTS), None)
+
+
 def score_column(table: Table, is_sure: bool = False) -> int | None:
     """Any column that could say no to a pair must be heeded, or else be set aside by the user."""
     options, rest = table.context.options, table.free()
     found = [column for column in rest if mentions_one_of(table.heading(column), vocab.SCORES)]
     is_expected = options.accept or options.min_score or not table.header.number
-    if is_sure and not is_expected:
-        found = [column for column in found if names_one_of(table.heading(column), vocab.SCORES)]
+    plain = [column for column in found if names_one_of(table.heading(column), vocab.SCORES)]
+    if plain or (is_sure and not is_expected):
+        found = plain
     elif not found:
         others = [column for column in rest if not vocab.is_about_ids(table.heading(column))]
         found = [c for c in others if has_marks(table, c)] or (rest if is_expected else [])
+        if len(found) == 1 and not is_expected:
+            _refuse_stray_yes_and_no(table, found[0])
     if len(found) > 1:
-        raise undecided(table, found, "the scores", "score_column")
+        otherwise = ", or give --layout grid if they are goods"
+        raise undecided(table, found, "the scores", "score_column", otherwise)
     return found[0] if found else None
+
+
+def _refuse_stray_yes_and_no(table: Table, column: int) -> None:
+    """A no under `Has pets` takes back no want."""
+    is_about_wants = mentions_one_of(table.heading(column), vocab.WANTS | vocab.CONSENTS)
+    if is_about_wants or not are_ticks(table.cells(column)):
+        return
+    for row in table.rows:
+        if likeness(row.cells[column]) in vocab.NO:
+            raise table.fault(
+                row,
+                column,
+                f"this may say that the good is not wanted. Give --score-column {letter(column)} "
+                f"if it does, or {table.flag('ignore_column', letter(column))} if it does not",
+            )

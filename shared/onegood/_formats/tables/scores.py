@@ -6,7 +6,7 @@ from onegood._errors import InvalidInput, listing, quote, suggestion
 from onegood._formats.tables.cells import is_numeric, likeness
 from onegood._formats.tables.numbers import Place, numbers_at
 from onegood._formats.tables.table import Table
-from onegood._formats.tables.vocabulary import NO, YES
+from onegood._formats.tables.vocabulary import NO, YES, words
 from onegood._formats.terms import accepted_names, number_in
 
 _WHY = "An agent wants a good or does not, since the fairness guarantees hold only for such wants"
@@ -29,6 +29,13 @@ def are_wanted(table: Table, places: Sequence[Place]) -> list[bool]:
         return [answers[row.cells[column]] in (accepted or YES) for row, column in places]
 
     least = number_in(options.min_score, "--min-score")
+    if places and all(_is_of_ranks(table.heading(c)) for c in {column for _, column in places}):
+        raise table.fault(
+            None,
+            places[0][1],
+            "of ranks the lowest is the best, so --min-score would keep the worst. "
+            "List those that count as a want, as with --accept 1,2,3",
+        )
     for cell, answer in answers.items():
         if not (accepted or is_numeric(cell) or answer in NO or (answer in YES and least <= 1)):
             raise table.fault(
@@ -43,6 +50,11 @@ def are_wanted(table: Table, places: Sequence[Place]) -> list[bool]:
     ]
     table.note(f"{sum(wanted)} of {len(wanted)} scores reach --min-score {options.min_score}")
     return wanted
+
+
+def _is_of_ranks(heading: str) -> bool:
+    said = words(heading)
+    return ("rank" in said or "ranking" in said) and "score" not in said
 
 
 def _answer(cell: str) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Container, Mapping
 from fractions import Fraction
+from itertools import accumulate
 
 from onegood._errors import quote
 from onegood._formats.tables.cells import Row, likeness
@@ -9,12 +10,17 @@ from onegood._formats.tables.table import Table
 from onegood._formats.tables.vocabulary import (
     AGENTS,
     GOODS,
+    LUMPS,
+    TALLIES,
+    TALLY_FILLERS,
     TOTALS,
     WHOLES,
     names_one_of,
     phrase,
     words,
 )
+
+_ROUNDING = Fraction(1, 10_000)  # by which a published total may miss the sum
 
 
 def is_total(label: str) -> bool:
@@ -78,22 +84,62 @@ def skip_sums(
             totals.append(row)
             since_last = Fraction(0)
         elif says_total(row.cells[column]):
-            raise _doubt(table, row, column, "reads like a total, but is not the rows' sum")
+            raise doubt(table, row, column, "reads like a total, but is not the rows' sum")
     table.skip(totals, "a total")
 
     rows = [row for row in table.rows if row.number in values]
     whole = sum(values[row.number] for row in rows)
     for row in filter(is_suspect, rows[:1] + rows[-1:] if len(rows) > 2 else []):
-        if 2 * (value := values[row.number]) == whole:
-            cause = "has exactly as much as all the other rows, as a total would"
+        value = values[row.number]
+        if abs(2 * value - whole) <= whole * _ROUNDING:
+            cause = "has as much as all the other rows, as a total would"
             # Small or round numbers, as in a textbook, do so by chance.
             if value > 100 and (value % 10 or len(rows) > 8):
-                raise _doubt(table, row, column, cause)
+                raise doubt(table, row, column, cause)
             skip = table.flag("skip_row", row.number)
             table.note(f"{quote(row.cells[column])} {cause}. If it is one, give {skip}", row)
 
 
-def _doubt(table: Table, row: Row, column: int, cause: str) -> Exception:
+def skip_tallies(table: Table, column: int) -> None:
+    """`Invalid votes` and `Electorate` are no parties."""
+
+    def is_tally(row: Row) -> bool:
+        said = set(words(row.cells[column]))
+        return bool(said & TALLIES) and said <= TALLIES | TALLY_FILLERS and not table.is_kept(row)
+
+    table.skip(list(filter(is_tally, table.rows)), "a count of votes or voters")
+
+
+def refuse_doubtful_rows(table: Table, column: int, values: Mapping[int, Fraction]) -> None:
+    """In an apportionment, one row too many takes seats from all the others."""
+    rows, totals = table.rows, table.skipped.get("a total", [])
+    sums = list(accumulate((values[row.number] for row in rows), initial=Fraction(0)))
+    places = {value: place for place, value in enumerate(sums)}
+    for place, row in enumerate(rows):
+        if table.is_kept(row):
+            continue
+        value = values[row.number]
+        if phrase(row.cells[column]) in LUMPS:
+            raise doubt(table, row, column, "reads like a sum of several, yet could win seats")
+        if len(totals) == 1 and rows[0].number < totals[0] < row.number:
+            span = f"{row.number}-{rows[-1].number}".removesuffix(f"-{row.number}")
+            raise table.fault(
+                row,
+                column,
+                f"{quote(row.cells[column])} is below the total in row {totals[0]}. Give "
+                f"{table.flag('skip_row', span)} if such rows get no seats, or "
+                f"{table.flag('keep_row', span)} if they may",
+            )
+        # Only numbers that are large and not round are unlikely to add up by chance.
+        if value > 1000 * len(rows) and value % 10:
+            below = places.get(sums[place + 1] + value, 0) - place - 1
+            above = place - places.get(sums[place] - value, place)
+            if max(below, above) > 1:
+                where = f"{below} rows below" if below > 1 else f"{above} rows above"
+                raise doubt(table, row, column, f"is the sum of the {where}, as a subtotal is")
+
+
+def doubt(table: Table, row: Row, column: int, cause: str) -> Exception:
     skip, keep = (table.flag(field, row.number) for field in ("skip_row", "keep_row"))
     return table.fault(
         row,

@@ -9,19 +9,24 @@ def _set(phrases: str) -> frozenset[str]:
     return frozenset(phrase.replace("_", " ") for phrase in phrases.split())
 
 
-AGENTS = _set(
+# Agents that could also be where a person belongs.
+BODIES = _set(
+    "community state party province region district county country constituency clinic hospital "
+    "team"
+)
+AGENTS = BODIES | _set(
     "agent student reviewer referee applicant person member household participant user employee "
-    "respondent voter pupil candidate family community state party province region district "
-    "county country constituency clinic hospital team"
+    "respondent voter pupil candidate family"
 )
 GOODS = _set(
     "good item section course class module paper submission project seminar workshop unit flat "
-    "apartment house home room shift resource"
+    "apartment house home room shift resource club activity elective"
 )
 WANTS = _set(
     "want choice preference bid wish request pick selection approval response ranking score rating"
 )
-NAMES = _set("name full_name your_name title label username")
+PERSONS_NAMES = _set("name name_2 full_name username")  # Microsoft Forms has a Name of its own
+NAMES = PERSONS_NAMES | _set("title label")
 FIRST_NAMES = _set("first_name given_name forename")
 LAST_NAMES = _set("last_name family_name surname")
 KEYS = _set("id number no nr code key")
@@ -30,11 +35,15 @@ WEIGHTS = _set("weight weights entitlement entitlements population pop votes inh
 COPIES = _set("copies seats capacity cap quantity qty places spots stock supply units max maximum")
 LIMITS = _set("limit max maximum")
 SCORES = _set("score rating bid affinity rank points preference wanted")
+CONSENTS = _set("ok interested willing eligible acceptable accepted approved available value")
+CONFLICTS = _set("conflict conflicts conflicted coi conflict_of_interest")
+ORDINALS = _set("first second third fourth fifth sixth st nd rd th one two three top backup")
 
 # Columns that a form adds, or that say nothing of the allocation.
 TIMES = _set(
     "timestamp time_stamp date submitted submitted_at submission_date submission_time start_time "
-    "completion_time last_modified_time zeitstempel horodateur marca_temporal"
+    "completion_time last_modified_time start_date end_date recorded_date zeitstempel horodateur "
+    "marca_temporal"
 )
 EMAILS = _set("email e_mail email_address e_mail_address mail")
 REMARKS = _set("comment comments note notes remark remarks")
@@ -42,18 +51,27 @@ COUNTERS = _set("no nr rank row index")
 
 TOTALS = _set("total totals grand_total subtotal sub_total sum gesamt insgesamt summe")
 WHOLES = _set("all overall nationwide")
+# What an election's table counts beside the parties, and the words that go with that.
+TALLIES = _set(
+    "votes ballots voters electors electorate turnout abstentions invalid blank spoilt spoiled "
+    "rejected blancs nuls inscrits ungültige wahlberechtigte"
+)
+TALLY_FILLERS = _set("total valid null void informal registered eligible cast papers and or et")
+LUMPS = _set("other others other_parties all_others independents sonstige andere autres divers")
 
 YES = _set("1 x yes y true checked ja oui si sí wahr vrai verdadero ✓ ✔ ✔️ ✅ ☑")
 NO = _set("0 no n false unchecked nein non falsch faux falso - \u2013 \u2014 ☐ ✗ ✘ ❌") | {""}
 
-_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[0-9]+|[^\W_]+")
+_WORD = re.compile(r"[0-9]+|[^\W0-9_]+")
+_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
+_ASKING = re.compile(r"^(what is |what s |(please )?enter )?your ")
 _ASIDE = re.compile(r"\([^()]*\)|\[[^][]*\]")
 _LONGEST_HEADER = 300
 
 
 @lru_cache(maxsize=1024)
 def _words(header: str) -> tuple[str, ...]:
-    return tuple(word.lower() for word in _WORD.findall(unicodedata.normalize("NFKC", header)))
+    return tuple(_WORD.findall(_HUMP.sub(" ", unicodedata.normalize("NFKC", header)).lower()))
 
 
 def words(header: str) -> tuple[str, ...]:
@@ -62,8 +80,8 @@ def words(header: str) -> tuple[str, ...]:
 
 
 def phrase(header: str) -> str:
-    """Without what is in brackets, as in `Population (2020)`."""
-    return " ".join(words(_ASIDE.sub(" ", header[:_LONGEST_HEADER])))
+    """Without what is in brackets, as in `Population (2020)`, or a form's `What is your`."""
+    return _ASKING.sub("", " ".join(words(_ASIDE.sub(" ", header[:_LONGEST_HEADER]))))
 
 
 def singulars(word: str) -> set[str]:

@@ -1,23 +1,23 @@
 """Reads who wants what, from a table in any layout."""
 
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
 from onegood._errors import counted, quote, within
-from onegood._formats.tables.cells import Row
+from onegood._formats.tables.cells import Row, likeness
 from onegood._formats.tables.choices import Splitter
 from onegood._formats.tables.columns import LIMIT, WEIGHT, amounts
+from onegood._formats.tables.forms import orders_sent
 from onegood._formats.tables.grids import grid_headings
 from onegood._formats.tables.ids import Ids, refuse_stray_dates
 from onegood._formats.tables.layout import Layout, layout_of
 from onegood._formats.tables.lists import by_id
 from onegood._formats.tables.scores import are_wanted
 from onegood._formats.tables.table import Table, letter
+from onegood._formats.tables.vocabulary import NO
 
-_ISO_TIME = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}[ T][0-9]{2}:.*")
 _REPEATS = "Say which counts with --repeats first, last or merge"
 
 
@@ -96,6 +96,11 @@ def _pairs(table: Table, layout: Layout, goods: Ids, owners: list[Who]) -> Itera
             table.skipped["no score"] = blank
         verdicts = zip(scored, are_wanted(table, scored), strict=True)
         liked = {row.number for (row, _), is_wanted in verdicts if is_wanted}
+    if (conflict := layout.conflict) is not None:
+        barred = {row.number for row, _ in rows if likeness(table.text(row, conflict)) not in NO}
+        if barred & liked:
+            table.skipped["a conflict"] = sorted(barred & liked)
+        liked -= barred
     repeats = table.context.options.repeats
     counting: dict[_Pair, int] = {}
     for row, one in rows:
@@ -175,21 +180,34 @@ def _settle_repeats(table: Table, layout: Layout, who: Callable[[Row], Who]) -> 
     repeats = table.context.options.repeats
     if repeats == "merge":
         return
-    rows, time = table.rows, layout.time
-    # A sheet may have been sorted since. Other ways to write a time do not sort as text.
-    if time is not None and all(map(_ISO_TIME.fullmatch, table.cells(time))):
-        rows = sorted(rows, key=lambda row: row.cells[time])
+    # A sheet may have been sorted since the answers came.
+    orders = orders_sent(table, layout.time) if repeats else [table.rows]
+    dropped, *otherwise = (_outdone(table, layout, who, rows) for rows in orders)
+    for other in otherwise:
+        for number in sorted(dropped ^ other):
+            raise table.fault(
+                Row(number, []),
+                layout.time,
+                "which answer came first depends on whether the day or the month is written "
+                "first. Sort the rows by time, or leave answers out with --skip-row",
+            )
+    table.skip([row for row in table.rows if row.number in dropped], "a repeated answer")
+
+
+def _outdone(table: Table, layout: Layout, who: Callable[[Row], Who], rows: list[Row]) -> set[int]:
+    """The numbers of the rows that give way to another answer."""
+    repeats = table.context.options.repeats
     answered = [c for c in (*layout.columns, layout.weight, layout.limit) if c is not None]
     counting: dict[Who, Row] = {}
-    dropped = []
+    dropped = set()
     for row in reversed(rows) if repeats == "last" else rows:
         if (other := counting.setdefault(one := who(row), row)) is row:
             continue
         if not repeats and any(row.cells[column] != other.cells[column] for column in answered):
             cause = f"{quote(one.id)} has another answer in row {other.number}. {_REPEATS}"
             raise table.fault(row, layout.ids, cause)
-        dropped.append(row)
-    table.skip(dropped, "a repeated answer")
+        dropped.add(row.number)
+    return dropped
 
 
 _READERS = {"pairs": _pairs, "choices": _choices, "grid": _grid}
