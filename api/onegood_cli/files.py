@@ -104,8 +104,11 @@ def warn(warnings: list[str]) -> None:
 
 
 def write(output: Path | None, content: str | bytes) -> None:
-    if isinstance(content, bytes) and not output and sys.stdout.isatty():
-        raise InvalidInput("a workbook cannot be shown on a terminal. Give -o FILE.xlsx")
+    if not output and sys.stdout.isatty():
+        if isinstance(content, bytes):
+            raise InvalidInput("a workbook cannot be shown on a terminal. Give -o FILE.xlsx")
+        # CSV has no escapes of its own, so a terminal would obey those in an id.
+        content = "\n".join(map(printable, content.replace("\r\n", "\n").split("\n")))
     encoded = content.encode() if isinstance(content, str) else content
     with naming(output or "standard output"):
         if output:

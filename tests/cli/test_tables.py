@@ -3,6 +3,9 @@
 import csv
 import io
 import json
+import os
+import pty
+import subprocess
 from pathlib import Path
 
 import openpyxl
@@ -11,7 +14,7 @@ import pytest
 from onegood import Problem
 from onegood._formats.schemas import schema
 from tests.support import data
-from tests.support.processes import run
+from tests.support.processes import ONEGOOD, run
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -66,6 +69,15 @@ def test_wants_on_standard_input_and_a_workbook_out(tmp_path):
     completed = run("solve", "-", "-o", output, stdin="student,\x1b[2Jcourse\n=ana,x1\n=ana,x2\n")
     assert list(openpyxl.load_workbook(output)["agents"].values)[1] == ("=ana", 2, "x1; x2")
     assert 'goods from B "\\x1b[2Jcourse"' in completed.stderr
+
+
+def test_csv_on_a_terminal_spells_out_escapes():
+    screen, terminal = pty.openpty()
+    with os.fdopen(screen, "rb") as shown:
+        command = [ONEGOOD, "solve", "-", "--format", "csv"]
+        subprocess.run(command, input=b"agent,good\nana,\x1b[2J\n", stdout=terminal, check=True)
+        os.close(terminal)
+        assert [shown.readline(), shown.readline()][1] == b"ana,1,\\x1b[2J\r\n"
 
 
 def test_a_result_never_overwrites_a_table(tmp_path):

@@ -29,13 +29,18 @@ def parties(table, **options):
         form("Name,Reason for your choice,Your choices", "ana,fun", "ben,must"),
         form("Name,How many do you want?,Which do you want?", "ana,1", "ben,2"),
         form("Email,Name,Name2,Choices", "anonymous,,ana", "anonymous,,ben"),
-        form('Q1,Q2\nYour name,Which?\n"{""ImportId"":1}","{""ImportId"":2}"', "ana", "ben"),
+        form(
+            "RecordedDate,Status,Q1,Q2\nRecorded Date,Response Type,Your name,Which?\n"
+            + ",".join(['"{""ImportId"":1}"'] * 4),
+            "1,IP Address,ana",
+            "2,IP Address,ben",
+        ),
         "Which would you attend?,What is your name?\nlogic;art,ana\nart,ben\n",
         "Name,Class,1st choice,2nd choice\nana,7a,logic,art\nben,7b,art,\n",
         "student,course,Request type\n" + "ana,logic,new\nana,art,new\nben,art,swap\n" * 2,
         "Paper \\ Reviewer,ana,ben\nlogic,1,0\nart,1,1\n",
         "Paper,Capacity,ana,ben\nlogic,1,1,0\nart,1,1,1\n",
-        "reviewer,paper,conflict\nana,logic,no\nana,art,\nben,logic,yes\nben,art,0\n",
+        "reviewer,paper,conflict\nana,logic,none\nana,art,\nben,logic,yes\nben,art,0\n",
     ],
 )
 def test_the_wants_among_other_columns(wants):
@@ -155,6 +160,12 @@ def test_a_row_that_may_deserve_no_seats_stops(rows, words):
     with pytest.raises(InvalidInput, match=words):
         parties(VOTES + rows)
     assert parties(VOTES + rows, skip_row=["5-6"]) == PARTIES
+
+
+@pytest.mark.parametrize("rows", ["Red,0\n", "Total,5\n", "Valid votes,5\n"])
+def test_seats_need_someone_to_go_to(rows):
+    with pytest.raises(InvalidInput, match="has a weight above 0"):
+        parties("Party,Votes\n" + rows)
 
 
 def test_others_may_be_kept():

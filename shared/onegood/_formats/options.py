@@ -31,7 +31,7 @@ class Options(Model):
         None, description="The most copies of one good that an agent takes, or all. Default: 1."
     )
     quota: list[str] = Field(
-        [], description="TAG=N: an agent takes at most N goods with one value in that column."
+        [], description="An agent takes at most N goods with one value in the column TAG."
     )
     group_by: str | None = Field(
         None, description="A column. Its values are the agents, and the rows their members."

@@ -9,11 +9,11 @@ from onegood._errors import listing, quote
 from onegood._formats.tables.cells import Row
 from onegood._formats.tables.ids import Ids
 from onegood._formats.tables.table import Table
+from onegood._formats.tables.vocabulary import NOTHING
 
 _SEPARATORS = ";|\n,"  # the later, the likelier to be part of an id
 _NAMED = {"newline": "\n", "\\n": "\n", "space": " ", "tab": "\t", "comma": ",", "semicolon": ";"}
 _ANY = re.compile(f"[{_SEPARATORS}]")
-_NOTHING = {"none", "n/a", "-", "none of these", "none of the above"}
 _MOST_PIECES = 12  # in one id
 
 
@@ -54,7 +54,7 @@ class Splitter:
         """The ids of the goods that the cell lists."""
         table, goods = self._table, self._goods
         cell = table.text(row, column)
-        if not cell or (cell.casefold() in _NOTHING and not goods.has(cell)):
+        if not cell or (cell.casefold() in NOTHING and not goods.has(cell)):
             return []
         if not self._separator.search(cell):
             return [goods.meant(table, row, column)]

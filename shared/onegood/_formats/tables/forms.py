@@ -28,6 +28,7 @@ def set_aside_form_columns(table: Table, goods: Ids) -> int | None:
     times = times or [c for c in list(named)[:1] if mostly(_MOMENT.match, table.cells(c))]
     # Microsoft Forms numbers the responses, and calls that ID.
     aside = vocab.TIMES | vocab.REMARKS | ({"id"} if "completion time" in named.values() else set())
+    aside |= vocab.QUALTRICS if "recorded date" in named.values() else set()
     table.uses |= dict.fromkeys([*times, *(c for c, name in named.items() if name in aside)], "")
     table.uses |= {column: "" for column in list(named)[:1] if counts_rows(table, column)}
     table.uses |= {column: "" for column in named if set(table.cells(column)) == {"anonymous"}}

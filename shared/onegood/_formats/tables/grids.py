@@ -24,7 +24,8 @@ def is_grid(table: Table, goods: Ids, ids: int) -> bool:
     if any(map(goods.has, grid_headings(table))):
         return True
     headings = [table.heading(column) for column in rest]
-    if all(any(names_one_of(h, nouns) for h in headings) for nouns in (vocab.GOODS, vocab.SCORES)):
+    of_pairs = (vocab.GOODS, vocab.SCORES | vocab.CONFLICTS)
+    if all(any(names_one_of(h, nouns) for h in headings) for nouns in of_pairs):
         return False
     ticked = {column for column in rest if are_ticks(table.cells(column))}
     if len(rest) < 2 or not any(any(table.cells(column)) for column in rest):

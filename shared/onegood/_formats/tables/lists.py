@@ -93,6 +93,8 @@ def weights_in(table: Table) -> dict[str, Fraction]:
         if row.number not in values:
             raise table.fault(row, weight, f"it is empty. Fill it in, {table.or_skip(row)}")
     table.skip([row for row in table.rows if values.get(row.number) == 0], "a weight of 0")
+    if not table.rows:
+        raise table.fault(None, weight, "no row but a total or a tally has a weight above 0")
     weights = by_id(table, _ids(table, column, "agent"), weight, WEIGHT, values)
     refuse_doubtful_rows(table, column, values)
     table.report(counted(len(weights), "agent"))

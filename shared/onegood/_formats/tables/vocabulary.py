@@ -47,6 +47,11 @@ TIMES = _set(
 )
 EMAILS = _set("email e_mail email_address e_mail_address mail")
 REMARKS = _set("comment comments note notes remark remarks")
+QUALTRICS = _set(
+    "response_type ip_address progress duration finished response_id recipient_last_name "
+    "recipient_first_name recipient_email external_data_reference location_latitude "
+    "location_longitude distribution_channel user_language"
+)
 COUNTERS = _set("no nr rank row index")
 
 TOTALS = _set("total totals grand_total subtotal sub_total sum gesamt insgesamt summe")
@@ -61,6 +66,7 @@ LUMPS = _set("other others other_parties all_others independents sonstige andere
 
 YES = _set("1 x yes y true checked ja oui si sí wahr vrai verdadero ✓ ✔ ✔️ ✅ ☑")
 NO = _set("0 no n false unchecked nein non falsch faux falso - \u2013 \u2014 ☐ ✗ ✘ ❌") | {""}
+NOTHING = _set("none n/a - none_of_these none_of_the_above")
 
 _WORD = re.compile(r"[0-9]+|[^\W0-9_]+")
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")

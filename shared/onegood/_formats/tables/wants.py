@@ -16,7 +16,7 @@ from onegood._formats.tables.layout import Layout, layout_of
 from onegood._formats.tables.lists import by_id
 from onegood._formats.tables.scores import are_wanted
 from onegood._formats.tables.table import Table, letter
-from onegood._formats.tables.vocabulary import NO
+from onegood._formats.tables.vocabulary import NO, NOTHING
 
 _REPEATS = "Say which counts with --repeats first, last or merge"
 
@@ -97,7 +97,8 @@ def _pairs(table: Table, layout: Layout, goods: Ids, owners: list[Who]) -> Itera
         verdicts = zip(scored, are_wanted(table, scored), strict=True)
         liked = {row.number for (row, _), is_wanted in verdicts if is_wanted}
     if (conflict := layout.conflict) is not None:
-        barred = {row.number for row, _ in rows if likeness(table.text(row, conflict)) not in NO}
+        clear = NO | NOTHING
+        barred = {row.number for row, _ in rows if likeness(table.text(row, conflict)) not in clear}
         if barred & liked:
             table.skipped["a conflict"] = sorted(barred & liked)
         liked -= barred
