@@ -7,7 +7,7 @@ from tests.support.processes import serving
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("page")) as server:
+    with serving(tmp_path_factory.mktemp("page"), "--workers", 1) as server:
         yield server
     assert "Traceback" not in server.output()
 
