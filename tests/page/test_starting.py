@@ -10,11 +10,13 @@ from playwright.sync_api import expect
 from tests.page.driving import (
     alert,
     badge,
+    begin_change,
     button,
     courses,
     dialog,
     expect_version,
     path_shown,
+    preview,
     sentence,
     table,
     upload,
@@ -57,6 +59,17 @@ def test_two_clicks_lead_to_a_real_swap_chain(page, http):
     chain = page.locator(".stage .chain")
     expect(chain.locator(".good")).to_have_text(["algorithms", second["good"], third["good"]])
     expect(chain.get_by_role("button")).to_have_text([first["to"], second["to"], third["to"]])
+
+
+def test_a_second_click_before_the_entry_has_arrived_repeats_a_step(page, http):
+    page.route("**/stream?*", lambda route: None)
+    visit(page)
+    button(page, "Open: Course seats").click()
+    for _ in range(2):
+        with page.expect_response("**/updates?*") as answered:
+            page.locator(".tour button:not([aria-busy])").click()
+        assert answered.value.ok
+    assert len(whole_log(http, path_shown(page))) == 2
 
 
 def test_every_step_of_every_example_moves_a_good(page, http):
@@ -127,6 +140,43 @@ def test_tables_are_shown_as_read_and_an_error_brings_its_option_forward(page, h
     assert table(page) == [("ana", "1", 1, ["logic"]), ("ben", "1", 1, ["logic"])]
 
 
+def test_one_course_a_slot_is_offered_for_tables_and_for_a_late_agent(page, http):
+    question = "Do some goods exclude each other?"
+    files = {
+        "sections.csv": "section,seats,slot,room\nlogic,2,Mon,A\nart,2,Mon,B\n",
+        "wants.csv": "student,section\nana,logic\nana,art\n",
+    }
+    visit(page)
+    upload(page, files)
+    choices = page.get_by_label(question).locator("option")
+    expect(choices).to_have_text(["No", "Yes: an agent takes at most one for each slot"])
+    page.get_by_label(question).select_option("slot")
+    expect(page.locator(".sample").first).to_contain_text("(at most 1 for each slot)")
+    button(page, "Open a live instance").click()  # under the name on offer
+    expect_version(page, 1)
+    assert table(page)[0][2] == 1
+
+    form = begin_change(page, "Add an agent")
+    form.get_by_label("Name").fill("ben")
+    form.get_by_label("It wants every good").check()
+    expect(preview(form)).to_contain_text("ben gains 2")
+    form.get_by_label(question).select_option("slot")
+    expect(preview(form)).to_contain_text("ben, now 1")
+
+
+def test_enter_settles_a_list_and_the_files_are_kept_for_another_run(page):
+    page.expected_failures.append(422)
+    visit(page)
+    upload(page, {"ranks.csv": "agent,logic,art\nana,1,3\nben,3,1\n"})
+    page.get_by_label("--accept").fill("1")
+    page.keyboard.press("Enter")
+    first = run_job(page)
+    assert table(page) == [("ana", "1", 1, ["logic"]), ("ben", "1", 1, ["art"])]
+    assert len([request for request in page.requests if "/convert" in request.url]) == 2
+    page.go_back()
+    assert run_job(page) != first
+
+
 def test_a_dropped_workbook_is_read(page):
     book, content = openpyxl.Workbook(), io.BytesIO()
     for row in [("agent", "good"), ("ana", "logic"), ("ben", "poetry")]:
@@ -172,6 +222,7 @@ def test_failures_and_warnings_are_in_the_servers_words(page, http, kind):
     page.expected_failures.append(404)
     visit(page, failed := start(crossing()))
     expect(alert(page)).to_have_text(answer(http.get(failed))["error"])
+    expect(page.get_by_role("link", name="Back to the start")).to_be_visible()
     visit(page, start({"goods": [{"id": "logic"}], "agents": [agent("ana", ["Logic"])]}))
     page.get_by_text("1 warning about the problem").click()
     expect(page.locator(".warnings li")).to_contain_text('no good "Logic", only "logic"')

@@ -220,17 +220,23 @@ def test_a_hidden_tab_gives_its_connection_back_and_then_catches_up(page, http):
     path = watch_instance(page, http, courses())
     with page.expect_event("requestfailed", lambda request: "/stream" in request.url):
         page.evaluate(hide, True)
+        apply(http, path, add_copies("logic"))  # or it would wait for the server's next ping
     apply(http, path, add_copies("algo"))
     page.evaluate(hide, False)
-    expect_version(page, 2)
+    expect_version(page, 3)
 
 
-def test_a_deleted_instance_says_so_and_an_empty_one_draws(page, http):
+def test_a_deleted_instance_says_so_and_nothing_of_it_shows_in_its_successor(page, http):
     page.expected_failures.append(404)
     path = watch_instance(page, http, courses())
+    apply(http, path, add_copies("algo"))
+    button(page, "Earlier").click()
+    expect_version(page, 1, 2)
     http.delete(path)
     expect(alert(page)).to_have_text(refusal(http.get(path), 404))
     answer(http.put(path, json={"goods": [], "agents": []}, params={"wait": 60}))
+    apply(http, path, [add_copies("x"), add_copies("y")])
     button(page, "Try again").click()
+    expect_version(page, 1, 3)
     expect(badge(page)).to_have_text("live")
     expect(sentence(page)).to_contain_text("for 0 agents and 0 goods")

@@ -1,7 +1,7 @@
 // An entry's moves as chains of swaps, and their picture.
 
 import { h } from "./dom.js";
-import { counted, id, number } from "./words.js";
+import { counted, id, lot, number } from "./words.js";
 
 const MOST_MOVES = 60;
 const MOST_CHAINS = 3;
@@ -69,11 +69,7 @@ export function chainPicture({ update, moves, changes }, name = id) {
       h(
         "li",
         { "--step": step + 1 },
-        h(
-          "span.hop",
-          h("span.good", move.copies > 1 && `${number(move.copies)} × `, id(move.good)),
-          h("span.unseen", " to "),
-        ),
+        h("span.hop", h("span.good", lot(move.good, move.copies)), h("span.unseen", " to ")),
         stop(
           move.to,
           [move.to_member, chain[step + 1]?.from_member],

@@ -19,6 +19,9 @@ export const time = (moment) => h("time", { datetime: moment }, TIMES.format(new
 /** Set apart, so that right-to-left text cannot reorder the sentence around it. */
 export const id = (text) => h("bdi.id", text);
 
+/** "logic", or "2 × logic". */
+export const lot = (good, count) => [count > 1 && `${number(count)} × `, id(good)];
+
 /** The server's words, with each id that they quote set apart likewise. */
 export function said(text) {
   return text.split(QUOTED).map((part, index) => (index % 2 ? h("bdi", part) : part));

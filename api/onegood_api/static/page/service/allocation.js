@@ -97,8 +97,8 @@ export class Allocation {
     }
   }
 
-  #addGood({ id, copies = 1 }) {
-    this.goods.set(id, { id, copies, held: 0 });
+  #addGood({ id, copies = 1, tags = {} }) {
+    this.goods.set(id, { id, copies, tags, held: 0 });
   }
 
   #addAgent({ id, weight = 1, locked = {} }) {

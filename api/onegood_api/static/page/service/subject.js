@@ -14,6 +14,8 @@ export function subject(kind, name) {
 
 export const isWorking = ({ status }) => status === "queued" || status === "running";
 
+export const hasResult = ({ status }) => status === "ready" || status === "succeeded";
+
 /** A browser takes `.` and `..` out of a path, even when they are percent-encoded. */
 export const fitsInPath = (name) => name !== "." && name !== "..";
 

@@ -7,11 +7,14 @@ import { rulePicker, ruleText } from "../parts/rules.js";
 import { json, randomToken } from "../service/requests.js";
 import { requireReachable, subject } from "../service/subject.js";
 
+const freshName = () => `allocation-${randomToken(3)}`;
+
 /** `formWith(parts)` gives the user's files as a form, with these parts added. */
-export function launcher(formWith, signal) {
+export function launcher(formWith) {
   const trouble = troubleBox();
   const ruleForm = h("form", { onsubmit: (event) => event.preventDefault() });
-  const name = textInput({ required: true, placeholder: "spring-term" });
+  let suggestedName = freshName();
+  const name = textInput({ required: true, value: suggestedName });
   const trace = h("input", { type: "checkbox" });
   let ownRule, rule, idempotencyKey;
 
@@ -19,21 +22,23 @@ export function launcher(formWith, signal) {
   const body = () => formWith(rule.value() === ownRule ? [] : [["rule", rule.value()]]);
 
   async function openInstance() {
-    requireReachable(name.value);
-    await json(subject("instance", name.value).path, { method: "PUT", body: body(), signal });
-    location.hash = linkTo({ instance: name.value });
+    const instance = name.value;
+    requireReachable(instance);
+    await json(subject("instance", instance).path, { method: "PUT", body: body() });
+    if (name.value === suggestedName) name.value = suggestedName = freshName();
+    goTo({ instance });
   }
 
   async function runJob() {
     const query = { trace: trace.checked };
-    const job = await json("v1/jobs", {
-      method: "POST",
-      query,
-      body: body(),
-      idempotencyKey,
-      signal,
-    });
-    location.hash = linkTo({ job: job.id });
+    const job = await json("v1/jobs", { method: "POST", query, body: body(), idempotencyKey });
+    renewKey();
+    goTo({ job: job.id });
+  }
+
+  /** Unless the user has gone elsewhere meanwhile. */
+  function goTo(place) {
+    if (ways.isConnected) location.hash = linkTo(place);
   }
 
   function way(title, about, control, label, work) {

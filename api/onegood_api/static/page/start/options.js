@@ -2,29 +2,58 @@
 
 import { field, textInput, troubleBox } from "../parts/controls.js";
 import { fill, h } from "../parts/dom.js";
+import { quotaPicker } from "../parts/quota.js";
 import { json } from "../service/requests.js";
 
 const CHOSEN_ELSEWHERE = ["file", "goods", "agents", "wants", "rule"];
 
-export function readingOptions(changed, signal) {
+export function readingOptions(changed) {
+  let loading = null;
+  let lastSettled = "[]";
   const controls = new Map();
   const trouble = troubleBox();
-  const asked = h("div.fields", { onchange: changed });
-  const others = h("div.fields", { onchange: changed });
+  const quota = quotaPicker(settle);
+  // Enter makes no `change` in a field of several lines.
+  const listeners = { onchange: settle, onkeyup: ({ key }) => key === "Enter" && settle() };
+  const asked = h("div.fields", listeners);
+  const others = h("div.fields", listeners);
   const details = h(
     "details",
-    { ontoggle: () => trouble.attempt(load) },
+    { ontoggle: load },
     h("summary", "Change how tables are read"),
     trouble.node,
     others,
   );
 
-  async function load() {
+  function parts() {
+    const typed = [...controls].flatMap(([name, { values }]) =>
+      values().map((value) => [name, value]),
+    );
+    return quota.value() ? [...typed, ["quota", `${quota.value()}=1`]] : typed;
+  }
+
+  /** Reading the same again would take away the button that the user is about to click. */
+  function settle() {
+    const settled = JSON.stringify(parts());
+    if (settled === lastSettled) return;
+    lastSettled = settled;
+    changed();
+  }
+
+  function load() {
+    return (loading ??= trouble.attempt(fetchControls).finally(() => (loading = null)));
+  }
+
+  async function fetchControls() {
     if (controls.size) return;
-    const { components } = await json("openapi.json", { signal });
+    const { components } = await json("openapi.json");
     for (const [name, schema] of Object.entries(components.schemas.ProblemForm.properties)) {
       if (!CHOSEN_ELSEWHERE.includes(name)) controls.set(name, option(name, schema));
     }
+    putAway();
+  }
+
+  function putAway() {
     fill(
       others,
       [...controls.values()].map(({ node }) => node),
@@ -32,13 +61,14 @@ export function readingOptions(changed, signal) {
   }
 
   return {
-    node: h("div.stack", asked, details),
-    parts: () =>
-      [...controls].flatMap(([name, { values }]) => values().map((value) => [name, value])),
+    node: h("div.stack", quota.node, asked, details),
+    parts,
+    /** Only tables have notes. A whole problem holds its own quotas. */
+    offerQuotas: ({ problem, notes }) => quota.offer(notes.length ? problem.goods : []),
     /** An error names the flags that would settle it. Their fields come forward. */
-    async offerFor(message) {
+    async offerFlags(message) {
       if (!message.includes("--")) return;
-      await trouble.attempt(load);
+      await load();
       for (const [name, { node }] of controls) {
         const isNamed = new RegExp(`${flag(name)}(?![\\w-])`).test(message);
         if (isNamed && node.parentNode !== asked) asked.append(node);
@@ -46,6 +76,9 @@ export function readingOptions(changed, signal) {
     },
     clear() {
       for (const { control } of controls.values()) control.value = "";
+      quota.clear();
+      putAway();
+      lastSettled = "[]";
     },
   };
 }

@@ -58,10 +58,20 @@ function sample(headers, items, cells) {
   );
 }
 
-function wants({ kind = "approval", wants: selector, limit, members }) {
+function wants({ kind = "approval", wants: selector, limit, quotas = [], members }) {
   if (members) return `a good for each of ${counted(members.length, "member")}`;
   if (kind !== "approval") return `what its ${kind} valuation allows`;
-  return [selected(selector), limit != null && h("span.quiet", ` (at most ${number(limit)})`)];
+  const most = [
+    ...(limit == null ? [] : [number(limit)]),
+    ...quotas.map((quota) => [
+      number(quota.limit),
+      quota.each ? [" for each ", id(quota.each)] : " of certain goods",
+    ]),
+  ];
+  return [
+    selected(selector),
+    most.length > 0 && h("span.quiet", " (at most ", joined(most, ", and "), ")"),
+  ];
 }
 
 function selected(selector) {

@@ -19,8 +19,11 @@ const ILLUSTRATION = {
   changes: [{ agent: "ben", before: 1, after: 2 }],
 };
 
+// It outlives the screen, so that whoever comes back from a failed job still has their files.
+let own = null;
+
 export function startScreen(signal) {
-  const own = setup(signal);
+  own ??= setup();
   const node = h(
     "div.start",
     introduction(),
@@ -29,7 +32,7 @@ export function startScreen(signal) {
       h("h2", "Start from an example"),
       h(
         "div.examples",
-        [...EXAMPLES].map(([name, example]) => exampleCard(name, example, own, signal)),
+        [...EXAMPLES].map(([name, example]) => exampleCard(name, example, signal)),
       ),
     ),
     h("section", h("h2", "Or bring your own"), own.node),
@@ -71,7 +74,7 @@ function introduction() {
   );
 }
 
-function exampleCard(name, { title, about }, own, signal) {
+function exampleCard(name, { title, about }, signal) {
   const trouble = troubleBox();
   const content = async () => (await request(examplePath(name), { signal })).blob();
   const action = (selector, label, work) => {

@@ -8,11 +8,11 @@ import { launcher } from "./launch.js";
 import { readingOptions } from "./options.js";
 import { readingSummary } from "./reading.js";
 
-export function setup(signal) {
+export function setup() {
   const trouble = troubleBox();
   const files = fileChooser(read, trouble);
-  const options = readingOptions(read, signal);
-  const launch = launcher(formWith, signal);
+  const options = readingOptions(read);
+  const launch = launcher(formWith);
   const progress = h("p.quiet", { role: "status" });
   const summary = h("div.stack");
   const reading = step("See how they were read", progress, trouble.node, summary, options.node);
@@ -29,7 +29,7 @@ export function setup(signal) {
   async function read() {
     latest.abort();
     latest = new AbortController();
-    const current = AbortSignal.any([signal, latest.signal]);
+    const current = latest.signal;
     reading.hidden = !files.parts().length;
     running.hidden = true;
     trouble.show("");
@@ -48,6 +48,7 @@ export function setup(signal) {
         signal: current,
       });
       fill(summary, readingSummary(answer));
+      options.offerQuotas(answer);
       launch.offer(answer.problem);
       running.hidden = false;
       progress.textContent = "Read. Nothing is stored until you run it.";
@@ -55,7 +56,7 @@ export function setup(signal) {
       if (current.aborted) return;
       progress.textContent = "";
       trouble.show(error.message);
-      await options.offerFor(error.message);
+      await options.offerFlags(error.message);
     }
   }
 

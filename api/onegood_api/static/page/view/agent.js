@@ -4,7 +4,7 @@ import { chainPicture } from "../parts/chains.js";
 import { button, openDialog, troubleBox } from "../parts/controls.js";
 import { fill, h, keyedList, setText } from "../parts/dom.js";
 import { coalesced } from "../parts/pacing.js";
-import { counted, id, joined, number, said } from "../parts/words.js";
+import { counted, id, joined, lot, number, said } from "../parts/words.js";
 import { pages } from "../service/log.js";
 import { json } from "../service/requests.js";
 import { fitsInPath } from "../service/subject.js";
@@ -51,6 +51,7 @@ export function agentPanel(subject, name, { change, closed }) {
   let shown = null;
   let entries = [];
   let readUntil = 1; // the first entry names every agent, and holds the whole problem
+  let readOf = null; // when the instance was created, since its name may be used again
   let members = [];
   const showBundle = keyedList(bundle, (holding) => JSON.stringify(holding), holdingRow);
   const ask = coalesced(
@@ -66,7 +67,7 @@ export function agentPanel(subject, name, { change, closed }) {
     };
     return h(
       "li",
-      h("span.good", copies > 1 && `${number(copies)} × `, id(good)),
+      h("span.good", lot(good, copies)),
       h(
         "small",
         joined(heldBy.map(id), ", "),
@@ -99,7 +100,8 @@ export function agentPanel(subject, name, { change, closed }) {
   }
 
   async function recall() {
-    const { version, agent } = shown;
+    const { version, agent, created } = shown;
+    if (created !== readOf) [entries, readUntil, readOf] = [[], 1, created];
     const utility = agent?.utility ?? 0;
     for await (const page of pages(subject, {
       after: readUntil,
@@ -119,14 +121,18 @@ export function agentPanel(subject, name, { change, closed }) {
   return {
     name,
     close: () => dialog.close(),
-    /** `standing` has `isFinal`, whether the server can explain this version, and `mayChange`. */
+    /** In `standing`, `isFinal` is whether the server can explain this version. */
     show(allocation, totals, standing) {
       const agent = allocation.agents.get(name);
       const before = shown;
       shown = { agent, version: allocation.version, ...standing };
       setText(facts, factsOf(agent, allocation.version, totals));
       drawBundle();
-      if (["version", "isFinal", "isConnected"].some((fact) => before?.[fact] !== shown[fact]))
+      if (
+        ["created", "version", "isFinal", "isConnected"].some(
+          (fact) => before?.[fact] !== shown[fact],
+        )
+      )
         ask();
     },
   };

@@ -3,7 +3,7 @@
 import { button, card, textInput } from "../parts/controls.js";
 import { h, setText } from "../parts/dom.js";
 import { cell, header, windowedTable } from "../parts/windowed.js";
-import { counted, id, matching, number } from "../parts/words.js";
+import { counted, lot, matching, number } from "../parts/words.js";
 import { agentButton } from "./entries.js";
 import { shareRow } from "./shares.js";
 
@@ -101,12 +101,7 @@ function cellsOf({ id: agent, weight, utility, share, goods, more }) {
   const name = agentButton(agent);
   name.tabIndex = -1;
   const chip = ([good, copies, isLocked]) => [
-    h(
-      "span.good",
-      copies > 1 && `${number(copies)} × `,
-      id(good),
-      isLocked && h("small", " locked"),
-    ),
+    h("span.good", lot(good, copies), isLocked && h("small", " locked")),
     " ",
   ];
   return [

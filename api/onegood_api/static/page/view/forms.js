@@ -3,6 +3,7 @@
 import { field, textInput } from "../parts/controls.js";
 import { fill, h } from "../parts/dom.js";
 import { pickOne, pickSome } from "../parts/pickers.js";
+import { quotaPicker } from "../parts/quota.js";
 import { rulePicker } from "../parts/rules.js";
 
 const WEIGHT_HINT = "A positive number, or a fraction such as 1/3.";
@@ -93,10 +94,13 @@ function agentForm({ goods }) {
   const all = h("input", { type: "checkbox", onchange: () => (wants.node.hidden = all.checked) });
   const limit = countInput();
   const once = h("input", { type: "checkbox", checked: goods.size > 1 });
+  const quota = quotaPicker();
+  quota.offer(goods.values());
   const valuation = () => ({
     wants: all.checked ? "all" : wants.value(),
     limit: limit.value ? limit.valueAsNumber : undefined,
     per_good: once.checked ? 1 : undefined,
+    quotas: quota.value() ? [{ each: quota.value(), limit: 1 }] : undefined,
   });
   return {
     fields: [
@@ -106,6 +110,7 @@ function agentForm({ goods }) {
       h("label.check", all, "It wants every good, and any that come later"),
       field("Limit", limit, "Optional: the most copies that it can use in all."),
       h("label.check", once, "It can use only one copy of each good"),
+      quota.node,
     ],
     read: () => ({ agent: { id: name.value, weight: weight.value, valuation: valuation() } }),
   };

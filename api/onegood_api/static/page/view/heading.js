@@ -30,10 +30,11 @@ export function heading(subject, { change, save, retry }) {
     saveButton,
     deleteButton,
   );
-  const again = h(
+  const again = button("", "Try again", retry);
+  const waysOut = h(
     "div.actions",
     { hidden: true },
-    button("", "Try again", retry),
+    again,
     h("a", { href: "#" }, "Back to the start"),
   );
   const title = h("div.title", h("h1", { tabindex: -1 }, id(subject.title)), badge);
@@ -43,10 +44,10 @@ export function heading(subject, { change, save, retry }) {
       "div.stack",
       h("div.top", h("div", title, facts), actions),
       trouble.node,
-      again,
       refusal.node,
       work,
       ending,
+      waysOut,
     ),
     show(follower, allocation, totals, problem) {
       const { status } = follower;
@@ -58,6 +59,7 @@ export function heading(subject, { change, save, retry }) {
         follower.trouble ? follower.trouble.message + trying : (status?.error ?? problem ?? ""),
       );
       again.hidden = standing !== "unavailable";
+      waysOut.hidden = !["unavailable", "failed", "cancelled"].includes(standing);
       actions.hidden = !status || !again.hidden;
       work.hidden = actions.hidden || !isWorking(status);
       ending.hidden = status?.status !== "cancelled";

@@ -4,11 +4,12 @@ import { button, openDialog, troubleBox } from "../parts/controls.js";
 import { h } from "../parts/dom.js";
 import { number } from "../parts/words.js";
 import { download } from "../service/downloads.js";
+import { hasResult } from "../service/subject.js";
 
 const FORMATS = { xlsx: "Excel", csv: "CSV", json: "JSON", jsonl: "JSON Lines" };
 const LONGEST_STEM = 50;
 
-export function openDownloads(subject, version) {
+export function openDownloads(subject, status, version) {
   const trouble = troubleBox();
   const stem = [...subject.name.replace(/[^\p{L}\p{N}_-]/gu, "_")].slice(0, LONGEST_STEM).join("");
 
@@ -30,11 +31,12 @@ export function openDownloads(subject, version) {
     "Download",
     h(
       "div.stack",
-      group("The result", `Who has what ${when}.`, "allocation", subject.resultPath, query, [
-        "xlsx",
-        "csv",
-        "json",
-      ]),
+      hasResult(status) &&
+        group("The result", `Who has what ${when}.`, "allocation", subject.resultPath, query, [
+          "xlsx",
+          "csv",
+          "json",
+        ]),
       group("The log", "Every entry, from the first.", "log", `${subject.path}/events`, {}, [
         "csv",
         "jsonl",

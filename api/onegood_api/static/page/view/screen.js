@@ -5,6 +5,7 @@ import { h } from "../parts/dom.js";
 import { coalesced } from "../parts/pacing.js";
 import { amend, place } from "../parts/place.js";
 import { Follower } from "../service/follower.js";
+import { hasResult } from "../service/subject.js";
 import { EXAMPLES } from "../start/examples.js";
 import { agentPanel } from "./agent.js";
 import { agentsTable } from "./agents.js";
@@ -36,7 +37,7 @@ export function viewScreen(subject, signal) {
   const guide = example ? tour(subject, example) : null;
   const top = heading(subject, {
     change,
-    save: () => openDownloads(subject, stepper.allocation.version),
+    save: () => openDownloads(subject, follower.status, stepper.allocation.version),
     retry: () => follower.follow(),
   });
   const entry = stage((version) => stepper.stepTo(version), guide?.node);
@@ -75,7 +76,8 @@ export function viewScreen(subject, signal) {
     log.show(allocation.recent);
     if (agent !== null) panel ??= agentPanel(subject, agent, { change, closed });
     panel?.show(allocation, totals, {
-      isFinal: !isPast && ["ready", "succeeded"].includes(follower.status.status),
+      created: follower.status.created,
+      isFinal: !isPast && hasResult(follower.status),
       isConnected: !follower.trouble,
       mayChange: !isPast && !subject.isJob,
     });

@@ -2,7 +2,7 @@
 
 import { chainsOf, isNew, isWithdrawn } from "../parts/chains.js";
 import { ruleName } from "../parts/rules.js";
-import { copies, counted, id, joined, number, said } from "../parts/words.js";
+import { copies, counted, id, joined, lot, number, said } from "../parts/words.js";
 
 const MOST_MOVES_TOLD = 6;
 const MOST_CHANGES_TOLD = 4;
@@ -75,7 +75,7 @@ function told(update, chain, changes) {
       change && `, now ${number(change.after)}`,
     ];
   };
-  const what = (move) => [move.copies > 1 && `${number(move.copies)} × `, id(move.good)];
+  const what = (move) => lot(move.good, move.copies);
   const passes = (move) =>
     move.to === null
       ? [" gives up ", what(move), !isWithdrawn(update, move) && ", which is now spare"]

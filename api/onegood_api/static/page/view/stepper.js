@@ -11,6 +11,8 @@ export class Stepper {
   wanted = null;
   trouble = null;
   #past = null;
+  /** The latest allocation that `#past` led to. An instance of the same name has another. */
+  #pastOf = null;
   #inUrl = null;
   #visit = coalesced(() => this.#fetch(), REST_MILLISECONDS);
 
@@ -35,6 +37,7 @@ export class Stepper {
 
   /** The wanted version may have just become a past one, or the service reachable again. */
   reconsider() {
+    if (this.#pastOf !== this.follower.allocation) this.#past = null;
     if (this.#isPastWanted() && !this.#past) this.#visit();
   }
 
@@ -43,15 +46,18 @@ export class Stepper {
   }
 
   async #fetch() {
-    const { subject, signal } = this.follower;
+    const { subject, signal, allocation } = this.follower;
     const version = this.wanted;
     if (signal.aborted) return;
     if (this.#inUrl !== version) amend({ version: (this.#inUrl = version) });
     this.trouble = null;
     try {
       if (!this.#isPastWanted()) this.#past = null;
-      else if (this.#past?.version !== version)
-        this.#past = await allocationAt(subject, version, signal);
+      else if (this.#past?.version !== version) {
+        const past = await allocationAt(subject, version, signal);
+        if (allocation === this.follower.allocation)
+          [this.#past, this.#pastOf] = [past, allocation];
+      }
     } catch (error) {
       [this.#past, this.trouble] = [null, error.message];
     }

@@ -12,8 +12,10 @@ export function tour(subject, { cast, tour: steps }) {
   let version = 0;
   const trouble = troubleBox();
   const hint = h("p");
+  // A key for each step: a second click before the entry has arrived repeats the first.
+  const keys = steps.map(() => randomToken());
   const send = () =>
-    sendUpdate(subject, JSON.stringify(steps[version - 1].update), version, randomToken());
+    sendUpdate(subject, JSON.stringify(steps[version - 1].update), version, keys[version - 1]);
   const action = button(".primary", "", () => trouble.attempt(send, action));
   const node = h("div.tour", { tabindex: -1 }, hint, action, trouble.node);
   return {
