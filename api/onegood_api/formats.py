@@ -4,7 +4,7 @@ from functools import cache
 
 from fastapi import APIRouter, Request, Response
 
-from onegood._formats.schemas import Subject, schema
+from onegood._formats.schemas import Shape, schema
 from onegood._json import dumps
 from onegood_api import parsing
 from onegood_api.bodies import read_problem
@@ -34,5 +34,5 @@ def get_update_schema() -> Response:
 
 
 @cache
-def _schema_text(subject: Subject) -> str:
-    return dumps(schema(subject))
+def _schema_text(shape: Shape) -> str:
+    return dumps(schema(shape))

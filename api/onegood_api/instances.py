@@ -1,7 +1,5 @@
 """Routes for live instances: allocations that stay optimal under updates."""
 
-from urllib.parse import quote
-
 import structlog
 from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
@@ -34,6 +32,7 @@ from onegood_api.views import (
     Receipt,
     json_list,
     json_response,
+    path_of,
 )
 from onegood_store.keys import Subject
 
@@ -60,7 +59,7 @@ async def open_instance(
     )
     log.info("instance_accepted", instance=instance.name, new=is_new)
     record = await service.watcher.settled(record, wait)
-    response.headers["Location"] = f"{router.prefix}/{_segment(instance.name)}"
+    response.headers["Location"] = path_of(instance)
     response.status_code = 200 if record.is_settled or not is_new else 202
     return OpenedInstance.of(record).model_copy(update={"notes": notes})
 
@@ -160,8 +159,3 @@ async def _read_state(
     return await service.side_work.in_kept_process(
         request, read_elsewhere, url, megabytes, record, version, view
     )
-
-
-def _segment(name: str) -> str:
-    """In a URL, a bare `.` or `..` would be a step between folders."""
-    return name.replace(".", "%2E") if name in (".", "..") else quote(name, safe="")

@@ -13,7 +13,7 @@ from onegood_api.context import Cursor, IdempotencyKey, Job, PageSize, TheServic
 from onegood_api.downloads import ResultFormat, result_response
 from onegood_api.openapi import PROBLEM_BODY
 from onegood_api.requests import request_id
-from onegood_api.views import JobList, JobStatus, SubmittedJob
+from onegood_api.views import JobList, JobStatus, SubmittedJob, path_of
 from onegood_store.errors import Conflict
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"])
@@ -41,7 +41,7 @@ async def submit_job(
     )
     log.info("job_accepted", job=record.subject.name)
     record = await service.watcher.settled(record, wait)
-    response.headers["Location"] = f"{router.prefix}/{record.subject.name}"
+    response.headers["Location"] = path_of(record.subject)
     response.status_code = 200 if wait and record.is_settled else 202
     return SubmittedJob.of(record).model_copy(update={"notes": notes})
 

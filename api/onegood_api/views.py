@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from typing import Annotated, Literal, Self
+from urllib.parse import quote
 
 from fastapi import Response
 from pydantic import BaseModel, Field
 
 from onegood import Entry, Problem
 from onegood._model.base import is_none
+from onegood_store.keys import Subject
 from onegood_store.records import Record
 
 
@@ -81,6 +83,13 @@ class Entries(BaseModel):
 
 class AppliedReceipt(Entries, Receipt):
     pass
+
+
+def path_of(subject: Subject) -> str:
+    name = subject.name
+    # In a URL, a bare `.` or `..` would be a step between folders.
+    segment = name.replace(".", "%2E") if name in (".", "..") else quote(name, safe="")
+    return f"/v1/{subject.kind}s/{segment}"
 
 
 def json_response(

@@ -6,10 +6,9 @@ import hmac
 import re
 import time
 from dataclasses import dataclass
-from urllib.parse import quote
 
 from onegood._json import dumps
-from onegood_api.views import JobStatus
+from onegood_api.views import JobStatus, path_of
 from onegood_store.history import Page
 from onegood_store.records import Record
 from onegood_store.webhooks import SECRET_PREFIX
@@ -62,7 +61,7 @@ def _event(
     attributes = {
         "specversion": "1.0",
         "id": id,
-        "source": f"/v1/{record.subject.kind}s/{quote(record.subject.name, safe='')}",
+        "source": path_of(record.subject),
         "type": kind,
         **({"time": made} if made else {}),
         "datacontenttype": "application/json",

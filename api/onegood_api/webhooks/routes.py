@@ -1,7 +1,6 @@
 """Routes for subscriptions. A job has the same ones as an instance."""
 
 from typing import Annotated, Any
-from urllib.parse import quote
 
 import structlog
 from fastapi import APIRouter, Depends, HTTPException, Path, Request, Response
@@ -13,6 +12,7 @@ from onegood_api.access import has_keys
 from onegood_api.context import IdempotencyKey, Instance, Job, Service, TheService
 from onegood_api.openapi import WEBHOOK_BODY
 from onegood_api.requests import read_bytes
+from onegood_api.views import path_of
 from onegood_api.webhooks.guard import Guard, origin_of
 from onegood_api.webhooks.views import NewWebhook, Webhook, WebhookList, WebhookRequest
 from onegood_store.keys import Kind, Subject
@@ -55,8 +55,7 @@ def _add_routes(kind: Kind, path: str, owner: Any) -> None:
             webhooks.subscribe, subject, asked.url, asked.after, idempotency_key
         )
         _log("webhook_added", subject, subscription.id, origin=origin_of(asked.url))
-        place = f"{router.prefix}/{kind}s/{quote(subject.name, safe='')}"
-        response.headers["Location"] = f"{place}/webhooks/{subscription.id}"
+        response.headers["Location"] = f"{path_of(subject)}/webhooks/{subscription.id}"
         response.headers["Cache-Control"] = "no-store"
         return NewWebhook(**vars(subscription), secret=secret)
 

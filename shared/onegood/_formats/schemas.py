@@ -8,15 +8,15 @@ from onegood._json import Json
 from onegood._model.problem import Problem
 from onegood._updates import AnyUpdate
 
-Subject = Literal["problem", "update"]
+Shape = Literal["problem", "update"]
 
-_SHAPES: dict[Subject, Any] = {"problem": Problem, "update": AnyUpdate}
+_SHAPES: dict[Shape, Any] = {"problem": Problem, "update": AnyUpdate}
 
 
-def schema(subject: Subject) -> Json:
+def schema(shape: Shape) -> Json:
     """It gives the shape alone. Repeated ids and crossing quotas, say, are beyond a schema."""
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
-        **TypeAdapter(_SHAPES[subject]).json_schema(),
-        "title": f"onegood {subject}",
+        **TypeAdapter(_SHAPES[shape]).json_schema(),
+        "title": f"onegood {shape}",
     }

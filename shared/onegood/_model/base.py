@@ -71,6 +71,12 @@ def field_of(value: object, name: str, default: object = None) -> object:
     return getattr(value, name, default)
 
 
+def list_of(value: object, name: str) -> Sequence[Any]:
+    """Likewise for a field that should be a list. Whatever else it is, it counts as empty."""
+    items = field_of(value, name)
+    return items if isinstance(items, list | tuple) else ()
+
+
 def one_of(members: Mapping[str, Any], choose: Callable[[Any], object], otherwise: str) -> Any:
     """A union that checks only the member `choose` names, so that a fault is reported once."""
 

@@ -11,7 +11,7 @@ from onegood._model.holdings import Member
 from onegood._solver.catalogue import Catalogue
 from onegood._solver.guessing import GuessingWiring
 from onegood._solver.wiring import Wiring
-from onegood._valuations.footprint import Footprint
+from onegood._valuations.footprint import Footprint, Size
 from onegood._valuations.matroid import Matroid, Stock
 
 
@@ -56,6 +56,11 @@ class Valuation(Model):
     def selections(self) -> Iterable[Selection]:
         """Every way in which it refers to goods, to warn of those that match nothing."""
         return ()
+
+    @classmethod
+    def size_of(cls, given: object) -> Size | None:
+        """For the service's limits, ahead of validation: `given` may be data of any shape."""
+        return None
 
     def footprint(self) -> Footprint:
         """What it costs to keep, for the service's limits."""

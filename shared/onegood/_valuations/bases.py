@@ -10,13 +10,13 @@ from typing import Literal
 from pydantic import field_validator
 
 from onegood._errors import listing, quote
-from onegood._model.base import Id, Several
+from onegood._model.base import Id, Several, list_of
 from onegood._model.goods import Selection
 from onegood._model.holdings import Bundle
 from onegood._solver.catalogue import Catalogue
 from onegood._solver.wiring import Wiring
 from onegood._valuations.base import Valuation
-from onegood._valuations.footprint import Footprint
+from onegood._valuations.footprint import Footprint, Size, cells
 from onegood._valuations.matroid import Matroid, Stock
 from onegood._valuations.named import NamedWiring
 
@@ -45,6 +45,10 @@ class Bases(Valuation):
 
     def selections(self) -> Iterable[Selection]:
         return [Selection(tuple(_goods_in(self.bases)), None)]
+
+    @classmethod
+    def size_of(cls, given: object) -> Size:
+        return Size("bases_size", "bases", cells(list_of(given, "bases")))
 
     def footprint(self) -> Footprint:
         """The bases, and an arc for each swap, which takes a base of its own."""

@@ -3,7 +3,7 @@
 The unit is a link: an arc of the network or a number of an elimination, about 100 bytes.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from onegood._model.goods import Good, Pattern
@@ -38,7 +38,19 @@ class View(NamedTuple):
         )
 
 
+class Size(NamedTuple):
+    """How long a field is, in the input itself, and the limit that bounds it."""
+
+    limit: str
+    field: str
+    length: int
+
+
 class Footprint(NamedTuple):
     links: int  # whatever goods there are
     views: Sequence[View] = ()
     members: int = 0
+
+
+def cells(rows: Iterable[object]) -> int:
+    return sum(max(1, len(row)) if isinstance(row, list | tuple) else 1 for row in rows)

@@ -8,7 +8,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from onegood._errors import counted, quote
-from onegood._model.base import ById, Several
+from onegood._model.base import ById, Several, field_of
 from onegood._model.goods import Selection
 from onegood._model.holdings import Bundle
 from onegood._model.numbers import Coordinate
@@ -16,7 +16,7 @@ from onegood._solver.catalogue import Catalogue
 from onegood._solver.guessing import GuessingWiring
 from onegood._solver.wiring import Wiring
 from onegood._valuations.base import Valuation
-from onegood._valuations.footprint import Footprint
+from onegood._valuations.footprint import Footprint, Size, cells
 from onegood._valuations.matroid import Matroid, Stock
 from onegood._valuations.tableau import TableauWiring, Vector
 
@@ -54,6 +54,12 @@ class Linear(Valuation):
 
     def selections(self) -> Iterable[Selection]:
         return [Selection(tuple(self.vectors), None)]
+
+    @classmethod
+    def size_of(cls, given: object) -> Size:
+        vectors = field_of(given, "vectors")
+        rows = vectors.values() if isinstance(vectors, dict) else ()
+        return Size("vectors_size", "vectors", cells(rows))
 
     def footprint(self) -> Footprint:
         """Each step of an elimination keeps its normals, whose digits grow with the rank."""

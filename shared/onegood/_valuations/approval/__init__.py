@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field
 
-from onegood._model.base import Several, is_empty, is_none
+from onegood._model.base import Several, is_empty, is_none, list_of
 from onegood._model.goods import Selection, Selector, extended
 from onegood._model.holdings import Member
 from onegood._model.numbers import Count
@@ -15,7 +15,7 @@ from onegood._valuations.approval.laminar import Laminar
 from onegood._valuations.approval.quotas import Quota, Quotas
 from onegood._valuations.approval.wiring import ApprovalWiring
 from onegood._valuations.base import Valuation
-from onegood._valuations.footprint import Footprint, View, breadth
+from onegood._valuations.footprint import Footprint, Size, View, breadth
 from onegood._valuations.matroid import Matroid, Stock
 
 
@@ -50,6 +50,10 @@ class Approval(Valuation):
         for quota in self.quotas:
             if quota.goods is not None:
                 yield Selection.of(quota.goods)
+
+    @classmethod
+    def size_of(cls, given: object) -> Size:
+        return Size("quotas", "quotas", len(list_of(given, "quotas")))
 
     def footprint(self) -> Footprint:
         ids, pattern = Selection.of(self.wants)

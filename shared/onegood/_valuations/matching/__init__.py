@@ -7,13 +7,13 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from onegood._model.base import Id, Model, Several, refuse_repeats
+from onegood._model.base import Id, Model, Several, list_of, refuse_repeats
 from onegood._model.goods import Selection, Selector, extended
 from onegood._model.holdings import Member
 from onegood._solver.catalogue import Catalogue
 from onegood._solver.wiring import Wiring
 from onegood._valuations.base import Valuation
-from onegood._valuations.footprint import Footprint, View
+from onegood._valuations.footprint import Footprint, Size, View
 from onegood._valuations.matching.transversal import Transversal
 from onegood._valuations.matching.wiring import MatchingWiring
 from onegood._valuations.matroid import Matroid, Stock
@@ -67,6 +67,10 @@ class Matching(Valuation):
         lists = [wants for wants in selectors if isinstance(wants, tuple)]
         others = [Selection.of(wants) for wants in selectors if not isinstance(wants, tuple)]
         return [Selection(tuple(chain.from_iterable(lists)), None), *others]
+
+    @classmethod
+    def size_of(cls, given: object) -> Size:
+        return Size("members", "members", len(list_of(given, "members")))
 
     def footprint(self) -> Footprint:
         selections = list(self.selections())
