@@ -1,8 +1,8 @@
 """Reading the files that commands are given, and writing what they make."""
 
+import os
 import sys
-import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -112,9 +112,29 @@ def write(output: Path | None, content: str | bytes) -> None:
     encoded = content.encode() if isinstance(content, str) else content
     with naming(output or "standard output"):
         if output:
-            _write_whole(output, encoded)
+            write_whole(output, [encoded])
         else:
             typer.echo(encoded, nl=False)
+
+
+def write_whole(path: Path, pieces: Iterable[bytes]) -> None:
+    """An earlier file is replaced only by one that is complete, and on the disk."""
+    if path.exists() and not path.is_file():
+        with path.open("wb") as device:
+            device.writelines(pieces)
+        return
+    path = path.resolve()
+    draft = path.with_name(f".onegood-{os.getpid()}")
+    try:
+        with draft.open("wb") as file:
+            if path.exists():
+                draft.chmod(path.stat().st_mode)
+            file.writelines(pieces)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def _text(file: Path) -> str:
@@ -125,16 +145,3 @@ def _text(file: Path) -> str:
 
 def _read(file: Path) -> bytes:
     return sys.stdin.buffer.read() if str(file) == "-" else file.read_bytes()
-
-
-def _write_whole(path: Path, content: bytes) -> None:
-    """An earlier result is replaced only once the new one is complete."""
-    if not path.is_file():
-        path.write_bytes(content)
-        return
-    path = path.resolve()
-    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-        draft = Path(folder, path.name)
-        draft.write_bytes(content)
-        draft.chmod(path.stat().st_mode)
-        draft.replace(path)

@@ -1,6 +1,5 @@
 """`onegood export` and `import`. They go straight to the store, so no limit of the API applies."""
 
-import os
 import signal
 import sys
 from collections.abc import Iterable, Iterator
@@ -13,7 +12,7 @@ from onegood import InvalidInput
 from onegood._errors import counted, printable
 from onegood_cli.embedded import embedded_valkey, has_data, running_store
 from onegood_cli.exports import Reader, export_lines
-from onegood_cli.files import naming
+from onegood_cli.files import naming, write_whole
 from onegood_cli.supervisor import Supervisor
 from onegood_store.connection import Full, Unavailable, place_of, prepare
 from onegood_store.errors import CannotStart, Conflict, NotFound
@@ -76,26 +75,11 @@ def _store(settings: Settings, only_to_read: bool = False) -> Iterator[Store]:
 
 
 def _write(output: Path | None, lines: Iterable[str]) -> None:
-    """A backup is replaced only by one that is complete, and on the disk."""
     with naming(output or "standard output"):
-        if output is None:
-            sys.stdout.writelines(lines)
-        elif output.exists() and not output.is_file():
-            with output.open("w") as device:
-                device.writelines(lines)
+        if output:
+            write_whole(output, map(str.encode, lines))
         else:
-            output = output.resolve()
-            draft = output.with_name(f".{output.name}.{os.getpid()}")
-            try:
-                with draft.open("w") as file:
-                    if output.exists():
-                        draft.chmod(output.stat().st_mode)
-                    file.writelines(lines)
-                    file.flush()
-                    os.fsync(file.fileno())
-                draft.replace(output)
-            finally:
-                draft.unlink(missing_ok=True)
+            sys.stdout.writelines(lines)
 
 
 def _summary(instance: Subject, version: int, pending: int) -> str:

@@ -68,10 +68,11 @@ def test_what_only_the_solver_can_tell_fails_the_job_in_the_librarys_words(http,
 
 
 def test_long_jobs_show_progress_leave_updates_alone_and_can_be_stopped(http):
-    cancelled, deleted = submit(http, ENDLESS), submit(http, ENDLESS)
+    cancelled, deleted = submit(http, ENDLESS), submit(http, ENDLESS, trace=True)
     for path in (cancelled, deleted):
         eventually(lambda path=path: answer(http.get(path))["progress"] > 0)
-        assert answer(http.get(path))["status"] == "running"
+        status = answer(http.get(path))
+        assert status["status"] == "running" and status["progress"] < 1
     # Both job processes are now taken.
     never_run = submit(http, seminar())
     assert (
