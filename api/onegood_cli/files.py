@@ -1,6 +1,7 @@
 """Reading the files that commands are given, and writing what they make."""
 
 import os
+import stat
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -119,7 +120,11 @@ def write(output: Path | None, content: str | bytes) -> None:
 
 def write_whole(path: Path, pieces: Iterable[bytes]) -> None:
     """An earlier file is replaced only by one that is complete, and on the disk."""
-    if path.exists() and not path.is_file():
+    try:
+        mode = path.stat().st_mode
+    except FileNotFoundError:
+        mode = None
+    if mode and not stat.S_ISREG(mode):
         with path.open("wb") as device:
             device.writelines(pieces)
         return
@@ -127,8 +132,8 @@ def write_whole(path: Path, pieces: Iterable[bytes]) -> None:
     draft = path.with_name(f".onegood-{os.getpid()}")
     try:
         with draft.open("wb") as file:
-            if path.exists():
-                draft.chmod(path.stat().st_mode)
+            if mode:
+                draft.chmod(mode)
             file.writelines(pieces)
             file.flush()
             os.fsync(file.fileno())

@@ -61,17 +61,17 @@ class Cluster:
                 meta = f"onegood:{{{tag}}}:meta"
                 owner = self.redis.hget(meta, "owner")
                 pid = owner and int(owner.split("/")[1])
-                if pid and is_running(pid) and (name := self._part_with(pid)):
+                if pid and is_running(pid):
                     os.kill(pid, signal.SIGSTOP)
                     if self.redis.hget(meta, "owner") == owner:
-                        return name, pid
+                        return self._part_with(pid), pid
                     os.kill(pid, signal.SIGCONT)
             return None
 
         return eventually(catch)
 
     def _part_with(self, pid):
-        return next((name for name, part in self.parts.items() if pid in part.descendants()), None)
+        return next(name for name, part in self.parts.items() if pid in part.descendants())
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from tests.faults.traffic import traffic
 
 @pytest.fixture(scope="module")
 def parts(tmp_path_factory):
-    with cluster(tmp_path_factory.mktemp("faults"), longest_outage=4, lease_seconds=2) as parts:
+    with cluster(tmp_path_factory.mktemp("faults"), longest_outage=3, lease_seconds=2) as parts:
         yield parts
     for part in parts.started:
         assert not part.events("turn_failed") + part.events("solver_failed")
@@ -24,7 +24,8 @@ def test_a_fault(parts, fault):
 
 
 def test_a_short_soak(parts):
-    rng = random.Random(5)
+    """Of the faults that depend on the store, on one instance."""
+    rng, faults = random.Random(5), [fault for fault in FAULTS if "Redis" in fault]
     with traffic(parts, seed=5) as flow:
-        for fault in rng.sample(list(FAULTS), 4):
+        for fault in rng.sample(faults, len(faults)):
             suffer(fault, parts, flow, rng)

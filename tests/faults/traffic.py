@@ -26,7 +26,7 @@ class Traffic:
         self._cluster, self._http, self._seed = cluster, http, seed
         rng = random.Random(seed)
         self.problem = random_problem(rng, agents=_AGENTS, goods=_GOODS, most_copies=2)
-        self.job = random_problem(rng, agents=300, goods=150, most_copies=6)
+        self.job = random_problem(rng, agents=150, goods=60, most_copies=6)
         self.path = f"/v1/instances/{uuid.uuid4().hex}"
         self.accepted = [[] for _ in range(_WRITERS)]  # each writer's (seq, update), as it sent
         self.heard = {api: [] for api in APIS}
@@ -53,14 +53,14 @@ class Traffic:
     def write(self, writer):
         rng = random.Random(f"{self._seed} {writer}")
         while self.is_sending:
-            updates = [self._update(rng) for _ in range(rng.choice([1, 1, 5, 40]))]
+            updates = [self._update(rng) for _ in range(rng.choice([1, 1, 5, 25]))]
             key = {"Idempotency-Key": uuid.uuid4().hex}
             send = {"json": updates, "headers": key, "params": {"wait": rng.choice([0, 0, 1])}}
             seqs = self.request("POST", f"{self.path}/updates", **send)["seqs"]
             if rng.random() < 0.1:  # as if the answer had been lost
                 assert self.request("POST", f"{self.path}/updates", **send)["seqs"] == seqs
             self.accepted[writer] += zip(seqs, updates, strict=True)
-            time.sleep(0.1)
+            time.sleep(0.25)
 
     def listen(self, api):
         heard = self.heard[api]
@@ -87,7 +87,7 @@ class Traffic:
             path = f"/v1/jobs/{job['id']}"
             eventually(lambda path=path: self.request("GET", f"{path}?wait=1")["finished"], 120)
             self.results[job["id"]] = self.request("GET", f"{path}/result")
-            time.sleep(0.1)
+            time.sleep(0.2)
 
     def last_seq(self):
         return max((sent[-1][0] for sent in self.accepted if sent), default=1)

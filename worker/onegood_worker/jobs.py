@@ -73,17 +73,14 @@ class _Job:
         return self._turn.solvers.take(self._turn.lease.record, self._turn.progress)
 
     def _create(self) -> Json:
-        def progress(done: float) -> None:
-            self._turn.progress(0 if self._arrivals else done)  # a trace's work is still to come
-
         def create() -> Json:
             with self._turn.as_a_solve():
                 first, limits = self._problem, self._turn.solvers.limits
                 if self._arrivals:
                     limits.check_problem(first)
-                    Engine(first, progress)  # refuses now what a plain job would
+                    Engine(first, self._turn.progress)  # refuses now what a plain job would
                     first = self._trace.first
-                self._solver, entry = LiveSolver.create(first, progress, limits)
+                self._solver, entry = LiveSolver.create(first, self._turn.progress, limits)
             return entry
 
         return self._turn.attempt(Head(), self._creation, create)

@@ -19,6 +19,7 @@ from onegood_worker.interrupts import checked_by
 from onegood_worker.solvers import Solvers
 
 _RENEW_SECONDS = 0.25  # also how soon progress shows, and a cancelled solve stops
+_NEARLY_DONE = 0.99  # copies that are all handed out may have many swaps to go
 _MOST_DEATHS = 3  # after which the work is refused untried
 _MOST_DEATHS_IN_ALL = 5  # and then unread, since reading it may be what kills
 
@@ -52,7 +53,7 @@ class Turn:
 
     def progress(self, done: float) -> None:
         """The solver's callback: notes how far it is, and stops it if the turn is over."""
-        self._done = done
+        self._done = min(done, _NEARLY_DONE)
         self._stop_if_over()
 
     @contextmanager
