@@ -68,7 +68,7 @@ def test_an_installed_onegood_works(source, dist, tmp_path):
         upload = {"wants": (tmp_path / "wants.csv").read_bytes()}
         assert answer(http.post("/v1/jobs?wait=60", files=upload))["status"] == "succeeded"
         assert "onegood_jobs" in http.get("/metrics").text
-        assets = re.findall(r'(?:src|href)="([^"]+)"', http.get("/docs").text)
+        assets = re.findall(r'(?:src|href)="(?!data:)([^"]+)"', http.get("/docs").text)
         assert assets and all(http.get(asset).is_success for asset in assets)
         with browsing() as page:
             page.goto(server.address())
