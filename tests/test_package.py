@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import browsing
+from tests.support.browser import chromium, watching
 from tests.support.http import answer
 from tests.support.processes import Process, environment
 
@@ -70,7 +70,7 @@ def test_an_installed_onegood_works(source, dist, tmp_path):
         assert "onegood_jobs" in http.get("/metrics").text
         assets = re.findall(r'(?:src|href)="(?!data:)([^"]+)"', http.get("/docs").text)
         assert assets and all(http.get(asset).is_success for asset in assets)
-        with browsing() as page:
+        with chromium() as browser, watching(browser, server.address()) as page:
             page.goto(server.address())
             page.get_by_role("button", name="Open").first.click()
             page.get_by_role("button", name="Add a seat in algorithms").click()

@@ -6,14 +6,21 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.openapi.tour import TABLE
-from tests.support.browser import browsing
+from tests.support.browser import chromium, watching
 from tests.support.http import refusal
 from tests.support.processes import Process
 
 
 @pytest.fixture(scope="module")
-def page():
-    with browsing() as page:
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def page(browser, server):
+    with watching(browser, server.address()) as page:
+        page.expected_failures.append(401)  # how the page learns that it needs a key
         yield page
 
 
@@ -59,9 +66,9 @@ def test_a_table_can_be_tried(server, page):
     assert [agent["id"] for agent in executed(block, 200)["problem"]["agents"]] == ["ana", "ben"]
 
 
-def test_without_keys_it_opens_at_once(server, page, tmp_path):
+def test_without_keys_it_opens_at_once(server, browser, tmp_path):
     arguments = "api", "--port", 0, "--redis-url", f"unix://{server.socket}"
-    with Process(tmp_path / "api.log", *arguments) as api:
+    with Process(tmp_path / "api.log", *arguments) as api, watching(browser, api.address()) as page:
         page.goto(f"{api.address()}/docs")
         assert executed(trying(page, "list_jobs"), 200) == {"jobs": [], "next": None}
         expect(page.get_by_label("API key")).to_have_count(0)

@@ -1,7 +1,6 @@
 import pytest
 
-from tests.page.driving import watching
-from tests.support.browser import browsing
+from tests.support.browser import chromium, watching
 from tests.support.processes import serving
 
 
@@ -20,8 +19,8 @@ def http(server):
 @pytest.fixture(scope="module")
 def browser():
     """Not for the session: while it lives, no other test in this process could run asyncio."""
-    with browsing() as blank:
-        yield blank.context.browser
+    with chromium() as browser:
+        yield browser
 
 
 @pytest.fixture

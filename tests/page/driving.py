@@ -2,38 +2,12 @@
 
 import json
 import re
-from contextlib import contextmanager
 from urllib.parse import urlencode
 
 from playwright.sync_api import expect
 
 from tests.support.http import open_instance
 from tests.support.problems import agent
-
-PATIENCE_MS = 60_000  # only keeps a failure from hanging
-
-
-@contextmanager
-def watching(browser, address):
-    """A page that fails on any console error, which a breach of its policy is, and
-    on any request to another origin.
-
-    Chromium logs each failed request as an error. A test names those that it means to cause, by
-    adding their status or their `net::` code to `page.expected_failures`.
-    """
-    with browser.new_context(reduced_motion="reduce") as context:
-        page, errors = context.new_page(), []
-        page.set_default_timeout(PATIENCE_MS)
-        page.address, page.requests, page.expected_failures = address, [], []
-        page.on("request", lambda request: page.requests.append(request))
-        page.on("pageerror", lambda error: errors.append(error.stack))
-        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-        yield page
-        failures = "|".join(map(str, page.expected_failures)) or "(?!)"
-        expected = re.compile(f"Failed to load resource: .*({failures})")
-        assert [text for text in errors if not expected.match(text)] == []
-        own = (f"{address}/", f"blob:{address}/")
-        assert [request.url for request in page.requests if not request.url.startswith(own)] == []
 
 
 def courses():

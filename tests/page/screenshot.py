@@ -3,8 +3,8 @@
 import tempfile
 from pathlib import Path
 
-from tests.page.driving import button, expect_version, visit, watching
-from tests.support.browser import browsing
+from tests.page.driving import button, expect_version, visit
+from tests.support.browser import chromium, watching
 from tests.support.processes import serving
 
 PICTURE = Path(__file__).parents[2] / "docs" / "page.png"
@@ -28,7 +28,7 @@ if __name__ == "__main__":
     with (
         tempfile.TemporaryDirectory() as folder,
         serving(Path(folder)) as server,
-        browsing() as blank,
-        watching(blank.context.browser, server.address()) as page,
+        chromium() as browser,
+        watching(browser, server.address()) as page,
     ):
         photograph(page, server.http)

@@ -1,10 +1,9 @@
-"""A page in a real, headless Chromium. Import the `page` fixture, or use `browsing`."""
+"""Pages in a real, headless Chromium."""
 
+import re
 import shutil
 from contextlib import contextmanager
-from urllib.parse import urlsplit
 
-import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.processes import required
@@ -23,32 +22,35 @@ _FLAGS = [
 
 
 @contextmanager
-def browsing():
-    """A page that can reach only 127.0.0.1. `page.requests` lists what it asked for.
-
-    Fails at the end if a script threw, broke the page's policy, or asked for another host.
-    Playwright runs an event loop in this thread meanwhile, so `asyncio.run` cannot.
-    """
+def chromium():
+    """It can reach only 127.0.0.1. Playwright's event loop bars `asyncio.run` meanwhile."""
     program = shutil.which(required("chromium"))
     expect.set_options(timeout=_PATIENCE_MS)
     with (
         sync_playwright() as playwright,
         playwright.chromium.launch(executable_path=program, args=_FLAGS) as browser,
     ):
-        page = browser.new_page()
+        yield browser
+
+
+@contextmanager
+def watching(browser, address):
+    """A page that fails on any console error, which a breach of its policy is, and
+    on any request to another origin.
+
+    Chromium logs each failed request as an error. A test names those that it means to cause, by
+    adding their status or their `net::` code to `page.expected_failures`.
+    """
+    with browser.new_context(reduced_motion="reduce") as context:
+        page, errors = context.new_page(), []
         page.set_default_timeout(_PATIENCE_MS)
-        page.requests, errors, messages = [], [], []
+        page.address, page.requests, page.expected_failures = address, [], []
         page.on("request", lambda request: page.requests.append(request))
-        page.on("pageerror", lambda error: errors.append(error))
-        page.on("console", lambda message: messages.append(message.text))
+        page.on("pageerror", lambda error: errors.append(error.stack))
+        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
         yield page
-        assert errors == []
-        assert [text for text in messages if "Content Security Policy" in text] == []
-        hosts = {urlsplit(request.url).hostname for request in page.requests}
-        assert hosts <= {"127.0.0.1", None}
-
-
-@pytest.fixture
-def page():
-    with browsing() as page:
-        yield page
+        failures = "|".join(map(str, page.expected_failures)) or "(?!)"
+        expected = re.compile(f"Failed to load resource: .*({failures})")
+        assert [text for text in errors if not expected.match(text)] == []
+        own = (f"{address}/", f"blob:{address}/")
+        assert [request.url for request in page.requests if not request.url.startswith(own)] == []
