@@ -21,7 +21,7 @@ chaos: .venv/.dev
 
 # Builds the distributions, and tries them in new environments.
 package: .venv/.dev
-	$(BIN)/pytest -m package tests/test_package.py $(ARGS)
+	$(BIN)/pytest --numprocesses 2 -m package tests/test_package.py $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

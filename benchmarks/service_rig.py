@@ -53,7 +53,6 @@ class Process:
 def running(log: Path, *arguments: object, **settings: object) -> Iterator[Process]:
     """An `onegood` command, with none of the caller's settings."""
     env = {name: value for name, value in os.environ.items() if not name.startswith("ONEGOOD_")}
-    settings = {"max_copies": 10**12, **settings}  # for jobs that keep the workers busy
     env |= {f"ONEGOOD_{name.upper()}": str(value) for name, value in settings.items()}
     command = [sys.executable, "-m", "onegood_cli", *map(str, arguments)]
     with log.open("wb") as output, subprocess.Popen(command, env=env, stderr=output) as process:

@@ -48,6 +48,10 @@ SIX = {
     "members": {"goods": [], "agents": [group("east", 4), group("west", 2)]},
     "goods": {"goods": goods(6), "agents": []},
     "copies": {"goods": [{"id": "a", "copies": 5}, {"id": "b"}], "agents": []},
+    "holdings": {
+        "goods": [{"id": "a", "copies": 50}, {"id": "b", "copies": 50}],
+        "agents": [agent("ana", "all"), agent("ben", "all"), agent("cat", ["a", "b"])],
+    },
     "expansion": {"goods": goods(2), "agents": [by_slot("ana"), by_slot("ben")]},
     "quotas": valued(wants=[], quotas=[{"each": "slot", "limit": 1}] * 6),
     "bases_size": valued(kind="bases", bases=[["a", "b"], ["b", "c"], ["a", "c"]]),
@@ -140,6 +144,9 @@ def set_valuation(agent):
         ("goods", new_good(), removal("good", "g0")),
         ("copies", add_copies("a"), {**removal("good", "a"), "copies": 1}),
         ("copies", new_good(), removal("good", "b")),
+        ("holdings", new_good(), removal("good", "a")),
+        ("holdings", new_agent(agent("new", "all")), removal("agent", "cat")),
+        ("holdings", new_agent(agent("new", ["a"])), removal("agent", "ana")),
         ("expansion", new_good(), removal("good", "g0")),
         ("expansion", new_agent(by_slot("new")), set_valuation(agent("ana", []))),
     ],
@@ -156,6 +163,23 @@ def test_an_instance_cannot_grow_past_a_limit(limit, growth, shrinking, monkeypa
     assert (solver.ledger.snapshot(), solver.ledger.head.version) == (before, 1)
     apply(solver, shrinking, limits)
     assert apply(solver, growth, limits)["seq"] == 3
+
+
+def test_copies_count_as_holdings_only_until_each_want_could_be_met():
+    problem = {"goods": goods(2), "agents": [agent(name, "all") for name in "abc"]}
+    solver = opened(problem, limits := Limits(holdings=5))
+    apply(solver, add_copies("g0", 3), limits)
+    with pytest.raises(OverLimit, match="ONEGOOD_MAX_HOLDINGS"):
+        apply(solver, add_copies("g0"), limits)
+    apply(solver, add_copies("g0", 10**9), Limits(holdings=6))
+
+
+def test_the_default_limits_take_a_plentiful_good():
+    problem, limits = courses(1000), Settings().limits()
+    problem["goods"].append({"id": "self-study", "copies": 10**9})
+    solver = opened(problem, limits)
+    apply(solver, add_copies("self-study", 10**9), limits)
+    assert solver.ledger.result()["unallocated"]["self-study"] == 2 * 10**9
 
 
 def test_a_good_that_a_whole_group_wants_counts_for_each_member():
@@ -216,17 +240,23 @@ def test_the_census_kept_through_updates_equals_a_new_one(kind):
             name, ledger = rng.choice(list(UPDATES)), solver.ledger
             problem = ledger.draft.problem().model_dump(mode="json")
             update = {"type": name, **UPDATES[name].draw(rng, problem, ledger.result(), ids)}
-            tight = Limits(expansion=solver.census().expansion + rng.randrange(20))
+            tight = Limits(
+                expansion=solver.census().expansion + rng.randrange(20),
+                holdings=solver.census().holdings + rng.randrange(3),
+            )
             try:
                 apply(solver, update, limits := rng.choice([UNLIMITED, tight]))
             except InvalidInput:
                 continue
             kept, new = solver.census(), Census(ledger.draft.problem(), UNLIMITED)
             assert kept.totals._replace(own_links=0) == new.totals._replace(own_links=0)
-            assert kept.expansion == new.expansion or (
-                kept.expansion > new.expansion and not kept.is_exact
-            )
-            assert new.expansion <= limits.expansion
+            for limit in "expansion", "holdings":
+                counted, right = getattr(kept, limit), getattr(new, limit)
+                assert counted == right or (counted > right and not kept.is_exact)
+                assert right <= getattr(limits, limit)
+            # The service takes no Python functions, so their wants are not counted.
+            served = [a.id for a in ledger.draft.problem().agents if a.valuation.kind != "function"]
+            assert sum(len(ledger.shares.bundles.get(name, ())) for name in served) <= new.holdings
 
 
 def test_limits_add_little_to_an_update_whatever_the_instance():

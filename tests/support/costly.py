@@ -64,6 +64,13 @@ BODIES = {
         lambda: _problem([{"wants": "all", "quotas": _SLOTS}] * 10_000, 10_000),
         "ONEGOOD_MAX_EXPANSION",
     ),
+    "a copy of each good for each agent": (
+        lambda: _problem(
+            [{"wants": "all", "per_good": 1}] * 10_000,
+            goods=[{"id": f"g{j}", "copies": 10_000} for j in range(10_000)],
+        ),
+        "ONEGOOD_MAX_HOLDINGS",
+    ),
     "quotas times goods": (
         lambda: _problem(
             [{"wants": "all", "quotas": [{"each": "slot", "limit": i}] * 1000} for i in range(6)],

@@ -70,7 +70,7 @@ class Process:
         with log_path.open("wb") as log:
             self.process = subprocess.Popen(
                 [program, *map(str, arguments)],
-                env=environment(**{"max_copies": 10**12, **settings}),  # for endless work
+                env=environment(**settings),
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=log,

@@ -9,6 +9,7 @@ NO_LIMIT = sys.maxsize**2  # above any sum of counts
 
 _COUNTED = {
     "values": "JSON values",
+    "holdings": "pairs of an agent and a good that a result could list",
     "expansion": "links that selectors, valuations and long ids expand to",
     "bases_size": "goods listed in the bases",
     "vectors_size": "numbers in the vectors",
@@ -29,6 +30,7 @@ class Bounds:
     members: int = NO_LIMIT
     goods: int = NO_LIMIT
     copies: int = NO_LIMIT
+    holdings: int = NO_LIMIT
     expansion: int = NO_LIMIT
     # In one valuation or rule:
     quotas: int = NO_LIMIT

@@ -35,8 +35,12 @@ class Totals(NamedTuple):
         """A result repeats a good's id for each holder, and an agent's for each holding."""
         if not (self.long_goods or self.long_agents):
             return self.own_links
-        holders, holdings = (min(self.copies, n + self.members) for n in (self.agents, self.goods))
-        return self.own_links + self.long_goods * holders + self.long_agents * holdings
+        holders, held = (min(self.copies, n + self.members) for n in (self.agents, self.goods))
+        return self.own_links + self.long_goods * holders + self.long_agents * held
+
+    def holdings(self, shared_wants: int) -> int:
+        """Copies are only counts. What takes memory is each good that each agent holds."""
+        return min(self.copies, self.own_links + shared_wants)
 
 
 class Census:
@@ -50,13 +54,16 @@ class Census:
     def expansion(self) -> int:
         return self.totals.links() + self._views.links
 
+    @property
+    def holdings(self) -> int:
+        return self.totals.holdings(self._views.wants)
+
     def check(self, change: Difference, limits: Bounds) -> None:
         """Raises `OverLimit` for a total that would both rise and end above its limit."""
         before = self.totals
-        if not (change.new_good or change.agent or before.long_goods or before.long_agents):
-            if change.copies > 0:  # the commonest update, and nothing else can rise
-                limits.require("copies", before.copies + change.copies, _GROWN)
-            return
+        is_plain = not (change.new_good or change.agent or before.long_goods or before.long_agents)
+        if is_plain and before.copies + change.copies <= min(limits.copies, limits.holdings):
+            return  # the commonest update: only copies can rise, and holdings are no more than they
         after, users = self._after(change)
         for limit, old, new in zip(_LIMITED, before, after, strict=False):
             if new > old:
@@ -67,10 +74,9 @@ class Census:
         if users:
             room = max(0, limits.expansion - self.expansion) - growth
             growth += self._views.growth(users, room)
-        if growth > 0:
-            if self.expansion + growth > limits.expansion and not self.is_exact:
-                raise Overcounted
-            limits.require("expansion", self.expansion + growth, _GROWN)
+        self._check_rise("expansion", self.expansion, self.expansion + growth, limits)
+        wants = self._views.wants + self._views.more_wants(users, change.new_good)
+        self._check_rise("holdings", self.holdings, after.holdings(wants), limits)
 
     def add(self, change: Difference) -> None:
         self.totals, users = self._after(change)
@@ -80,6 +86,13 @@ class Census:
             self._views.count_good(good, 1 if change.new_good else -1)
         if users:
             self._views.add_users(users)
+
+    def _check_rise(self, limit: str, old: int, new: int, limits: Bounds) -> None:
+        """For a count that may be too high."""
+        if new > old and new > getattr(limits, limit):
+            if not self.is_exact:
+                raise Overcounted
+            limits.require(limit, new, _GROWN)
 
     def _after(self, change: Difference) -> tuple[Totals, Mapping[View, int]]:
         """The totals, and the change in each view's users."""
@@ -124,6 +137,7 @@ def _admitted(problem: Problem, limits: Bounds, effort: int) -> tuple[Totals, Vi
     totals, views = Totals(len(agents), members, len(goods), copies, links, *long_ids), Views(goods)
     growth = views.growth(users, limits.expansion - totals.links(), effort)
     limits.require("expansion", totals.links() + growth, "the problem")
+    limits.require("holdings", totals.holdings(views.more_wants(users)), "the problem")
     return totals, views, users
 
 

@@ -34,6 +34,7 @@ class _Tally:
 class Views:
     def __init__(self, goods: Iterable[Good]) -> None:
         self.links = 0
+        self.wants = 0  # pairs of a user and a good, were they spelled out
         self._goods: dict[_Trigger, dict[str, Good]] = {}
         self._tallies: dict[View, _Tally] = {}
         self._triggered: dict[_Trigger, set[_Tally]] = {}
@@ -50,7 +51,7 @@ class Views:
             if tally := self._tallies.get(view):
                 growth += tally.links(tally.users + more) - tally.links(tally.users)
             else:
-                goods = sum(map(len, self._candidates(view)))
+                goods = self._goods_in(view)
                 growth += goods * breadth(view.scopes)
                 fresh.append((view, goods))
         for view, goods in fresh:  # only now, since this looks at each good
@@ -68,6 +69,11 @@ class Views:
             growth += tally.breadth + is_new * tally.users
         return growth
 
+    def more_wants(self, users: Mapping[View, int], good: Good | None = None) -> int:
+        """What these users, and a new good, would add to `wants`."""
+        wanting = sum(tally.users for tally in self._triggered_by(good)) if good else 0
+        return wanting + sum(more * self._goods_in(view) for view, more in users.items())
+
     def add_users(self, users: Mapping[View, int]) -> None:
         for view, more in users.items():
             if not (tally := self._tallies.get(view)):
@@ -75,6 +81,7 @@ class Views:
                 for trigger in _triggers(view):
                     self._triggered.setdefault(trigger, set()).add(tally)
             self.links += tally.links(tally.users + more) - tally.links(tally.users)
+            self.wants += more * tally.goods
             tally.users += more
             if not tally.users:
                 del self._tallies[view]
@@ -90,6 +97,7 @@ class Views:
                 del self._goods[trigger][good.id]
         for tally in self._triggered_by(good):
             self.links -= tally.links(tally.users)
+            self.wants += change * tally.users
             tally.goods += change
             if (shelf := tally.shelf_of(good)) is not None:
                 add_to(tally.shelves, shelf, change)
@@ -107,6 +115,9 @@ class Views:
                 if (shelf := tally.shelf_of(good)) is not None:
                     add_to(tally.shelves, shelf, 1)
         return tally
+
+    def _goods_in(self, view: View) -> int:
+        return sum(map(len, self._candidates(view)))
 
     def _candidates(self, view: View) -> Iterator[Mapping[str, Good]]:
         return filter(None, map(self._goods.get, _triggers(view)))
