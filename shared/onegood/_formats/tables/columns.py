@@ -4,7 +4,7 @@ from collections.abc import Container, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from onegood._errors import quote
+from onegood._errors import InvalidInput, quote
 from onegood._formats.options import flag
 from onegood._formats.tables import vocabulary as vocab
 from onegood._formats.tables.cells import Row, are_ticks, is_numeric, likeness, mostly
@@ -65,7 +65,7 @@ def only_numbers(table: Table, amount: Amount) -> int | None:
 
 def undecided(
     table: Table, columns: Sequence[int], what: str, field: str, more: str = ""
-) -> Exception:
+) -> InvalidInput:
     return table.fault(
         table.header,
         None,

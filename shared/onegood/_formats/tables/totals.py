@@ -4,7 +4,7 @@ from collections.abc import Callable, Container, Mapping
 from fractions import Fraction
 from itertools import accumulate
 
-from onegood._errors import quote
+from onegood._errors import InvalidInput, quote
 from onegood._formats.tables.cells import Row, likeness
 from onegood._formats.tables.table import Table
 from onegood._formats.tables.vocabulary import (
@@ -139,7 +139,7 @@ def refuse_doubtful_rows(table: Table, column: int, values: Mapping[int, Fractio
                 raise doubt(table, row, column, f"is the sum of the {where}, as a subtotal is")
 
 
-def doubt(table: Table, row: Row, column: int, cause: str) -> Exception:
+def doubt(table: Table, row: Row, column: int, cause: str) -> InvalidInput:
     skip, keep = (table.flag(field, row.number) for field in ("skip_row", "keep_row"))
     return table.fault(
         row,
