@@ -6,3 +6,12 @@ pytest.register_assert_rewrite("tests.support")
 
 # A shell starts a background job with Ctrl-C ignored, which the commands under test would inherit.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Not for the session: while it lives, no other test in this process could run asyncio."""
+    from tests.support.browser import chromium  # only once its asserts are set to be rewritten
+
+    with chromium() as browser:
+        yield browser

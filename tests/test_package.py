@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import chromium, watching
+from tests.support.browser import watching
 from tests.support.http import answer
 from tests.support.processes import Process, environment
 
@@ -45,7 +45,7 @@ def test_the_source_distribution_is_the_project_and_no_more(dist):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_onegood_works(source, dist, tmp_path):
+def test_an_installed_onegood_works(source, dist, browser, tmp_path):
     (wheel,) = dist.glob("onegood-*-py3-none-any.whl")
     output_of(sys.executable, "-m", "venv", "env", cwd=tmp_path)
     python, onegood = tmp_path / "env/bin/python", tmp_path / "env/bin/onegood"
@@ -70,7 +70,7 @@ def test_an_installed_onegood_works(source, dist, tmp_path):
         assert "onegood_jobs" in http.get("/metrics").text
         assets = re.findall(r'(?:src|href)="(?!data:)([^"]+)"', http.get("/docs").text)
         assert assets and all(http.get(asset).is_success for asset in assets)
-        with chromium() as browser, watching(browser, server.address()) as page:
+        with watching(browser, server.address()) as page:
             page.goto(server.address())
             page.get_by_role("button", name="Open").first.click()
             page.get_by_role("button", name="Add a seat in algorithms").click()

@@ -6,15 +6,9 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.openapi.tour import TABLE
-from tests.support.browser import chromium, watching
+from tests.support.browser import watching
 from tests.support.http import refusal
 from tests.support.processes import Process
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
 
 
 @pytest.fixture

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.browser import chromium, watching
+from tests.support.browser import watching
 from tests.support.processes import serving
 
 
@@ -14,13 +14,6 @@ def server(tmp_path_factory):
 @pytest.fixture
 def http(server):
     return server.http
-
-
-@pytest.fixture(scope="module")
-def browser():
-    """Not for the session: while it lives, no other test in this process could run asyncio."""
-    with chromium() as browser:
-        yield browser
 
 
 @pytest.fixture
