@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 from urllib.parse import unquote_to_bytes
 
-from onegood import InvalidInput, _json
-from onegood._errors import within
+from onegood import InvalidInput
+from onegood._base.errors import within
+from onegood._base.json import dumps, loads
+from onegood._base.messages import describe
 from onegood._limits import Gauge, Limits
-from onegood._model.messages import describe
 
 STRUCTURED = "application/cloudevents+json"
 
@@ -52,7 +53,7 @@ def _key(attributes: Mapping[str, Any], prefix: str) -> str:
     if (version := attributes["specversion"]) != "1.0":
         raise InvalidInput(f'{prefix}specversion: must be "1.0", not {describe(version)}')
     # No header can hold a line break, so no Idempotency-Key can be taken for this.
-    return f"cloudevent\n{_json.dumps([attributes['source'], attributes['id']])}"
+    return f"cloudevent\n{dumps([attributes['source'], attributes['id']])}"
 
 
 def _data(event: Mapping[str, Any], limits: Limits) -> Any:
@@ -70,4 +71,4 @@ def _data(event: Mapping[str, Any], limits: Limits) -> Any:
         return data
     Gauge(limits).feed(data)  # to the body's gauge, this was one text
     with within("data"):
-        return _json.loads(data)
+        return loads(data)

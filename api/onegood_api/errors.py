@@ -12,7 +12,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from onegood import InvalidInput
-from onegood._errors import quote
+from onegood._base.errors import quote
 from onegood._limits import OverLimit
 from onegood_store.connection import Full, Unavailable
 from onegood_store.errors import Busy, Conflict, NotFound, Unanswered

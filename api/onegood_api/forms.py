@@ -9,10 +9,10 @@ from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import Field, File
 
 from onegood import InvalidInput
-from onegood._errors import printable, quote, suggestion
+from onegood._base.errors import printable, quote, suggestion
+from onegood._base.models import validated
 from onegood._formats.reading import PARTS, Options, Reading, Source, read
 from onegood._limits import Limits
-from onegood._model.base import validated
 
 _MOST_PARTS = 1000
 _LONGEST_FILE_NAME = 200

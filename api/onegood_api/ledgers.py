@@ -4,9 +4,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 
-from onegood._gc import collector_paused
-from onegood._json import dumps
-from onegood._ledger import BrokenChain, Ledger
+from onegood._base.collector import collector_paused
+from onegood._base.json import dumps
+from onegood._log.ledger import BrokenChain, Ledger
 from onegood_store.cache import Cache
 from onegood_store.connection import connect
 from onegood_store.history import History

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from onegood import Problem, _json
+from onegood import Problem
+from onegood._base.json import dumps, loads
 from onegood._limits import Limits, OverLimit
 from onegood_api.cloud_events import event_of
 from onegood_store.submissions import NewProblem, NewUpdates
@@ -19,7 +20,7 @@ class Upload(NamedTuple):
     def read(self) -> tuple[Problem, list[str] | None]:
         """The problem and, of a form, the notes on how its files were read."""
         if self.boundary is None:
-            return self.limits.parse_problem(_json.loads(self.body)), None
+            return self.limits.parse_problem(loads(self.body)), None
         from onegood_api.forms import read_form
 
         reading = read_form(self.body, self.boundary, self.limits)
@@ -33,11 +34,11 @@ def problem(upload: Upload, trace: bool) -> tuple[NewProblem, list[str] | None]:
 
 def conversion(upload: Upload) -> bytes:
     parsed, notes = upload.read()
-    return _json.dumps({"problem": parsed.as_given(), "notes": notes or []}).encode()
+    return dumps({"problem": parsed.as_given(), "notes": notes or []}).encode()
 
 
 def update(body: bytes, limits: Limits) -> str:
-    return _json.dumps(limits.parse_update(_json.loads(body)).as_given())
+    return dumps(limits.parse_update(loads(body)).as_given())
 
 
 def updates(
@@ -49,7 +50,7 @@ def updates(
     most: int,
 ) -> NewUpdates:
     """One update or a list, bare or as the data of a CloudEvent."""
-    data, place = _json.loads(body), ""
+    data, place = loads(body), ""
     if event := event_of(data, media_type, attributes, limits):
         data, key, place = event.data, event.key, "data"
     if not isinstance(data, list):

@@ -4,9 +4,9 @@ import json
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
+from onegood._base.collector import collector_paused
+from onegood._base.json import Json
 from onegood._formats import writing
-from onegood._gc import collector_paused
-from onegood._json import Json
 
 T = TypeVar("T")
 

@@ -8,7 +8,7 @@ from fastapi import Response
 from pydantic import BaseModel, Field
 
 from onegood import Entry, Problem
-from onegood._model.base import is_none
+from onegood._base.models import is_none
 from onegood_store.keys import Subject
 from onegood_store.records import Record
 

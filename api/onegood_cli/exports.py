@@ -7,10 +7,10 @@ from typing import Annotated, Any, BinaryIO, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from onegood import InvalidInput, _json, verify_log
-from onegood._errors import within
-from onegood._json import Json, dumps
-from onegood._model.base import Id, validated
+from onegood import InvalidInput, verify_log
+from onegood._base.errors import within
+from onegood._base.json import Json, dumps, loads, plain
+from onegood._base.models import Id, validated
 from onegood._updates import parse_update
 from onegood_store.keys import Subject
 from onegood_store.store import Store
@@ -112,7 +112,7 @@ class Reader:
 
     def _entries(self, staging: Staging) -> Iterator[Json]:
         for _ in range(self.header.version):
-            entry = _json.plain(self._next())
+            entry = plain(self._next())
             yield entry
             staging.add_entry(dumps(entry))
             if staging.version == self.header.version and entry["hash"] != self.header.hash:
@@ -122,7 +122,7 @@ class Reader:
         for number, line in self._lines:
             self._number, self._count = number, self._count + 1
             try:
-                value = _json.loads(line.rstrip())
+                value = loads(line.rstrip())
             except InvalidInput as error:
                 raise InvalidInput(
                     f"line {number}: {str(error).removeprefix('line 1, ')}"

@@ -10,8 +10,9 @@ from typing import Any
 
 import typer
 
-from onegood import InvalidInput, Problem, _json
-from onegood._errors import printable, within
+from onegood import InvalidInput, Problem
+from onegood._base.errors import printable, within
+from onegood._base.json import loads, loads_all
 from onegood._formats.terms import chosen_rule
 from onegood._formats.text import decode
 from onegood._limits import UNLIMITED
@@ -42,7 +43,7 @@ def read_bytes(file: Path) -> bytes:
 
 def read_json(file: Path) -> Any:
     with naming(file):
-        return _json.loads(_text(file))
+        return loads(_text(file))
 
 
 def read_items(file: Path) -> list[Any]:
@@ -52,7 +53,7 @@ def read_items(file: Path) -> list[Any]:
     """
     with naming(file):
         items: list[Any] = []
-        for value in _json.loads_all(_text(file)):
+        for value in loads_all(_text(file)):
             is_page = isinstance(value, dict) and isinstance(value.get("entries"), list)
             items += value["entries"] if is_page else value if isinstance(value, list) else [value]
         if items and isinstance(items[0], dict) and "onegood_export" in items[0]:

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import onegood
 from onegood import InvalidInput, Problem, Result
-from onegood._audit import replayed
-from onegood._errors import printable, within
+from onegood._base.errors import printable, within
 from onegood._formats.options import Options
+from onegood._live.audit import replayed
 from onegood_cli.files import (
     name_of,
     naming,

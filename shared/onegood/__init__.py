@@ -3,11 +3,11 @@
 The names below are the library's public surface. Modules that begin with `_` are private.
 """
 
-from onegood._audit import verify_log
+from onegood._base.errors import InvalidInput
 from onegood._checks.fairness import fairness
 from onegood._checks.verify import verify
-from onegood._errors import InvalidInput
-from onegood._instance import Instance, solve
+from onegood._live.audit import verify_log
+from onegood._live.instance import Instance, solve
 from onegood._model.findings import Explanation, Fairness, Verdict
 from onegood._model.problem import Problem
 from onegood._model.results import AgentResult, Change, Entry, Move, Result

@@ -3,7 +3,7 @@
 import threading
 from typing import Generic, TypeVar
 
-from onegood._ledger import Ledger
+from onegood._log.ledger import Ledger
 from onegood_store.records import Record
 
 T = TypeVar("T")

@@ -12,8 +12,8 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from onegood import InvalidInput
-from onegood._errors import listing
-from onegood._json import dumps
+from onegood._base.errors import listing
+from onegood._base.json import dumps
 from onegood_store import keys
 from onegood_store.errors import CannotStart
 

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import redis
 
-from onegood._entries import Head
-from onegood._gc import collector_paused
-from onegood._json import Json, dumps
-from onegood._ledger import BrokenChain, Ledger
+from onegood._base.collector import collector_paused
+from onegood._base.json import Json, dumps
+from onegood._log.entries import Head
+from onegood._log.ledger import BrokenChain, Ledger
 from onegood_store import keys
 from onegood_store.connection import Script
 from onegood_store.errors import NotFound

@@ -3,7 +3,8 @@
 from typing import Literal, NamedTuple, cast
 from urllib.parse import quote, unquote
 
-from onegood import _errors
+from onegood._base.errors import InvalidInput
+from onegood._base.errors import quote as quoted
 
 Kind = Literal["job", "instance"]
 Part = Literal["meta", "inbox", "log", "snapshot", "milestones", "result", "receipts", "webhooks"]
@@ -37,11 +38,9 @@ class Subject(NamedTuple):
     def named(cls, kind: Kind, name: str) -> "Subject":
         """With a name that a user gave."""
         if not name:
-            raise _errors.InvalidInput(f"the {kind}'s name is empty")
+            raise InvalidInput(f"the {kind}'s name is empty")
         if len(name) > _LONGEST_NAME:
-            raise _errors.InvalidInput(
-                f"the {kind}'s name is longer than {_LONGEST_NAME} characters"
-            )
+            raise InvalidInput(f"the {kind}'s name is longer than {_LONGEST_NAME} characters")
         return cls(kind, name)
 
     @property
@@ -53,7 +52,7 @@ class Subject(NamedTuple):
         return f"onegood:{{{self.tag}}}:{part}"
 
     def __str__(self) -> str:
-        return f"{self.kind} {_errors.quote(self.name)}"
+        return f"{self.kind} {quoted(self.name)}"
 
 
 def queue_for(json_bytes: int) -> Queue:

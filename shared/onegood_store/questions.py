@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import redis
 
 from onegood import InvalidInput
-from onegood._json import dumps
+from onegood._base.json import dumps
 from onegood._limits import OverLimit
 from onegood_store.connection import Script
 from onegood_store.doorbell import Doorbell

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 from onegood import Problem
-from onegood._entries import creation
-from onegood._json import canonical, dumps
+from onegood._base.json import canonical, dumps
+from onegood._log.entries import creation
 from onegood._updates import Update
 
 

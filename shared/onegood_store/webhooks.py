@@ -11,8 +11,8 @@ from typing import Any, Literal
 import redis
 
 from onegood import InvalidInput
-from onegood._errors import counted, quote
-from onegood._json import dumps
+from onegood._base.errors import counted, quote
+from onegood._base.json import dumps
 from onegood_store.connection import Script
 from onegood_store.errors import Conflict, NotFound
 from onegood_store.keys import Subject

@@ -5,8 +5,9 @@ import random
 import pytest
 
 import onegood
-from onegood._solver import engine, market
-from onegood._solver.allocation import Allocation
+from onegood._solver import engine
+from onegood._solver import reallocator as market
+from onegood._solver.state import Allocation
 from tests.support.checks import dump, holdings, replayed, utilities
 from tests.support.mixed import draw_problem
 from tests.support.problems import ROUNDS, add_copies, agent

@@ -11,10 +11,10 @@ from itertools import pairwise
 import pytest
 
 import onegood
-from onegood._ledger import Ledger
-from onegood._live import LiveSolver
-from onegood._solver.allocation import unwatched
+from onegood._live.solver import LiveSolver
+from onegood._log.ledger import Ledger
 from onegood._solver.claims import FLOOR, unmirrored
+from onegood._solver.state import unwatched
 from tests.support import data
 from tests.support.checks import (
     assert_feasible,

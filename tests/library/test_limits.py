@@ -11,11 +11,11 @@ import pytest
 
 from benchmarks.workloads import courses
 from onegood import InvalidInput, Problem
-from onegood._ledger import Ledger
 from onegood._limits import UNLIMITED, Limits, OverLimit
-from onegood._limits.census import Census
-from onegood._live import LiveSolver
-from onegood._solver.allocation import unwatched
+from onegood._limits.problem_size import Census
+from onegood._live.solver import LiveSolver
+from onegood._log.ledger import Ledger
+from onegood._solver.state import unwatched
 from onegood._updates import parse_update
 from onegood_store.settings import Settings
 from tests.support.kinds import KINDS
@@ -77,7 +77,7 @@ def test_a_problem_may_reach_each_limit_and_not_pass_it(limit):
 
 
 def test_reading_a_problem_takes_no_time_for_each_link_and_solving_still_counts_them(monkeypatch):
-    monkeypatch.setattr("onegood._limits.census._SCREENING_STEPS", 0)
+    monkeypatch.setattr("onegood._limits.problem_size._SCREENING_STEPS", 0)
 
     def problem(size):
         quotas = ([{"each": "slot", "limit": n}] for n in range(size))

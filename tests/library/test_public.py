@@ -8,8 +8,8 @@ from contextlib import ExitStack
 import pytest
 
 import onegood
-from onegood._gc import collector_paused
-from onegood._solver.allocation import Allocation
+from onegood._base.collector import collector_paused
+from onegood._solver.state import Allocation
 from tests.support.checks import dump
 from tests.support.problems import add_copies, agent, seminar
 

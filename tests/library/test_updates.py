@@ -5,7 +5,7 @@ import json
 import pytest
 
 import onegood
-from onegood._entries import Head, applied
+from onegood._log.entries import Head, applied
 from tests.support.checks import dump
 from tests.support.problems import add_copies, agent, crossing, seminar
 

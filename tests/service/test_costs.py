@@ -11,8 +11,8 @@ from dataclasses import replace
 import pytest
 
 import onegood
-from onegood._live import LiveSolver
-from onegood._solver.allocation import unwatched
+from onegood._live.solver import LiveSolver
+from onegood._solver.state import unwatched
 from onegood_store.cache import Cache
 from onegood_store.keys import Subject
 from onegood_store.records import Record

@@ -9,7 +9,7 @@ from urllib.parse import quote
 import pytest
 
 import onegood
-from onegood._entries import Head, applied
+from onegood._log.entries import Head, applied
 from tests.support import data
 from tests.support.checks import dump
 from tests.support.http import answer, apply, open_instance, whole_log

@@ -10,7 +10,7 @@ import redis
 from structlog.testing import capture_logs
 
 import onegood
-from onegood._entries import Head, rejected
+from onegood._log.entries import Head, rejected
 from onegood._updates import parse_update
 from onegood_cli.exports import Reader, export_lines
 from onegood_store.connection import FORMAT_VERSION, Unavailable

@@ -5,7 +5,8 @@ import resource
 import sys
 from itertools import combinations, repeat
 
-from onegood import InvalidInput, _json, fairness
+from onegood import InvalidInput, fairness
+from onegood._base.json import loads
 from onegood._limits import Gauge
 from onegood_store.settings import Settings
 
@@ -114,7 +115,7 @@ def _report_on_members_with_an_id_each():
     """Within the limits, and so it must be answered."""
     members = [{"wants": {"tags": {"site": "main"}, "ids": [f"g{n}"]}} for n in range(3000)]
     [body] = _problem([_members(members)], 10_000)
-    problem = Settings().limits().parse_problem(_json.loads(body))
+    problem = Settings().limits().parse_problem(loads(body))
     assert not fairness(problem, {"agents": []}).unusable
 
 
@@ -126,7 +127,7 @@ def _refusal(chunks):
         for chunk in chunks:
             gauge.feed(chunk)
             body += chunk
-        limits.parse_problem(_json.loads(bytes(body)))
+        limits.parse_problem(loads(bytes(body)))
     except InvalidInput as error:
         return {"error": str(error), "bytes": len(body)}
     return {"error": "none"}

@@ -2,8 +2,9 @@
 
 import sys
 
-from onegood._solver import engine, market
-from onegood._solver.network import Arcs
+from onegood._exchange.network import Arcs
+from onegood._solver import engine
+from onegood._solver import reallocator as market
 
 
 def forbid_whole_instance_work(monkeypatch):

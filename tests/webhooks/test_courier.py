@@ -8,7 +8,7 @@ from contextlib import ExitStack, closing
 import pytest
 
 from onegood import Problem
-from onegood._json import dumps
+from onegood._base.json import dumps
 from onegood_api.context import Service
 from onegood_api.webhooks.delivery import delivering
 from onegood_store.connection import connect

@@ -8,12 +8,12 @@ from contextlib import AbstractContextManager, contextmanager
 import structlog
 
 import onegood
-from onegood import InvalidInput, _json
-from onegood._entries import rejected
-from onegood._errors import quote, suggestion
-from onegood._json import Json
-from onegood._live import LiveSolver
-from onegood._solver.allocation import unwatched
+from onegood import InvalidInput
+from onegood._base.errors import quote, suggestion
+from onegood._base.json import Json, loads
+from onegood._live.solver import LiveSolver
+from onegood._log.entries import rejected
+from onegood._solver.state import unwatched
 from onegood._updates import parse_update
 from onegood_store.connection import Unavailable
 from onegood_store.errors import NotFound, Unanswered
@@ -104,7 +104,7 @@ class _Answerer:
 
     def _verdict(self) -> Json:
         with self._in_time():
-            body = _json.loads(self._question.body.encode("latin-1"))
+            body = loads(self._question.body.encode("latin-1"))
             if not isinstance(body, dict) or body.keys() != {"problem", "result"}:
                 raise InvalidInput('the body must be an object with just "problem" and "result"')
             problem = self._solvers.limits.parse_problem(body["problem"])

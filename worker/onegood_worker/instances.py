@@ -6,9 +6,9 @@ from dataclasses import replace
 import structlog
 
 from onegood import InvalidInput, Problem
-from onegood._entries import Head
-from onegood._json import Json
-from onegood._live import LiveSolver
+from onegood._base.json import Json
+from onegood._live.solver import LiveSolver
+from onegood._log.entries import Head
 from onegood._updates import parse_update
 from onegood_store.leases import Letter
 from onegood_worker.turn import Turn

@@ -6,12 +6,12 @@ from functools import cached_property
 import structlog
 
 from onegood import Problem
-from onegood._entries import Head
-from onegood._json import Json
-from onegood._live import LiveSolver
-from onegood._report import result_of
+from onegood._base.json import Json
+from onegood._live.solver import LiveSolver
+from onegood._log.entries import Head
+from onegood._log.trace import Trace
+from onegood._model.report import result_of
 from onegood._solver.engine import Engine
-from onegood._trace import Trace
 from onegood._updates import parse_update
 from onegood_worker.turn import Turn
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import structlog
 
-from onegood._json import Json
-from onegood._ledger import BrokenChain, Ledger
-from onegood._live import LiveSolver
-from onegood._solver.allocation import Progress
+from onegood._base.json import Json
+from onegood._live.solver import LiveSolver
+from onegood._log.ledger import BrokenChain, Ledger
+from onegood._solver.state import Progress
 from onegood_store.cache import Cache
 from onegood_store.errors import NotFound
 from onegood_store.history import History

@@ -5,8 +5,8 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from onegood import Problem
+from onegood._base.json import Json
 from onegood._formats.options import Options
-from onegood._json import Json
 from onegood._updates import AnyUpdate
 from onegood_api.cloud_events import STRUCTURED
 from onegood_api.errors import ProblemDetails

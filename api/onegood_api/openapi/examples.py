@@ -3,7 +3,7 @@
 import json
 from importlib.resources import files
 
-from onegood._json import Json
+from onegood._base.json import Json
 
 
 def exchanges() -> list[Json]:

@@ -10,7 +10,7 @@ import anyio
 import httpx
 
 from onegood import InvalidInput
-from onegood._errors import quote
+from onegood._base.errors import quote
 from onegood_store.allowlist import Allowlist, host_name
 
 Address = IPv4Address | IPv6Address

@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 
 import typer
 
+from onegood._base.numbers import LARGEST_COUNT
 from onegood._formats.options import Options
-from onegood._model.numbers import LARGEST_COUNT
 from onegood_cli.files import write
 from onegood_cli.inputs import Given, takes_options, takes_problem
 from onegood_cli.output import Format

@@ -9,9 +9,9 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import NamedTuple
 
-from onegood import InvalidInput, _json
-from onegood._errors import within
-from onegood._json import Json
+from onegood import InvalidInput
+from onegood._base.errors import within
+from onegood._base.json import Json, loads
 from onegood._updates import parse_update
 from onegood_cli.files import naming, read_items
 
@@ -59,7 +59,7 @@ def _items(line: int, text: bytes) -> list[object]:
     if b"\0" in text:  # as in UTF-16, whose lines cannot be told apart byte by byte
         raise InvalidInput(f"line {line}: a pipe must be UTF-8. Convert it, or give it as a file")
     try:
-        value = _json.loads(text)
+        value = loads(text)
     except InvalidInput as error:
         if place := re.match(r"line (\d+)", str(error)):
             cause = f"line {line + int(place[1]) - 1}{str(error)[place.end() :]}"

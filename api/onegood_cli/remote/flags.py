@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from onegood import InvalidInput, _json
-from onegood._errors import quote, within
-from onegood._json import Json
+from onegood import InvalidInput
+from onegood._base.errors import quote, within
+from onegood._base.json import Json, loads
 from onegood._updates import UPDATES, parse_update
 
 
@@ -61,7 +61,7 @@ class UpdateFlags:
         if self.wants:
             raise InvalidInput("give --wants or --valuation, not both")
         with within("--valuation"):
-            return _json.loads(self.valuation)
+            return loads(self.valuation)
 
 
 def _gather(fields: Json, whole: str, *parts: str) -> None:

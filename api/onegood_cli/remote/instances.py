@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 from onegood import Problem
-from onegood._errors import quote
-from onegood._report import warnings_of
+from onegood._base.errors import quote
+from onegood._model.report import warnings_of
 from onegood._updates import UPDATES
 from onegood_cli.commands.local import Output, ResultFormat
 from onegood_cli.files import warn, write

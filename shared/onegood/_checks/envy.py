@@ -12,8 +12,8 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache
 
-from onegood._checks.claimed import Standing
-from onegood._model.holdings import add_to, bundle_of
+from onegood._base.holdings import add_to, bundle_of
+from onegood._checks.given import Standing
 
 
 def envious_pairs(standings: Sequence[Standing], x: Fraction) -> Iterator[tuple[int, int]]:

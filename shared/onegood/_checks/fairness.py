@@ -10,14 +10,14 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from onegood._checks.claimed import Broken, Claimed, GivenResult
+from onegood._base.collector import collector_paused
+from onegood._base.errors import InvalidInput
+from onegood._base.json import Json
+from onegood._base.models import validated
+from onegood._base.numbers import Proportion, spell
 from onegood._checks.envy import envious_pairs
-from onegood._errors import InvalidInput
-from onegood._gc import collector_paused
-from onegood._json import Json
-from onegood._model.base import validated
+from onegood._checks.given import Broken, Claimed, GivenResult
 from onegood._model.findings import Fairness
-from onegood._model.numbers import Proportion, spell
 from onegood._model.problem import Problem
 from onegood._model.results import Result
 

@@ -11,15 +11,15 @@ from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
 
-from onegood._checks.claimed import Broken, Claimed, GivenResult
-from onegood._errors import InvalidInput, counted, quote
-from onegood._gc import collector_paused
-from onegood._json import Json
+from onegood._base.collector import collector_paused
+from onegood._base.errors import InvalidInput, counted, quote
+from onegood._base.holdings import Holder, Member
+from onegood._base.json import Json
+from onegood._checks.given import Broken, Claimed, GivenResult
 from onegood._model.findings import Verdict
-from onegood._model.holdings import Holder, Member
+from onegood._model.moves import move
 from onegood._model.problem import Problem
 from onegood._model.results import Result
-from onegood._moves import move
 from onegood._rules.base import Rule, Strength
 from onegood._valuations.matroid import Option, Options
 

@@ -5,8 +5,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from onegood._errors import InvalidInput
-from onegood._model.base import Model
+from onegood._base.errors import InvalidInput
+from onegood._base.models import Model
 
 TABLES = ("goods", "agents", "wants")
 

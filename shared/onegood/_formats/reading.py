@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from onegood._errors import InvalidInput, listing, quote, within
+from onegood._base.collector import collector_paused
+from onegood._base.errors import InvalidInput, listing, quote, within
+from onegood._base.json import Json
 from onegood._formats.files import opened
 from onegood._formats.files.base import Context, Sheet, Source, check_spelled_out
 from onegood._formats.options import TABLES, Options
 from onegood._formats.terms import chosen_rule
-from onegood._gc import collector_paused
-from onegood._json import Json
 from onegood._limits import UNLIMITED, Limits
 from onegood._model.problem import Problem
 

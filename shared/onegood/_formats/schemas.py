@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import TypeAdapter
 
-from onegood._json import Json
+from onegood._base.json import Json
 from onegood._model.problem import Problem
 from onegood._updates import AnyUpdate
 

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple, Self
 
 from pydantic import TypeAdapter
 
-from onegood._errors import InvalidInput, quote, within
+from onegood._base.errors import InvalidInput, quote, within
+from onegood._base.json import Json
+from onegood._base.models import validated
+from onegood._base.numbers import LARGEST_COUNT, exact
 from onegood._formats.options import Options, flag
-from onegood._json import Json
 from onegood._limits import Limits
-from onegood._model.base import validated
-from onegood._model.numbers import LARGEST_COUNT, exact
 from onegood._rules import AnyRule
 
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 
-from onegood._errors import InvalidInput, quote
+from onegood._base.errors import InvalidInput, quote
 
 _ASSUMED = "cp1252"
 _MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)

@@ -4,8 +4,8 @@ import csv
 import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from onegood._errors import InvalidInput, quote
-from onegood._json import Json, dumps
+from onegood._base.errors import InvalidInput, quote
+from onegood._base.json import Json, dumps
 
 Row = Sequence[str | int | None]
 

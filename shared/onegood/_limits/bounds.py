@@ -3,7 +3,7 @@
 import sys
 from dataclasses import dataclass
 
-from onegood._errors import InvalidInput
+from onegood._base.errors import InvalidInput
 
 NO_LIMIT = sys.maxsize**2  # above any sum of counts
 

@@ -4,11 +4,11 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
-from onegood import _errors
-from onegood._gc import collector_paused
+from onegood._base.collector import collector_paused
+from onegood._base.errors import within as located
 from onegood._limits import sizes
 from onegood._limits.bounds import Bounds
-from onegood._limits.census import Census, screen
+from onegood._limits.problem_size import Census, screen
 from onegood._model.problem import Problem
 from onegood._updates import Update, parse_update
 
@@ -44,7 +44,7 @@ class Limits(Bounds):
             return Census(problem, self)
 
     def check_update(self, update: object, within: str = "") -> None:
-        with _errors.within(within) if within else nullcontext():
+        with located(within) if within else nullcontext():
             sizes.check_update(self, update)
 
 

@@ -4,9 +4,9 @@ These take plain data of any shape as well as models, so that they can come befo
 which is itself costly for long lists of bases or gains. What is malformed they leave to it.
 """
 
-from onegood._errors import quote
+from onegood._base.errors import quote
+from onegood._base.models import Model, field_of, list_of
 from onegood._limits.bounds import Bounds, OverLimit
-from onegood._model.base import Model, field_of, list_of
 from onegood._valuations import KINDS
 
 

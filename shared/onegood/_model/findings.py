@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from onegood._model.base import is_none
+from onegood._base.models import is_none
 from onegood._model.results import Move, Output
 
 Number = int | float | str  # exact: text where a JSON number would round it

@@ -7,9 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from onegood import _json
-from onegood._errors import InvalidInput, counted, quote, suggestion
-from onegood._model.base import (
+from onegood._base.errors import InvalidInput, counted, quote, suggestion
+from onegood._base.goods import Good
+from onegood._base.holdings import Holdings, add_to
+from onegood._base.json import loads
+from onegood._base.messages import describe
+from onegood._base.models import (
     ById,
     Id,
     Model,
@@ -20,10 +23,7 @@ from onegood._model.base import (
     refuse_repeats,
     validated,
 )
-from onegood._model.goods import Good
-from onegood._model.holdings import Holdings, add_to
-from onegood._model.messages import describe
-from onegood._model.numbers import Count, Positive
+from onegood._base.numbers import Count, Positive
 from onegood._rules import DEFAULT_RULE, AnyRule
 from onegood._valuations import AnyValuation
 from onegood._valuations.matroid import Matroid
@@ -120,7 +120,7 @@ class Problem(Model):
     @classmethod
     def model_validate_json(cls, json_data: str | bytes | bytearray, **options: Any) -> Self:
         raw = bytes(json_data) if isinstance(json_data, bytearray) else json_data
-        return cls.model_validate(_json.loads(raw), **options)
+        return cls.model_validate(loads(raw), **options)
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from onegood._model.base import is_none
+from onegood._base.models import is_none
 
 
 class Output(BaseModel):

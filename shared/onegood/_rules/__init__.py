@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import BeforeValidator
 
-from onegood._errors import listing, quote
-from onegood._model.base import field_of, one_of, or_function
-from onegood._model.messages import describe
+from onegood._base.errors import listing, quote
+from onegood._base.messages import describe
+from onegood._base.models import field_of, one_of, or_function
 from onegood._rules.base import Rule
 from onegood._rules.function import WelfareFunction
 from onegood._rules.gains import Gains, Utilitarian

@@ -7,8 +7,8 @@ from typing import Any
 
 from pydantic import SerializerFunctionWrapHandler, model_serializer
 
-from onegood._model.base import Model
-from onegood._model.numbers import spell
+from onegood._base.models import Model
+from onegood._base.numbers import spell
 
 # Estimates err by less than 1e-11, so a wider gap than this settles a comparison.
 _NEAR_TIE = 1e-10

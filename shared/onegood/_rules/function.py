@@ -10,9 +10,9 @@ from typing import Any, Literal
 
 from pydantic import SerializationInfo, model_serializer
 
-from onegood._errors import InvalidInput
-from onegood._model.base import name_of
-from onegood._model.messages import describe
+from onegood._base.errors import InvalidInput
+from onegood._base.messages import describe
+from onegood._base.models import name_of
 from onegood._rules.base import Strength, sign
 from onegood._rules.gains import NOT_CONCAVE, RationalGains
 

@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, field_validator
 
-from onegood._model.base import Several
-from onegood._model.numbers import Positive, spell
+from onegood._base.models import Several
+from onegood._base.numbers import Positive, spell
 from onegood._rules.base import Rule, Strength, log, sign
 
 NOT_CONCAVE = "Gains that rise make f not concave, and the fairness guarantees fail for it."

@@ -7,8 +7,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from onegood._model.base import is_empty
-from onegood._model.numbers import Proportion
+from onegood._base.models import is_empty
+from onegood._base.numbers import Proportion
 from onegood._rules.base import Rule, Strength, sign
 
 _NAMED_OFFSETS = {"dhondt": Fraction(0), "sainte-lague": Fraction(1, 2), "adams": Fraction(1)}

@@ -7,7 +7,7 @@ from typing import Literal
 
 from pydantic import field_validator
 
-from onegood._model.numbers import Rational, spell
+from onegood._base.numbers import Rational, spell
 from onegood._rules.base import Rule, Strength, sign
 
 _LOWEST = -100  # further down, a float's logarithm of a gain is too coarse to order claims

@@ -10,9 +10,9 @@ from fractions import Fraction
 from heapq import heappop, heappush
 
 from onegood._rules.base import Rule, Strength
-from onegood._solver.allocation import Allocation, Progress
 from onegood._solver.claims import Claimant
 from onegood._solver.labels import Labels
+from onegood._solver.state import Allocation, Progress
 
 _CLAIMS_PER_REPORT = 256
 _WHOLE_NEED = 1 << 20  # whole numbers add up alike in any order

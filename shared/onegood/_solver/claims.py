@@ -4,8 +4,8 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
+from onegood._exchange.agent_arcs import Wiring
 from onegood._rules.base import Rule, Strength
-from onegood._solver.wiring import Wiring
 
 # A strength and the agent's node. The better claim sorts first: stronger, and then earlier.
 Claim = tuple[Strength, int]

@@ -3,22 +3,22 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
 
-from onegood._errors import InvalidInput, blaming
-from onegood._model.goods import Good
-from onegood._model.holdings import Holdings, Member, bundle_of
+from onegood._base.errors import InvalidInput, blaming
+from onegood._base.goods import Good
+from onegood._base.holdings import Holdings, Member, bundle_of
+from onegood._exchange.goods_index import Catalogue
+from onegood._exchange.network import Network
+from onegood._model.allocation import Shares
 from onegood._model.problem import Agent, Problem
 from onegood._rules.base import Rule
-from onegood._shares import Shares
-from onegood._solver.allocation import Allocation, Progress, unwatched
+from onegood._solver.agents import Roster
 from onegood._solver.batch import serve_claims
-from onegood._solver.catalogue import Catalogue
 from onegood._solver.claims import FLOOR, Scale
-from onegood._solver.inventory import Inventory
-from onegood._solver.journal import Journal
-from onegood._solver.market import Market
-from onegood._solver.network import Network
+from onegood._solver.goods import Inventory
+from onegood._solver.reallocator import Market
 from onegood._solver.rival import Rival, find_rival
-from onegood._solver.roster import Roster
+from onegood._solver.state import Allocation, Progress, unwatched
+from onegood._solver.undo_log import Journal
 from onegood._valuations.matroid import Stock
 
 _AGENTS_PER_REPORT = 256

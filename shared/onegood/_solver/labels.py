@@ -5,9 +5,9 @@ path that descends at each step is a shortest one. Labels are raised where a wal
 measured afresh once that has cost as much as measuring.
 """
 
-from onegood._solver.allocation import Allocation
-from onegood._solver.network import Shelf, Unreached
-from onegood._solver.search import Path
+from onegood._exchange.network import Shelf, Unreached
+from onegood._exchange.search import Path
+from onegood._solver.state import Allocation
 
 _CUT_OFF = 1 << 60
 

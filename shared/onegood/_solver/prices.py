@@ -10,11 +10,11 @@ Together these prove the allocation optimal: no claim reaches a free copy or a w
 Nodes of one price form a block. By (1), a path between two nodes of a block stays inside it.
 """
 
-from onegood._solver.allocation import Allocation
+from onegood._exchange.network import Unreached
+from onegood._exchange.search import Cut, Path, search
 from onegood._solver.claims import FLOOR, Claim, Claimant
-from onegood._solver.ladder import Block, Ladder, Way
-from onegood._solver.network import Unreached
-from onegood._solver.search import Cut, Path, search
+from onegood._solver.price_blocks import Block, Ladder, Way
+from onegood._solver.state import Allocation
 
 
 class Prices:

@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-from onegood._model.holdings import Holder
-from onegood._solver.allocation import Allocation
-from onegood._solver.catalogue import Catalogue
+from onegood._base.holdings import Holder
+from onegood._exchange.goods_index import Catalogue
+from onegood._exchange.network import Unreached
+from onegood._exchange.search import Cut, search
 from onegood._solver.claims import Claimant
-from onegood._solver.market import Market
-from onegood._solver.network import Unreached
-from onegood._solver.search import Cut, search
+from onegood._solver.reallocator import Market
+from onegood._solver.state import Allocation
 
 
 class Rival(NamedTuple):

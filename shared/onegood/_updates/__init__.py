@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import TypeAdapter
 
-from onegood._errors import listing
-from onegood._model.base import field_of, one_of, validated
+from onegood._base.errors import listing
+from onegood._base.models import field_of, one_of, validated
 from onegood._updates.agents import AddAgent, RemoveAgent, SetValuation, SetWeight
 from onegood._updates.base import Update
 from onegood._updates.goods import AddCopies, AddGood, RemoveGood

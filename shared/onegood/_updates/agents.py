@@ -2,11 +2,11 @@
 
 from typing import Literal
 
-from onegood._draft import Draft
-from onegood._errors import InvalidInput, quote, within
-from onegood._model.base import Id
-from onegood._model.holdings import bundle_of
-from onegood._model.numbers import Positive
+from onegood._base.errors import InvalidInput, quote, within
+from onegood._base.holdings import bundle_of
+from onegood._base.models import Id
+from onegood._base.numbers import Positive
+from onegood._model.edited_problem import Draft
 from onegood._model.problem import Agent
 from onegood._solver.engine import Engine
 from onegood._updates.base import Update, require

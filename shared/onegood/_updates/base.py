@@ -3,9 +3,9 @@
 from abc import abstractmethod
 from collections.abc import Collection
 
-from onegood._draft import Draft
-from onegood._errors import InvalidInput, quote, suggestion
-from onegood._model.base import Model
+from onegood._base.errors import InvalidInput, quote, suggestion
+from onegood._base.models import Model
+from onegood._model.edited_problem import Draft
 from onegood._solver.engine import Engine
 from onegood._updates.difference import NO_DIFFERENCE, Difference
 

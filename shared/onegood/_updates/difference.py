@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from onegood._model.goods import Good
+from onegood._base.goods import Good
 from onegood._valuations.base import Valuation
 
 

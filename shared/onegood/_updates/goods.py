@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field, SerializeAsAny
 
-from onegood._draft import Draft
-from onegood._errors import InvalidInput, counted, listing, quote, suggestion
-from onegood._model.base import Id, Model, Several, is_none, one_of
-from onegood._model.goods import Good
-from onegood._model.holdings import Member, bundle_of
-from onegood._model.numbers import LARGEST_COUNT, Count
+from onegood._base.errors import InvalidInput, counted, listing, quote, suggestion
+from onegood._base.goods import Good
+from onegood._base.holdings import Member, bundle_of
+from onegood._base.models import Id, Model, Several, is_none, one_of
+from onegood._base.numbers import LARGEST_COUNT, Count
+from onegood._model.edited_problem import Draft
 from onegood._solver.engine import Engine
 from onegood._updates.base import Update, require
 from onegood._updates.difference import NO_DIFFERENCE, Difference

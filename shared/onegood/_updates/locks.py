@@ -4,11 +4,11 @@ from typing import ClassVar, Literal
 
 from pydantic import Field
 
-from onegood._draft import Draft
-from onegood._errors import InvalidInput, counted, quote, within
-from onegood._model.base import Id, is_none
-from onegood._model.holdings import Holdings
-from onegood._model.numbers import Count
+from onegood._base.errors import InvalidInput, counted, quote, within
+from onegood._base.holdings import Holdings
+from onegood._base.models import Id, is_none
+from onegood._base.numbers import Count
+from onegood._model.edited_problem import Draft
 from onegood._solver.engine import Engine
 from onegood._updates.base import Update, require
 

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from onegood._draft import Draft
+from onegood._model.edited_problem import Draft
 from onegood._rules import AnyRule
 from onegood._solver.engine import Engine
 from onegood._updates.base import Update

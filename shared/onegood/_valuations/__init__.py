@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from onegood._errors import listing
-from onegood._model.base import field_of, one_of, or_function
+from onegood._base.errors import listing
+from onegood._base.models import field_of, one_of, or_function
 from onegood._valuations.approval import Approval
 from onegood._valuations.base import Valuation
 from onegood._valuations.bases import Bases

@@ -4,13 +4,13 @@ from abc import abstractmethod
 from collections.abc import Collection, Iterable, Sequence
 from typing import Self
 
-from onegood._errors import InvalidInput, quote, suggestion
-from onegood._model.base import Model
-from onegood._model.goods import Selection
-from onegood._model.holdings import Member
-from onegood._solver.catalogue import Catalogue
-from onegood._solver.guessing import GuessingWiring
-from onegood._solver.wiring import Wiring
+from onegood._base.errors import InvalidInput, quote, suggestion
+from onegood._base.goods import Selection
+from onegood._base.holdings import Member
+from onegood._base.models import Model
+from onegood._exchange.agent_arcs import Wiring
+from onegood._exchange.goods_index import Catalogue
+from onegood._exchange.guessing import GuessingWiring
 from onegood._valuations.footprint import Footprint, Size
 from onegood._valuations.matroid import Matroid, Stock
 

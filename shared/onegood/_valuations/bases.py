@@ -9,12 +9,12 @@ from typing import Literal
 
 from pydantic import field_validator
 
-from onegood._errors import listing, quote
-from onegood._model.base import Id, Several, list_of
-from onegood._model.goods import Selection
-from onegood._model.holdings import Bundle
-from onegood._solver.catalogue import Catalogue
-from onegood._solver.wiring import Wiring
+from onegood._base.errors import listing, quote
+from onegood._base.goods import Selection
+from onegood._base.holdings import Bundle
+from onegood._base.models import Id, Several, list_of
+from onegood._exchange.agent_arcs import Wiring
+from onegood._exchange.goods_index import Catalogue
 from onegood._valuations.base import Valuation
 from onegood._valuations.footprint import Footprint, Size, cells
 from onegood._valuations.matroid import Matroid, Stock

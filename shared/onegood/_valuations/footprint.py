@@ -6,7 +6,7 @@ The unit is a link: an arc of the network or a number of an elimination, about 1
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from onegood._model.goods import Good, Pattern
+from onegood._base.goods import Good, Pattern
 
 
 class Scope(NamedTuple):

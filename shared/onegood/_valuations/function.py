@@ -8,14 +8,14 @@ from typing import Any, Literal
 
 from pydantic import SerializationInfo, model_serializer
 
-from onegood._errors import InvalidInput, counted, listing, quote, within
-from onegood._model.base import name_of
-from onegood._model.goods import Good
-from onegood._model.holdings import Bundle, Member
-from onegood._model.messages import describe
-from onegood._solver.catalogue import Catalogue
-from onegood._solver.guessing import GuessingWiring
-from onegood._solver.wiring import Step, Wiring
+from onegood._base.errors import InvalidInput, counted, listing, quote, within
+from onegood._base.goods import Good
+from onegood._base.holdings import Bundle, Member
+from onegood._base.messages import describe
+from onegood._base.models import name_of
+from onegood._exchange.agent_arcs import Step, Wiring
+from onegood._exchange.goods_index import Catalogue
+from onegood._exchange.guessing import GuessingWiring
 from onegood._valuations.base import Valuation
 from onegood._valuations.matroid import Matroid, Stock
 

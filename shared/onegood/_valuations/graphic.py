@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from onegood._model.base import ById, Text, one_of
-from onegood._model.goods import Selection
-from onegood._model.holdings import Bundle
-from onegood._model.numbers import LARGEST_COUNT, whole
-from onegood._solver.catalogue import Catalogue
-from onegood._solver.wiring import Wiring
+from onegood._base.goods import Selection
+from onegood._base.holdings import Bundle
+from onegood._base.models import ById, Text, one_of
+from onegood._base.numbers import LARGEST_COUNT, whole
+from onegood._exchange.agent_arcs import Wiring
+from onegood._exchange.goods_index import Catalogue
 from onegood._valuations.base import Valuation
 from onegood._valuations.footprint import Footprint
 from onegood._valuations.matroid import Matroid, Stock

@@ -7,14 +7,14 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from onegood._errors import counted, quote
-from onegood._model.base import ById, Several, field_of
-from onegood._model.goods import Selection
-from onegood._model.holdings import Bundle
-from onegood._model.numbers import Coordinate
-from onegood._solver.catalogue import Catalogue
-from onegood._solver.guessing import GuessingWiring
-from onegood._solver.wiring import Wiring
+from onegood._base.errors import counted, quote
+from onegood._base.goods import Selection
+from onegood._base.holdings import Bundle
+from onegood._base.models import ById, Several, field_of
+from onegood._base.numbers import Coordinate
+from onegood._exchange.agent_arcs import Wiring
+from onegood._exchange.goods_index import Catalogue
+from onegood._exchange.guessing import GuessingWiring
 from onegood._valuations.base import Valuation
 from onegood._valuations.footprint import Footprint, Size, cells
 from onegood._valuations.matroid import Matroid, Stock

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from functools import cached_property, partial
 from typing import Any, NamedTuple, TypeVar
 
-from onegood._errors import counted, listing
-from onegood._model.goods import Good, Pattern
-from onegood._model.holdings import Bundle, Holdings, Member, add_to, bundle_of
+from onegood._base.errors import counted, listing
+from onegood._base.goods import Good, Pattern
+from onegood._base.holdings import Bundle, Holdings, Member, add_to, bundle_of
 
 T = TypeVar("T")
 

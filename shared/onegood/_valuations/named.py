@@ -3,9 +3,9 @@
 from abc import abstractmethod
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
-from onegood._model.holdings import Member
-from onegood._solver.catalogue import Catalogue
-from onegood._solver.circuits import CircuitWiring
+from onegood._base.holdings import Member
+from onegood._exchange.circuits import CircuitWiring
+from onegood._exchange.goods_index import Catalogue
 
 
 class NamedWiring(CircuitWiring):

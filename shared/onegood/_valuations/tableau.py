@@ -7,7 +7,7 @@ if it needs a spare row. Otherwise it can replace just the goods whose rows it n
 from collections.abc import Iterable, Mapping
 from math import gcd
 
-from onegood._solver.catalogue import Catalogue
+from onegood._exchange.goods_index import Catalogue
 from onegood._valuations.named import NamedWiring
 
 Vector = dict[int, int]  # its coordinates that are not 0

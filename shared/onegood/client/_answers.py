@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from onegood._model.base import is_none
+from onegood._base.models import is_none
 from onegood._model.results import Output
 
 

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from onegood import Explanation, Problem
-from onegood._json import Json
+from onegood._base.json import Json
 from onegood.client._answers import Status
 from onegood.client._encoding import segment, target
 from onegood.client._link import Link

@@ -7,10 +7,10 @@ from decimal import Decimal
 from numbers import Real
 from urllib.parse import quote
 
-from onegood._errors import InvalidInput
-from onegood._model.base import Model
-from onegood._model.messages import describe
-from onegood._model.numbers import exact, spell
+from onegood._base.errors import InvalidInput
+from onegood._base.messages import describe
+from onegood._base.models import Model
+from onegood._base.numbers import exact, spell
 
 
 def segment(name: str, what: str) -> str:

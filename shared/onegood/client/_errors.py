@@ -1,6 +1,6 @@
 """What the client raises."""
 
-from onegood._errors import InvalidInput
+from onegood._base.errors import InvalidInput
 from onegood._model.results import Entry
 
 

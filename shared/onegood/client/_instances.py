@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from onegood import Fairness, Result
-from onegood._json import Json
+from onegood._base.json import Json
 from onegood.client._answers import InstanceStatus
 from onegood.client._calls import AnyProblem
 from onegood.client._encoding import body, target

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import httpx
 
 from onegood import InvalidInput, __version__
-from onegood._errors import printable, quote
+from onegood._base.errors import printable, quote
 from onegood.client._encoding import header
 from onegood.client._errors import (
     Conflict,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import httpx
 
 from onegood import Entry, InvalidInput
-from onegood._entries import Head
+from onegood._log.entries import Head
 from onegood.client._answers import JobStatus, Status
 from onegood.client._encoding import target
 from onegood.client._entries import entries_in, entry_of

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from onegood._errors import quote
+from onegood._base.errors import quote
 from onegood.client._answers import InstanceStatus, JobStatus, Status
 from onegood.client._encoding import segment, target
 from onegood.client._errors import Failed, HistoryChanged

@@ -1,12 +1,12 @@
 """The file formats. To add one, write a `Format` and list it in `FORMATS`."""
 
-from onegood._errors import within
+from onegood._base.errors import within
+from onegood._base.json import Json
 from onegood._formats.files.base import Context, Sheet, Source
 from onegood._formats.files.delimited import DELIMITED
 from onegood._formats.files.json_problem import JSON
 from onegood._formats.files.preflib import PREFLIB
 from onegood._formats.files.workbook import WORKBOOK
-from onegood._json import Json
 
 # The first to recognise a file reads it. The last takes any.
 FORMATS = (WORKBOOK, JSON, PREFLIB, DELIMITED)

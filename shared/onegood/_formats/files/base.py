@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from onegood._errors import printable, quote
+from onegood._base.errors import printable, quote
+from onegood._base.json import Json
 from onegood._formats.options import Options
 from onegood._formats.text import decode
-from onegood._json import Json
 from onegood._limits import UNLIMITED, Limits
 
 _CHARACTERS_A_VALUE = 8

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from itertools import islice
 
-from onegood._errors import InvalidInput, listing, quote
+from onegood._base.errors import InvalidInput, listing, quote
 from onegood._formats.files.base import Context, Format, Sheet, Source, check_cells
 
 _DELIMITERS = ",;\t|"

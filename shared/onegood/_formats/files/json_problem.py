@@ -2,12 +2,12 @@
 
 import re
 
-from onegood import _json
-from onegood._errors import InvalidInput
+from onegood._base.errors import InvalidInput
+from onegood._base.json import Json, loads
+from onegood._base.messages import describe
 from onegood._formats.files.base import Context, Format, Source
 from onegood._formats.text import opening
 from onegood._limits import UNLIMITED, Gauge
-from onegood._model.messages import describe
 
 # Some tables begin with a bracket too, as in `[id],weight`.
 _START = re.compile(r'\{|\[\s*([\[\]{"0-9]|\Z)|(null|true|false|"[^"]*"|[-0-9.]*)\s*\Z')
@@ -19,11 +19,11 @@ def _recognises(source: Source) -> bool:
     return source.ends_with(".json") or bool(_START.match(opening(source.content)))
 
 
-def _read(source: Source, context: Context) -> _json.Json:
+def _read(source: Source, context: Context) -> Json:
     text = context.text_of(source)
     if context.limits is not UNLIMITED:
         Gauge(context.limits).feed(text.encode())
-    data = _json.loads(text)
+    data = loads(text)
     if not isinstance(data, dict):
         raise InvalidInput(
             f'a problem must be an object with "goods" and "agents", not {describe(data)}'

@@ -5,11 +5,11 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from onegood._errors import InvalidInput, counted, listing, quote, suggestion, within
+from onegood._base.errors import InvalidInput, counted, listing, quote, suggestion, within
+from onegood._base.json import Json
 from onegood._formats.files.base import Context, Format, Source, check_spelled_out
 from onegood._formats.terms import Terms, accepted_names
 from onegood._formats.text import opening
-from onegood._json import Json
 
 _OPTIONS = ("rule", "encoding", "accept", "copies", "weight", "limit", "per_good")
 # Even with no limits, a slip of the finger must not fill the memory.

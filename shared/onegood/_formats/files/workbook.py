@@ -9,7 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from onegood._errors import InvalidInput, printable
+from onegood._base.errors import InvalidInput, printable
 from onegood._formats.files.base import Context, Date, Format, Number, Sheet, Source, check_cells
 
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")

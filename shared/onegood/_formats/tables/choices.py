@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from onegood._errors import listing, quote
+from onegood._base.errors import listing, quote
 from onegood._formats.tables.cells import Row
 from onegood._formats.tables.ids import Ids
 from onegood._formats.tables.table import Table

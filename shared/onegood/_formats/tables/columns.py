@@ -4,14 +4,14 @@ from collections.abc import Container, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from onegood._errors import InvalidInput, quote
+from onegood._base.errors import InvalidInput, quote
+from onegood._base.numbers import LARGEST_COUNT
 from onegood._formats.options import flag
 from onegood._formats.tables import vocabulary as vocab
 from onegood._formats.tables.cells import Row, are_ticks, is_numeric, likeness, mostly
 from onegood._formats.tables.numbers import numbers_at
 from onegood._formats.tables.table import Table
 from onegood._formats.tables.vocabulary import mentions_one_of, names_one_of, phrase, words
-from onegood._model.numbers import LARGEST_COUNT
 
 
 class Amount(NamedTuple):

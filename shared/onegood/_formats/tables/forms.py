@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from datetime import datetime
 
-from onegood._errors import quote
+from onegood._base.errors import quote
 from onegood._formats.tables import vocabulary as vocab
 from onegood._formats.tables.cells import Row, likeness, mostly
 from onegood._formats.tables.columns import counts_rows, flagged_column

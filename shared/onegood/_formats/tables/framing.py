@@ -4,7 +4,7 @@ import re
 from collections.abc import Container
 from itertools import pairwise
 
-from onegood._errors import InvalidInput, quote, within
+from onegood._base.errors import InvalidInput, quote, within
 from onegood._formats.files.base import Context, Sheet, check_cells
 from onegood._formats.tables.cells import Row, extent, filled, is_mark, likeness, one_line
 from onegood._formats.tables.header import is_header, start_of

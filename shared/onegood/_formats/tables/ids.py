@@ -4,7 +4,7 @@ import difflib
 import re
 from itertools import islice
 
-from onegood._errors import counted, listing, quote, suggestion
+from onegood._base.errors import counted, listing, quote, suggestion
 from onegood._formats.files.base import Date, Number
 from onegood._formats.tables.cells import Row, likeness, one_line
 from onegood._formats.tables.table import Table

@@ -4,7 +4,7 @@ from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from onegood._errors import counted, quote
+from onegood._base.errors import counted, quote
 from onegood._formats.tables.cells import Row, one_line
 from onegood._formats.tables.columns import (
     COPIES,

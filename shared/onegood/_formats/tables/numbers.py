@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from onegood._errors import quote
+from onegood._base.errors import quote
+from onegood._base.numbers import exact, spell
 from onegood._formats.files.base import Date, Number
 from onegood._formats.tables.cells import Row, is_numeric, plain_digits
 from onegood._formats.tables.table import Table
 from onegood._formats.tables.vocabulary import words
-from onegood._model.numbers import exact, spell
 
 Place = tuple[Row, int]
 

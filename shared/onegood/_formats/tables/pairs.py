@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from onegood._errors import quote
+from onegood._base.errors import quote
 from onegood._formats.tables import vocabulary as vocab
 from onegood._formats.tables.cells import are_ticks, likeness
 from onegood._formats.tables.choices import are_lists, pieces_of

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
-from onegood._errors import InvalidInput, counted, listing, quote
+from onegood._base.errors import InvalidInput, counted, listing, quote
+from onegood._base.json import Json
 from onegood._formats.files.base import Context, Sheet
 from onegood._formats.options import TABLES, flag
 from onegood._formats.tables.cells import Row, likeness
@@ -18,7 +19,6 @@ from onegood._formats.tables.table import Table, no_such_column
 from onegood._formats.tables.vocabulary import is_about_amounts, is_about_ids
 from onegood._formats.tables.wants import Wants, wants_in
 from onegood._formats.terms import Terms, count_in
-from onegood._json import Json
 
 # The tables in which each flag's column may be.
 _COLUMN_FLAGS = {

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from onegood._errors import InvalidInput, listing, quote, suggestion
+from onegood._base.errors import InvalidInput, listing, quote, suggestion
 from onegood._formats.tables.cells import is_numeric, likeness
 from onegood._formats.tables.numbers import Place, numbers_at
 from onegood._formats.tables.table import Table

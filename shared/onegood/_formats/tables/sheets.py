@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from onegood._errors import InvalidInput, listing, quote, suggestion
+from onegood._base.errors import InvalidInput, listing, quote, suggestion
 from onegood._formats.files.base import Context, Sheet
 from onegood._formats.tables import vocabulary as vocab
 from onegood._formats.tables.cells import Row, filled, filled_rows, likeness, mostly

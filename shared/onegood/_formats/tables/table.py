@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from onegood._errors import InvalidInput, listing, quote, suggestion
+from onegood._base.errors import InvalidInput, listing, quote, suggestion
 from onegood._formats.files.base import Context, Sheet
 from onegood._formats.options import flag
 from onegood._formats.tables.cells import Row, is_error, one_line

@@ -4,7 +4,7 @@ from collections.abc import Callable, Container, Mapping
 from fractions import Fraction
 from itertools import accumulate
 
-from onegood._errors import InvalidInput, quote
+from onegood._base.errors import InvalidInput, quote
 from onegood._formats.tables.cells import Row, likeness
 from onegood._formats.tables.table import Table
 from onegood._formats.tables.vocabulary import (

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from onegood._errors import counted, quote, within
+from onegood._base.errors import counted, quote, within
 from onegood._formats.tables.cells import Row, likeness
 from onegood._formats.tables.choices import Splitter
 from onegood._formats.tables.columns import LIMIT, WEIGHT, amounts

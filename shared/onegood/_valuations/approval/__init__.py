@@ -5,15 +5,15 @@ from typing import Literal, Self
 
 from pydantic import Field
 
-from onegood._model.base import Several, is_empty, is_none, list_of
-from onegood._model.goods import Selection, Selector, extended
-from onegood._model.holdings import Member
-from onegood._model.numbers import Count
-from onegood._solver.catalogue import Catalogue
-from onegood._solver.wiring import Wiring
+from onegood._base.goods import Selection, Selector, extended
+from onegood._base.holdings import Member
+from onegood._base.models import Several, is_empty, is_none, list_of
+from onegood._base.numbers import Count
+from onegood._exchange.agent_arcs import Wiring
+from onegood._exchange.goods_index import Catalogue
+from onegood._valuations.approval.arcs import ApprovalWiring
 from onegood._valuations.approval.laminar import Laminar
 from onegood._valuations.approval.quotas import Quota, Quotas
-from onegood._valuations.approval.wiring import ApprovalWiring
 from onegood._valuations.base import Valuation
 from onegood._valuations.footprint import Footprint, Size, View, breadth
 from onegood._valuations.matroid import Matroid, Stock

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Set
 from functools import cached_property
 
-from onegood._errors import counted, listing, quote
-from onegood._model.goods import Selection
-from onegood._model.holdings import Bundle, Holdings, bundle_of
-from onegood._model.numbers import LARGEST_COUNT
+from onegood._base.errors import counted, listing, quote
+from onegood._base.goods import Selection
+from onegood._base.holdings import Bundle, Holdings, bundle_of
+from onegood._base.numbers import LARGEST_COUNT
 from onegood._valuations.approval.nesting import find_slack
 from onegood._valuations.approval.quotas import Group, Groups, Quotas
 from onegood._valuations.matroid import Matroid, Option, Options, Stock

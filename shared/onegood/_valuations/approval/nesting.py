@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
-from onegood._errors import InvalidInput, quote
-from onegood._model.goods import Good
-from onegood._model.numbers import LARGEST_COUNT
+from onegood._base.errors import InvalidInput, quote
+from onegood._base.goods import Good
+from onegood._base.numbers import LARGEST_COUNT
 from onegood._valuations.approval.quotas import Group, Quotas
 
 

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from onegood._model.base import Id, Model, is_none
-from onegood._model.goods import Good, Selection, Selector
-from onegood._model.numbers import Count
+from onegood._base.goods import Good, Selection, Selector
+from onegood._base.models import Id, Model, is_none
+from onegood._base.numbers import Count
 from onegood._valuations.footprint import Scope
 
 

@@ -7,15 +7,15 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from onegood._model.base import Id, Model, Several, list_of, refuse_repeats
-from onegood._model.goods import Selection, Selector, extended
-from onegood._model.holdings import Member
-from onegood._solver.catalogue import Catalogue
-from onegood._solver.wiring import Wiring
+from onegood._base.goods import Selection, Selector, extended
+from onegood._base.holdings import Member
+from onegood._base.models import Id, Model, Several, list_of, refuse_repeats
+from onegood._exchange.agent_arcs import Wiring
+from onegood._exchange.goods_index import Catalogue
 from onegood._valuations.base import Valuation
 from onegood._valuations.footprint import Footprint, Size, View
+from onegood._valuations.matching.arcs import MatchingWiring
 from onegood._valuations.matching.transversal import Transversal
-from onegood._valuations.matching.wiring import MatchingWiring
 from onegood._valuations.matroid import Matroid, Stock
 
 

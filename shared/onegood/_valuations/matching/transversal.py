@@ -4,9 +4,9 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Set
 from itertools import chain
 
-from onegood._errors import counted, listing, quote, suggestion
-from onegood._model.goods import Selection
-from onegood._model.holdings import Bundle, Holdings, add_to
+from onegood._base.errors import counted, listing, quote, suggestion
+from onegood._base.goods import Selection
+from onegood._base.holdings import Bundle, Holdings, add_to
 from onegood._valuations.matroid import Matroid, Option, Options, Stock
 
 # The goods that match a member's pattern, and the others that it names. Kept apart, since their

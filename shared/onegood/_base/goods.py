@@ -1,0 +1,83 @@
+"""Goods, and the selectors that pick them."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
+
+from pydantic import BeforeValidator, Field
+
+from onegood._base.models import ById, Id, Model, Several, Text, is_empty, one_of
+from onegood._base.numbers import Count
+
+# Tags with their accepted values, in a fixed order so that equal patterns compare equal.
+Pattern = tuple[tuple[str, frozenset[str]], ...]
+
+_LISTS = (list, tuple, set, frozenset)
+
+
+class Good(Model):
+    """Something to share out, in identical copies."""
+
+    id: Id
+    copies: Count = 1
+    tags: ById[Text] = Field(default_factory=dict, exclude_if=is_empty)
+
+    def matches(self, pattern: Pattern) -> bool:
+        return all(self.tags.get(tag) in values for tag, values in pattern)
+
+    def with_copies(self, copies: int) -> "Good":
+        return self.model_copy(update={"copies": copies})
+
+
+def _as_list(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
+class TagSelector(Model):
+    """The goods that match every listed tag, and those named. With no tags, only those named."""
+
+    tags: ById[Annotated[Several[Text], BeforeValidator(_as_list)]] = Field(
+        default_factory=dict, exclude_if=is_empty
+    )
+    ids: Several[Id] = Field(default=(), exclude_if=is_empty)
+
+
+def _selector_form(value: object) -> str | None:
+    if isinstance(value, _LISTS):
+        return "ids"
+    if isinstance(value, str):
+        return "all" if value == "all" else None
+    return "tags" if isinstance(value, Mapping | TagSelector) else None
+
+
+if TYPE_CHECKING:
+    Selector = tuple[str, ...] | Literal["all"] | TagSelector
+else:
+    Selector = one_of(
+        {"ids": Several[Id], "all": Literal["all"], "tags": TagSelector},
+        _selector_form,
+        'must be a list of goods\' ids, "all", or {"tags": {...}, "ids": [...]}',
+    )
+
+
+class Selection(NamedTuple):
+    """A selector of any form, as the ids it names and the pattern (if any) that it matches."""
+
+    ids: tuple[str, ...]
+    pattern: Pattern | None
+
+    @classmethod
+    def of(cls, selector: Selector) -> "Selection":
+        if isinstance(selector, tuple):
+            return cls(selector, None)
+        if selector == "all":
+            return cls((), ())
+        pattern = tuple((tag, frozenset(selector.tags[tag])) for tag in sorted(selector.tags))
+        return cls(selector.ids, pattern or None)
+
+
+def extended(selector: Selector, ids: list[str]) -> Selector:
+    """`selector`, naming `ids` as well."""
+    if selector == "all":
+        return selector
+    named = tuple(dict.fromkeys([*Selection.of(selector).ids, *ids]))
+    return named if isinstance(selector, tuple) else selector.model_copy(update={"ids": named})

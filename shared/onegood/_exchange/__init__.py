@@ -1,0 +1,1 @@
+"""The exchange graph and its searches, which know no valuation and no rule."""

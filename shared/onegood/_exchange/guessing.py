@@ -1,0 +1,136 @@
+"""The wiring of a valuation that is known only by its rank, which it asks as seldom as it can.
+
+It draws every arc that may be real, and asks about one only when a path would use it. A shortest
+path whose arcs are all real is a shortest real path. A guess that a swap adds joins two arcs
+through the swapped goods, so guesses obey the prices and the distance labels as real arcs do.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+
+from onegood._base.holdings import Bundle, Member, add_to
+from onegood._exchange.agent_arcs import Step
+from onegood._exchange.circuits import CircuitWiring
+from onegood._exchange.goods_index import Catalogue
+
+
+class GuessingWiring(CircuitWiring):
+    def __init__(
+        self,
+        catalogue: Catalogue,
+        node: int,
+        rank: Callable[[Bundle], int],
+        usable: Iterable[str] | None = None,
+    ) -> None:
+        """`usable`, if it is known, has all the goods that are worth anything."""
+        super().__init__(catalogue, node)
+        self._rank = rank
+        self._names = frozenset(usable or ())
+        self._known = set(catalogue.goods) if usable is None else catalogue.find(self._names)
+        self._held_by: dict[int, int] = {}  # the good of each circuit
+        self._confirmed: set[tuple[int, int]] = set()  # since the bundle last changed
+        self._swept: set[int] = set()  # the takers whose goods were asked about together, likewise
+        catalogue.network.has_guesses = True
+        if usable is None:
+            catalogue.attentive[self] = None
+            self._guess_usable(list(catalogue.goods))
+        else:
+            for good in self._known:
+                self._draw_replacing(good, None)
+
+    def names(self) -> Collection[str]:
+        return self._names
+
+    def admit(self, good: int, wanted_by: Sequence[Member]) -> bool:
+        if good not in self._known:
+            self._known.add(good)
+            self._draw_replacing(good, None)
+        return False
+
+    def dismiss(self, good: int) -> None:
+        super().dismiss(good)
+        self._known.discard(good)
+
+    def confirm(self, taker: int, good: int) -> bool:
+        if (taker, good) in self._confirmed:
+            return True
+        rest = dict(self._bundle)
+        if taker != self.node:
+            add_to(rest, self._held_by[taker], -1)
+        if self._adds_to(rest, [good]):
+            self._confirmed.add((taker, good))
+            return True
+        false = [good]
+        if taker not in self._swept:  # a full agent turns down all of them for one question
+            self._swept.add(taker)
+            goods = sorted(self._network.forward.direct[taker] - {self._held_by.get(taker)})
+            if len(goods) > 2 and not self._adds_to(rest, goods):
+                false = goods
+        for other in false:
+            if taker == self.node:
+                self._draw_replacing(other, self._bundle)
+            else:
+                self._draw(other, self._takers[other] - {taker})
+        return False
+
+    def trade(self, steps: Sequence[Step]) -> None:
+        for taker, gives, takes in sorted(steps, key=lambda step: step[0] == self.node):
+            if taker != self.node and gives is not None and takes is not None:
+                self._swap(gives, takes)
+                continue
+            if takes is not None:
+                self._exchange({takes: 1})
+            if gives is not None:
+                self._exchange({gives: -1})
+
+    def _exchange(self, copies: Mapping[int, int]) -> None:
+        """Of copies that can be added, or are given up for nothing."""
+        for good, change in copies.items():
+            self._count(good, change)
+            if change < 0:
+                for freed in list(self._network.forward.direct[self._circuit_of[good]]):
+                    self._draw_replacing(freed, None)
+        self._close_unheld(copies)
+
+    def _swap(self, gives: int, takes: int) -> None:
+        old, heirs = self._circuit_of[gives], set(self._takers[takes])
+        self._count(gives, -1)
+        self._count(takes, 1)
+        heirs.add(self._circuit_of[takes])
+        gone = set() if self._bundle[gives] else {old}
+        for good in list(self._network.forward.direct[old]):
+            self._draw(good, (heirs | self._takers[good]) - gone)
+        self._close_unheld([gives])
+
+    def _count(self, good: int, change: int) -> None:
+        if change > 0 and good in self._circuit_of:
+            # Copies of a good replace the same goods, and the new one has yet to replace any.
+            circuit = self._circuit_of[good]
+            for other in list(self._network.forward.direct[circuit]):
+                self._draw(other, self._takers[other] - {circuit})
+        super()._count(good, change)
+        self._held_by[self._circuit_of[good]] = good
+        self._confirmed.clear()
+        self._swept.clear()
+
+    def _guess_usable(self, goods: list[int]) -> None:
+        """Halves the goods to find those worth nothing, until most of a part must be usable."""
+        rank = self._ask(dict.fromkeys(goods, 1)) if goods else 0
+        if rank and len(goods) > 4 * rank:
+            self._guess_usable(goods[: len(goods) // 2])
+            self._guess_usable(goods[len(goods) // 2 :])
+        elif rank:
+            for good in goods:
+                self._draw_replacing(good, None)
+
+    def _adds_to(self, independent: dict[int, int], goods: list[int]) -> bool:
+        larger = dict(independent)
+        for good in goods:
+            add_to(larger, good, 1)
+        return self._ask(larger) > sum(independent.values())
+
+    def _ask(self, bundle: Mapping[int, int]) -> int:
+        return self._rank(self._in_ids(bundle))
+
+    def _in_ids(self, bundle: Mapping[int, int]) -> Bundle:
+        goods = self._catalogue.goods
+        return {goods[good].id: copies for good, copies in bundle.items()}

@@ -1,0 +1,1 @@
+"""The ways in: `solve`, `Instance`, explanations, and the replay of a log."""

@@ -1,0 +1,106 @@
+"""Why an agent does not have one more good, as data and as a sentence."""
+
+import math
+from fractions import Fraction
+
+from onegood._base.errors import counted, listing, quote
+from onegood._base.holdings import Holdings
+from onegood._base.json import Json
+from onegood._base.numbers import spell
+from onegood._model.edited_problem import Draft
+from onegood._model.moves import move
+from onegood._model.problem import Agent
+from onegood._model.report import share_of
+from onegood._rules.base import Rule, Strength, log
+from onegood._solver.rival import Rival
+from onegood._valuations.matroid import Stock
+
+_LARGEST_EXPONENT = 700  # of e, within a float
+_MOST_LIMITS_SAID = 3
+
+
+def explanation_of(draft: Draft, name: str, rival: Rival | None) -> Json:
+    """The JSON form of an `Explanation`."""
+    agent, stock, shares = draft.agent(name), Stock(draft.goods), draft.shares
+    share = share_of(agent, shares, stock.place)
+    matroid, holdings = agent.valuation.over(stock), shares.holdings(name)
+
+    def addable(locks: Holdings) -> list[str]:
+        goods = matroid.addable(holdings, locks, stock.copies.keys())
+        return sorted(goods, key=stock.place.__getitem__)
+
+    def not_all_own(goods: list[str]) -> list[str]:
+        return [good for good in goods if stock.copies[good] > share["bundle"].get(good, 0)]
+
+    taken = not_all_own(addable(draft.locks(name)))
+    limits = matroid.limits(holdings)
+    has = f"{quote(name)} has {counted(share['utility'], 'good')}"
+    facts = {"agent": share.pop("id"), **share, "limits": limits, "taken": taken}
+    facts |= {"claim": None, "rival": None, "exchange": []}
+
+    if rival:
+        own = Strength(draft.rule, agent.weight, share["utility"])
+        other = draft.agents[rival.agent].weight, shares.utilities[rival.agent] - 1
+        against = Strength(draft.rule, *other)
+        facts |= {
+            "claim": _claim(draft.rule, name, own),
+            "rival": _claim(draft.rule, rival.agent, against),
+            "exchange": [move(*handover) for handover in rival.handovers],
+        }
+        reason = "tie" if own == against else "outclaimed"
+        said = f"{has} and could use {_any_of(taken)}, but every copy is taken. "
+        said += _contest(draft.rule, name, own, rival, against)
+    elif taken:
+        reason = "locked"
+        said = f"{has} and could use {_any_of(taken)}, but locks keep every copy where it is."
+    elif draft.locks(name) and (barred := not_all_own(addable({}))):
+        reason = "locked"
+        said = f"{has} and could use {_any_of(barred)}, but only by moving a copy that is locked "
+        said += "to one of its members."
+    elif limits:
+        reason = "limit"
+        more = len(limits) - _MOST_LIMITS_SAID
+        shown = [*limits[:_MOST_LIMITS_SAID], *[f"and {more} more"] * (more > 0)]
+        said = f"{has}, and its own limits allow no more: {'; '.join(shown)}."
+    else:
+        reason = "nothing_wanted"
+        said = f"{has}, and there is nothing else that it could use."
+        if absent := _absent(draft, agent):
+            said += f" There is no copy of {_any_of(absent)}."
+    return {**facts, "reason": reason, "sentence": said}
+
+
+def _contest(rule: Rule, name: str, own: Strength, rival: Rival, against: Strength) -> str:
+    agent, other, swaps = quote(name), quote(rival.agent), len(rival.handovers)
+    how = f", through a chain of {swaps} swaps," if swaps > 1 else ""
+    verdict = "equals" if own == against else "comes before"
+    said = (
+        f"One more for {agent} would{how} cost {other} a good, and under the rule "
+        f"{quote(rule.name)} the claim of {other} ({against}) {verdict} that of {agent} ({own})."
+    )
+    tie = f" So only the tie order decided: {other} is listed first."
+    return said + tie if own == against else said
+
+
+def _absent(draft: Draft, agent: Agent) -> list[str]:
+    """The goods that it names, and that are not there or have no copies."""
+    named = {good: None for ids, _ in agent.valuation.selections() for good in ids}
+    return [good for good in named if good not in draft.goods or not draft.goods[good].copies]
+
+
+def _any_of(goods: list[str]) -> str:
+    return listing(goods, conjunction="or")
+
+
+def _claim(rule: Rule, agent: str, claim: Strength) -> Json:
+    return {
+        "agent": agent,
+        "weight": spell(claim.weight),
+        "held": claim.held,
+        "value": _rounded(rule, claim.weight, claim.held),
+    }
+
+
+def _rounded(rule: Rule, weight: Fraction, held: int) -> float | None:
+    exponent = log(weight) + rule.log_gain(held)
+    return float(f"{math.exp(exponent):.6g}") if exponent < _LARGEST_EXPONENT else None

@@ -1,0 +1,1 @@
+"""The audit log: its entries, and the ledger that adds them up."""

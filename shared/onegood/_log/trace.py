@@ -1,0 +1,28 @@
+"""A problem retold as arrivals: its agents first, and then its goods one by one."""
+
+from onegood._base.json import Json
+from onegood._log.ledger import Ledger
+from onegood._model.allocation import Shares
+from onegood._model.edited_problem import Draft
+from onegood._model.problem import Problem
+from onegood._model.report import result_of
+
+
+class Trace:
+    """Copies that the problem locks are there from the start, and the rest arrive."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        locked = Draft(problem, Shares({}, {})).locked_copies
+        goods = tuple(g.with_copies(locked[g.id]) for g in problem.goods if g.id in locked)
+        self.first = problem.model_copy(update={"goods": goods}) if problem.goods else problem
+        self.updates: list[Json] = [
+            {"type": "add_copies", "good": good.id, "copies": good.copies - locked[good.id]}
+            if good.id in locked
+            else {"type": "add_good", "good": good.as_given()}
+            for good in problem.goods
+        ]
+
+    def result(self, ledger: Ledger) -> Json:
+        """Once all have arrived, with the goods in the problem's own order."""
+        return result_of(self._problem, ledger.shares)

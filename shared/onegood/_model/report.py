@@ -1,0 +1,70 @@
+"""Writes bundles up as a result."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+
+from onegood._base.errors import letters, listing, quote
+from onegood._base.json import Json
+from onegood._model.allocation import Shares
+from onegood._model.problem import Agent, Problem
+
+
+def result_of(problem: Problem, shares: Shares) -> Json:
+    """The JSON form of a `Result`, with goods, agents and members in the problem's order."""
+    left = {good.id: good.copies for good in problem.goods}
+    place = {good: place for place, good in enumerate(left)}
+    agents = [share_of(agent, shares, place) for agent in problem.agents]
+    for agent in agents:
+        for good, copies in agent["bundle"].items():
+            left[good] -= copies
+    return {
+        "agents": agents,
+        "unallocated": {good: copies for good, copies in left.items() if copies},
+        "warnings": list(warnings_of(problem)),
+    }
+
+
+def share_of(agent: Agent, shares: Shares, place: Mapping[str, int]) -> Json:
+    held = shares.bundles.get(agent.id, {})
+    bundle = {good: held[good] for good in sorted(held, key=place.__getitem__)}
+    share: Json = {"id": agent.id, "utility": sum(bundle.values()), "bundle": bundle}
+    if (members := agent.valuation.member_ids()) is not None:
+        has = shares.members.get(agent.id, {})
+        share["members"] = {member: has[member] for member in members if member in has}
+    return share
+
+
+def warnings_of(problem: Problem) -> Iterator[str]:
+    """One for each id or tag that valuations name and no good has: a typo, or a good to come."""
+    ids = {good.id for good in problem.goods}
+    values: dict[str, set[str]] = {}
+    for good in problem.goods:
+        for tag, value in good.tags.items():
+            values.setdefault(tag, set()).add(value)
+
+    @cache
+    def by_letters() -> dict[str, str]:
+        return {letters(good.id): good.id for good in problem.goods}
+
+    def no_good(name: str) -> str:
+        alike = by_letters().get(letters(name))
+        return f"there is no good {quote(name)}" + (f", only {quote(alike)}" if alike else "")
+
+    naming: dict[str, dict[str, None]] = {}
+    for agent in problem.agents:
+        missing = []
+        for named, pattern in agent.valuation.selections():
+            if not ids.issuperset(named):
+                missing += [no_good(name) for name in named if name not in ids]
+            for tag, accepted in pattern or ():
+                missing += [
+                    f"no good has the tag {quote(tag)} with the value {quote(value)}"
+                    for value in sorted(accepted.difference(values.get(tag, ())))
+                ]
+        for tag in agent.valuation.grouping_tags():
+            if tag not in values:
+                missing.append(f"no good has the tag {quote(tag)}")
+        for what in missing:
+            naming.setdefault(what, {})[agent.id] = None
+    for what, agents in naming.items():
+        yield f"{what} (named by {listing(list(agents))})"

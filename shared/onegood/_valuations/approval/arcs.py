@@ -1,0 +1,280 @@
+"""The arcs of an agent with an approval valuation.
+
+Each wanted good with room under `per_good` is taken by one node: the circuit of its tightest full
+group, or the agent's own node if none of its groups is full. A circuit holds the agent's goods in
+its group, and the agent's node holds them all.
+"""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+
+from onegood._base.goods import Good, Selection
+from onegood._base.holdings import Member
+from onegood._base.numbers import LARGEST_COUNT
+from onegood._exchange.agent_arcs import CountingWiring
+from onegood._exchange.goods_index import Catalogue
+from onegood._exchange.network import Shelf
+from onegood._valuations.approval.nesting import NO_SLACK, Slack, find_slack
+from onegood._valuations.approval.patterns import Shelving
+from onegood._valuations.approval.quotas import Group, Groups, Quotas
+
+
+class ApprovalWiring(CountingWiring):
+    __slots__ = (
+        "_catalogue",
+        "_circuits",
+        "_filled",
+        "_named",
+        "_per_good",
+        "_quotas",
+        "_shelf_takers",
+        "_shelving",
+        "_slack",
+        "_takers",
+    )
+
+    def __init__(
+        self,
+        catalogue: Catalogue,
+        node: int,
+        wants: Selection,
+        quotas: Quotas,
+        limit: int | None,
+        per_good: int | None,
+    ) -> None:
+        super().__init__(catalogue.network, node, 0 if per_good == 0 else limit)
+        self._catalogue = catalogue
+        self._named: Collection[str] = wants.ids  # a set once it is first asked
+        self._per_good = per_good
+        self._quotas = quotas
+        self._slack = NO_SLACK
+        self._filled: dict[Group, int] = {}  # copies held
+        self._circuits: dict[Group, int] = {}  # of the full groups that take something
+        # The goods handled one by one, each with the node that takes it, if any does.
+        self._takers: dict[int, int | None] = {}
+        # Where a shelf is taken, if not by the agent's node, and its goods handled one by one.
+        self._shelf_takers: dict[Shelf, tuple[int | None, set[int]]] = {}
+        self._shelving: Shelving | None = None
+
+        named = catalogue.find(wants.ids)
+        if wants.pattern is not None:
+            self._shelving = Shelving.shared(catalogue, wants.pattern, quotas)
+            self._shelving.users[self] = None
+            for shelf, groups in self._shelving.groups_of.items():
+                self.place_shelf(shelf, groups)
+            named.update(filter(self._is_shelved, catalogue.find(quotas.named)))
+        self._single_out(named)
+        if quotas.may_cross:
+            self._set_slack(self._find_slack(None))
+
+    def names(self) -> Collection[str]:
+        return {*self._named, *(self._quotas.named if self._shelving else ())}
+
+    def take(self, good: int) -> bool:
+        """The commonest step by far. None of the good's groups was full, so it is in no circuit."""
+        node, takers, network = self.node, self._takers, self._network
+        if good not in takers:
+            self._single_out({good})
+        held = self._bundle[good] = self._bundle.get(good, 0) + 1
+        if held == self._per_good:
+            takers[good] = None
+            network.reverse(node, good)
+        else:
+            network.link(good, node)
+        groups, filled = self._quotas.groups_of.get(good, ()), self._filled
+        for group in groups:
+            filled[group] = filled.get(group, 0) + 1
+        for group in groups:
+            if filled[group] == group.limit:
+                self._close_off(group)
+        return True
+
+    def leeway(self, good: int) -> tuple[int, int]:
+        return self.unlocked(good, None), self._room_for(good)
+
+    def check(self, good: Good, named: bool) -> None:
+        if self._quotas.may_cross and (named or self._wants(good)):
+            self._find_slack(good)
+
+    def admit(self, good: int, wanted_by: Sequence[Member]) -> bool:
+        arrived, quotas = self._catalogue.goods[good], self._quotas
+        if wanted_by:
+            self._named_set().add(arrived.id)
+        elif not self._wants(arrived):
+            return False
+        redrawn = quotas.may_cross and self._set_slack(self._find_slack(arrived))
+        if good not in self._takers and (arrived.id in quotas.named or not self._is_shelved(good)):
+            self._single_out({good})
+        return redrawn
+
+    def dismiss(self, good: int) -> None:
+        if (taker := self._takers.pop(good, None)) is not None:
+            self._network.unlink(taker, good)
+        if self._shelving and (shelf := self._shelving.shelf_of.get(good)) in self._shelf_takers:
+            self._shelf_takers[shelf][1].discard(good)
+
+    def dismantle(self) -> None:
+        self._network.isolate(self.node)
+        for circuit in self._circuits.values():
+            self._network.close_circuit(circuit)
+        if self._shelving:
+            del self._shelving.users[self]
+            self._shelving.wary.pop(self, None)
+
+    def place_shelf(self, shelf: Shelf, groups: Groups) -> None:
+        """Links a shelf to the node that takes it now."""
+        old, apart = self._shelf_takers.pop(shelf, (self.node, set()))
+        if old is not None and old in shelf.takers:
+            self._network.unlink_shelf(old, shelf, apart)
+        new = self._taker(groups)
+        if new is not None:
+            self._network.link_shelf(new, shelf, apart)
+        if new != self.node or apart:
+            self._shelf_takers[shelf] = (new, apart)
+
+    def _exchange(self, copies: Mapping[int, int]) -> None:
+        if self._shelving:
+            self._single_out(set(copies).difference(self._takers))
+        bundle, filled = self._bundle, self._filled
+        turned: list[Group] = []  # groups that became full, or ceased to be
+        for good, change in copies.items():
+            before, locked = bundle.pop(good, 0), self._locked.get(good, 0)
+            if after := before + change:
+                bundle[good] = after
+            if locked in (before, after):
+                self._draw_holding(good, after > locked)
+            for group in self._quotas.groups_of.get(good, ()):
+                count = filled.get(group, 0)
+                filled[group] = count + change
+                if group.limit in (count, count + change):
+                    turned.append(group)
+        for good in copies:
+            self._place(good)
+        if turned:
+            self._redraw(turned)
+
+    def _room_for(self, good: int) -> int:
+        arrived = self._catalogue.goods[good]
+        if not self._wants(arrived):
+            return 0
+        rooms = [group.limit - self._filled.get(group, 0) for group in self._quotas.groups(arrived)]
+        if self.limit is not None:
+            rooms.append(self.limit - sum(self._bundle.values()))
+        if self._per_good is not None:
+            rooms.append(self._per_good - self._bundle.get(good, 0))
+        return min(rooms, default=LARGEST_COUNT)
+
+    def _circuits_with(self, good: int) -> Iterable[int]:
+        circuits = self._circuits
+        return [
+            circuits[group] for group in self._quotas.groups_of.get(good, ()) if group in circuits
+        ]
+
+    def _single_out(self, goods: set[int]) -> None:
+        """Gives wanted goods arcs of their own, in place of any that a shelf gave them."""
+        self._quotas.index(goods, self._catalogue.goods)
+        if not (self._shelving or self._bundle or self._quotas.may_forbid):
+            self._takers.update(dict.fromkeys(goods, self.node))
+            self._network.link_all(self.node, goods)
+            return
+        for good in goods:
+            if self._shelving and (shelf := self._shelving.shelf_of.get(good)):
+                taker, apart = self._shelf_takers.setdefault(shelf, (self.node, set()))
+                apart.add(good)
+                if taker is not None:
+                    self._network.bar(taker, good)
+            self._takers[good] = None
+            self._place(good)
+
+    def _place(self, good: int) -> None:
+        has_room = self._bundle.get(good, 0) != self._per_good
+        new = self._taker(self._quotas.groups_of.get(good, ())) if has_room else None
+        old = self._takers[good]
+        if new != old:
+            self._takers[good] = new
+            if old is not None:
+                self._network.unlink(old, good)
+            if new is not None:
+                self._network.link(new, good)
+
+    def _taker(self, groups: Groups) -> int | None:
+        for group in groups:
+            if group.limit == 0:
+                return None
+            if self._is_full(group):
+                return self._circuit_of(group)
+        return self.node
+
+    def _is_full(self, group: Group) -> bool:
+        return self._filled.get(group) == group.limit and group not in self._slack.groups
+
+    def _redraw(self, groups: list[Group]) -> None:
+        """Moves the goods of groups that filled up or opened again to their new takers."""
+        takers, bundle = self._takers, self._bundle
+        for group in groups:
+            for good in takers.keys() & self._quotas.goods_in[group]:
+                if bundle.get(good, 0) != self._per_good:
+                    self._place(good)
+            if self._shelving:
+                for shelf in self._shelving.shelves_in.get(group, ()):
+                    self.place_shelf(shelf, self._shelving.groups_of[shelf])
+        for group in groups:
+            if group in self._circuits and not self._is_full(group):
+                self._network.close_circuit(self._circuits.pop(group))
+
+    def _close_off(self, group: Group) -> None:
+        """`_redraw` for a group that has just filled up: only what could be added is affected."""
+        if self._shelving or group in self._slack.groups:
+            self._redraw([group])
+        elif goods := self._network.forward.direct[self.node] & self._quotas.goods_in[group]:
+            circuit = self._circuit_of(group)
+            self._network.hand_over(goods, self.node, circuit)
+            self._takers.update(dict.fromkeys(goods, circuit))
+
+    def _circuit_of(self, group: Group) -> int:
+        if group not in self._circuits:
+            held = self._bundle.keys() & self._quotas.goods_in[group]
+            movable = filter(self._can_move, held) if self._locked else held
+            self._circuits[group] = self._network.open_circuit(self.node, movable)
+        return self._circuits[group]
+
+    def _is_shelved(self, good: int) -> bool:
+        return self._shelving is not None and good in self._shelving.shelf_of
+
+    def _wants(self, good: Good) -> bool:
+        if self._shelving and good.matches(self._shelving.pattern):
+            return True
+        return good.id in self._named_set()
+
+    def _named_set(self) -> set[str]:
+        if not isinstance(self._named, set):
+            self._named = set(self._named)
+        return self._named
+
+    def _find_slack(self, arriving: Good | None) -> Slack:
+        """Over the wanted goods, with `arriving` added or put in place of its old self."""
+        catalogue = self._catalogue
+        unshelved = frozenset(good for good in self._takers if not self._is_shelved(good))
+        question = (self._shelving, unshelved, self._quotas, self.limit, self._per_good)
+        if question not in catalogue.scratch:
+            nodes = sorted([*unshelved, *(self._shelving.shelf_of if self._shelving else ())])
+            wanted = {catalogue.goods[node].id: catalogue.goods[node] for node in nodes}
+            if arriving:
+                wanted[arriving.id] = arriving
+            catalogue.scratch[question] = find_slack(
+                wanted.values(), self._quotas, self.limit, self._per_good
+            )
+        slack: Slack = catalogue.scratch[question]
+        return slack
+
+    def _set_slack(self, slack: Slack) -> bool:
+        """True if a group at its limit was set aside or taken up again, which redraws arcs."""
+        changed = slack.groups ^ self._slack.groups
+        turned = sorted(group for group in changed if self._filled.get(group) == group.limit)
+        self._slack = slack
+        self._catalogue.attentive.pop(self, None)
+        if slack.needs_few_copies:
+            self._catalogue.attentive[self] = None
+        if self._shelving and (slack is not NO_SLACK or self._quotas.named):
+            self._shelving.wary[self] = None
+        self._redraw(turned)
+        return bool(turned)

@@ -1,0 +1,237 @@
+"""The arcs of an agent with members.
+
+A member with an unlocked copy is a circuit: it could give that up for any good it wants. The
+agent's own node takes what the idle members want. Where the agent's node is on a path, the earliest
+idle member takes, and the latest holder gives.
+"""
+
+from bisect import bisect_left, insort
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from typing import TypeVar
+
+from onegood._base.goods import Selection
+from onegood._base.holdings import Member
+from onegood._exchange.agent_arcs import Held, Step, Wiring
+from onegood._exchange.goods_index import Catalogue
+from onegood._exchange.network import Shelf
+
+K = TypeVar("K")
+
+
+class MatchingWiring(Wiring):
+    """Members are known by their places, and lists of them are kept in order."""
+
+    def __init__(self, catalogue: Catalogue, node: int, wants: Mapping[str, Selection]) -> None:
+        self.node = node
+        self.limit = len(wants)
+        self._catalogue = catalogue
+        self._network = network = catalogue.network
+        self._ids = list(wants)
+        self._place = {member: place for place, member in enumerate(wants)}
+        self._goods: list[set[int]] = []  # that each member names, and that are here
+        self._shelves: dict[int, Shelf] = {}  # of the members that want by tags
+        self._naming: dict[str, list[int]] = defaultdict(list)  # by good's id
+        self._idle: dict[int | Shelf, list[int]] = {}  # the members that want it and have nothing
+        self._has: dict[int, int] = {}  # each member's good
+        self._holding: dict[int, list[int]] = {}  # the members with an unlocked copy, by good
+        self._circuit_of: dict[int, int] = {}  # of those members
+        self._member_at: dict[int, int] = {}  # by circuit
+        for member, (names, pattern) in enumerate(wants.values()):
+            self._goods.append(catalogue.find(names))
+            for name in set(names):
+                self._naming[name].append(member)
+            if pattern is not None:
+                shelf = self._shelves[member] = catalogue.shelf(pattern)
+                self._idle.setdefault(shelf, []).append(member)
+                network.link_shelf(node, shelf)
+        goods = catalogue.find(self._naming)
+        self._idle.update({good: list(self._naming[catalogue.goods[good].id]) for good in goods})
+        network.link_all(node, goods)
+
+    def bundle(self) -> Mapping[int, int]:
+        return Counter(self._has.values())
+
+    def housed(self) -> Mapping[str, int]:
+        return {self._ids[member]: self._has[member] for member in sorted(self._has)}
+
+    def hold(self, copies: Held) -> None:
+        for good, member in copies:
+            self._house(self._place_of(member), good)
+
+    def keep(self, copies: Held) -> Held:
+        """A member keeps its own copy if it still wants it. Other copies go to idle members."""
+        kept: Held = {}
+        left = []
+        for (good, name), count in copies.items():
+            member = None if name is None else self._place.get(name)
+            if member is not None and member not in self._has and self._wants(member, good):
+                self._house(member, good)
+                kept[good, name] = 1
+            else:
+                left.append((good, count))
+        for good, count in left:
+            while count and (member := self._first_idle(good)) is not None:
+                self._house(member, good)
+                kept[good, self._ids[member]] = 1
+                count -= 1
+        return kept
+
+    def trade(self, steps: Sequence[Step]) -> None:
+        for (giver, taker), (_, _, takes) in [(self._members(step), step) for step in steps]:
+            if giver is not None and giver == taker and takes is not None:
+                self._give_up(giver)
+                self._take(giver, takes)
+                continue
+            if giver is not None:
+                self._give_up(giver)
+                self._close(giver)
+                self._wait(giver)
+            if taker is not None and takes is not None:
+                self._house(taker, takes)
+
+    def take(self, good: int) -> bool:
+        member = self._first_idle(good)
+        assert member is not None
+        self._house(member, good)
+        return True
+
+    def members_in(self, step: Step) -> tuple[Member, Member]:
+        giver, taker = (None if m is None else self._ids[m] for m in self._members(step))
+        return giver, taker
+
+    def unlocked(self, good: int, member: Member) -> int:
+        return self._place_of(member) in self._circuit_of
+
+    def lock(self, good: int, member: Member, copies: int) -> None:
+        self._lock(self._place_of(member))
+
+    def lock_all(self) -> None:
+        for member in list(self._circuit_of):
+            self._lock(member)
+
+    def unlock(self, good: int, member: Member, copies: int) -> list[int]:
+        place = self._place_of(member)
+        is_first = good not in self._holding
+        self._open(place)
+        self._take(place, good)
+        return [self._circuit_of[place], *[self.node] * is_first]
+
+    def names(self) -> Collection[str]:
+        return self._naming.keys()
+
+    def admit(self, good: int, wanted_by: Sequence[Member]) -> bool:
+        naming = self._naming.setdefault(self._catalogue.goods[good].id, [])
+        added = range(len(self._ids)) if None in wanted_by else map(self._place_of, wanted_by)
+        naming[:] = sorted({*naming, *added})
+        for member in naming:
+            self._goods[member].add(good)
+            if member in self._circuit_of:
+                self._network.link(self._circuit_of[member], good)
+        if idle := [member for member in naming if member not in self._has]:
+            self._idle[good] = idle
+            self._network.link(self.node, good)
+        return False
+
+    def dismiss(self, good: int) -> None:
+        for member in self._naming.get(self._catalogue.goods[good].id, ()):
+            if good in self._goods[member] and member in self._circuit_of:
+                self._network.unlink(self._circuit_of[member], good)
+            self._goods[member].discard(good)
+        if self._idle.pop(good, None):
+            self._network.unlink(self.node, good)
+
+    def dismantle(self) -> None:
+        self._network.isolate(self.node)
+        for circuit in self._member_at:
+            self._network.close_circuit(circuit)
+
+    def _members(self, step: Step) -> tuple[int | None, int | None]:
+        taker, gives, takes = step
+        if taker != self.node:
+            return self._member_at[taker], self._member_at[taker]
+        giver = None if gives is None else self._holding[gives][-1]
+        return giver, None if takes is None else self._first_idle(takes)
+
+    def _first_idle(self, good: int) -> int | None:
+        if not self._shelves:
+            return self._idle[good][0] if good in self._idle else None
+        wanted: list[int | Shelf] = [good, *self._network.backward.shelves.get(good, ())]
+        return min((self._idle[key][0] for key in wanted if key in self._idle), default=None)
+
+    def _house(self, member: int, good: int) -> None:
+        self._stop_waiting(member)
+        self._open(member)
+        self._take(member, good)
+
+    def _lock(self, member: int) -> None:
+        good = self._has[member]
+        self._give_up(member)
+        self._close(member)
+        self._has[member] = good
+
+    def _take(self, member: int, good: int) -> None:
+        self._has[member] = good
+        self._network.link(good, self._circuit_of[member])
+        if _enter(self._holding, good, member):
+            self._network.link(good, self.node)
+
+    def _give_up(self, member: int) -> None:
+        good = self._has.pop(member)
+        self._network.unlink(good, self._circuit_of[member])
+        if _leave(self._holding, good, member):
+            self._network.unlink(good, self.node)
+
+    def _open(self, member: int) -> None:
+        circuit = self._circuit_of[member] = self._network.open_circuit(self.node, (), member)
+        self._member_at[circuit] = member
+        self._network.link_all(circuit, self._goods[member])
+        if member in self._shelves:
+            self._network.link_shelf(circuit, self._shelves[member])
+
+    def _close(self, member: int) -> None:
+        circuit = self._circuit_of.pop(member)
+        del self._member_at[circuit]
+        self._network.close_circuit(circuit)
+
+    def _wait(self, member: int) -> None:
+        for good in self._goods[member]:
+            if _enter(self._idle, good, member):
+                self._network.link(self.node, good)
+        if (shelf := self._shelves.get(member)) and _enter(self._idle, shelf, member):
+            self._network.link_shelf(self.node, shelf)
+
+    def _stop_waiting(self, member: int) -> None:
+        idle = self._idle
+        for good in self._goods[member]:
+            if len(members := idle[good]) > 1:
+                del members[bisect_left(members, member)]
+            else:
+                del idle[good]
+                self._network.unlink(self.node, good)
+        if member in self._shelves and _leave(idle, self._shelves[member], member):
+            self._network.unlink_shelf(self.node, self._shelves[member])
+
+    def _wants(self, member: int, good: int) -> bool:
+        shelf = self._shelves.get(member)
+        return good in self._goods[member] or (shelf is not None and good in shelf.goods)
+
+    def _place_of(self, member: Member) -> int:
+        assert member is not None
+        return self._place[member]
+
+
+def _enter(lists: dict[K, list[int]], key: K, member: int) -> bool:
+    """True if the list is new."""
+    members = lists.setdefault(key, [])
+    insort(members, member)
+    return len(members) == 1
+
+
+def _leave(lists: dict[K, list[int]], key: K, member: int) -> bool:
+    """True if that was the last of the list."""
+    members = lists[key]
+    del members[bisect_left(members, member)]
+    if not members:
+        del lists[key]
+    return not members
