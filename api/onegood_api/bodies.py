@@ -6,7 +6,7 @@ from typing import TypeVar, TypeVarTuple
 from fastapi import HTTPException, Request
 from python_multipart.multipart import parse_options_header
 
-from onegood._limits import Gauge
+from onegood._limits import JsonSizeCounter
 from onegood_api import cloud_events, parsing
 from onegood_api.context import Service
 from onegood_api.requests import read_bytes
@@ -18,7 +18,9 @@ Given = TypeVarTuple("Given")
 
 async def read_json(request: Request, service: Service) -> bytes:
     """Whatever the Content-Type says, since `curl -d` says that it is a URL-encoded form."""
-    return await read_bytes(request, service.settings.max_body_bytes, Gauge(service.limits))
+    return await read_bytes(
+        request, service.settings.max_body_bytes, JsonSizeCounter(service.limits)
+    )
 
 
 async def read_problem(

@@ -9,7 +9,7 @@ from onegood import InvalidInput
 from onegood._base.errors import within
 from onegood._base.json import dumps, loads
 from onegood._base.messages import describe
-from onegood._limits import Gauge, Limits
+from onegood._limits import JsonSizeCounter, Limits
 
 STRUCTURED = "application/cloudevents+json"
 
@@ -69,6 +69,6 @@ def _data(event: Mapping[str, Any], limits: Limits) -> Any:
         data = data.encode(errors="surrogatepass")
     else:
         return data
-    Gauge(limits).feed(data)  # to the body's gauge, this was one text
+    JsonSizeCounter(limits).feed(data)  # to the body's gauge, this was one text
     with within("data"):
         return loads(data)

@@ -11,7 +11,7 @@ from python_multipart.multipart import Field, File
 from onegood import InvalidInput
 from onegood._base.errors import printable, quote, suggestion
 from onegood._base.models import validated
-from onegood._formats.reading import PARTS, Options, Reading, Source, read
+from onegood._formats.reading import PARTS, Reading, ReadOptions, Source, read
 from onegood._limits import Limits
 
 _MOST_PARTS = 1000
@@ -22,9 +22,9 @@ def read_form(body: bytes, boundary: bytes, limits: Limits) -> Reading:
     sources: dict[str, Source] = {}
     options: dict[str, Any] = {}
     for name, file_name, content in _parts(body, boundary):
-        field = Options.model_fields.get(name)
+        field = ReadOptions.model_fields.get(name)
         if not field and name not in PARTS:
-            guess = suggestion(name, [*PARTS, *Options.model_fields])
+            guess = suggestion(name, [*PARTS, *ReadOptions.model_fields])
             raise InvalidInput(f"{quote(name)} is not a field of this form{guess}")
         if not content and not file_name:  # a browser sends the fields that were left empty too
             continue
@@ -38,7 +38,7 @@ def read_form(body: bytes, boundary: bytes, limits: Limits) -> Reading:
             sources[name] = Source(printable(file_name[-_LONGEST_FILE_NAME:]) or name, content)
     if not sources:
         raise InvalidInput('the form has no file. Send one as "file", or a table as "wants".')
-    return read(sources, validated(Options.model_validate, options), limits)
+    return read(sources, validated(ReadOptions.model_validate, options), limits)
 
 
 def _parts(body: bytes, boundary: bytes) -> list[tuple[str, str, bytes]]:

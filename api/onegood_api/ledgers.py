@@ -46,7 +46,7 @@ def read_elsewhere(
 
 
 def problem_of(ledger: Ledger) -> object:
-    return ledger.draft.problem().model_dump(mode="json")
+    return ledger.edited.problem().model_dump(mode="json")
 
 
 @cache

@@ -9,7 +9,7 @@ from fastapi import HTTPException, Request
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from onegood._limits import Gauge
+from onegood._limits import JsonSizeCounter
 
 _USABLE_ID = re.compile(r"[A-Za-z0-9._:=/+-]{1,128}")
 _PROBES = ("/healthz", "/readyz")
@@ -54,7 +54,9 @@ def request_id() -> str:
     return str(structlog.contextvars.get_contextvars()["request_id"])
 
 
-async def read_bytes(request: Request, most_bytes: int, gauge: Gauge | None = None) -> bytes:
+async def read_bytes(
+    request: Request, most_bytes: int, gauge: JsonSizeCounter | None = None
+) -> bytes:
     too_large = HTTPException(413, f"the body is over {most_bytes} bytes (ONEGOOD_MAX_BODY_BYTES)")
     if int(request.headers.get("content-length", 0)) > most_bytes:
         raise too_large

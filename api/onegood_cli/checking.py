@@ -13,7 +13,7 @@ from onegood._checks.given import GivenResult
 from onegood._live.audit import replayed
 from onegood._live.solver import LiveSolver
 from onegood._model.report import warnings_of
-from onegood._solver.state import unwatched
+from onegood._solver.state import ignore_progress
 from onegood_cli.files import naming, read_json, read_problem_or_log, warn
 from onegood_cli.words import (
     Wording,
@@ -44,7 +44,7 @@ def explain_file(
     file: Path, agent: str, rule: str | None, version: int | None, format: Wording
 ) -> None:
     solver = _solver_of(file, read_problem_or_log(file, rule), version)
-    explanation = solver.explain(agent, unwatched)
+    explanation = solver.explain(agent, ignore_progress)
     show(onegood.Explanation.model_validate(explanation), format, explanation_in_words)
 
 
@@ -65,7 +65,7 @@ def report_on_files(
         raise InvalidInput("a RESULT goes with a problem; a log has its own allocation")
     else:
         ledger = _solver_of(file, source, version).ledger
-        problem, result = ledger.draft.problem(), ledger.result()
+        problem, result = ledger.edited.problem(), ledger.result()
     with naming(result_file or file):
         report = onegood.fairness(problem, result, offset)
     show(report, format, fairness_in_words)
@@ -76,10 +76,10 @@ def _solver_of(file: Path, source: Problem | list[Any], version: int | None) -> 
         raise InvalidInput("--version: only a log has versions")
     with naming(file):
         if isinstance(source, Problem):
-            solver, _ = LiveSolver.create(source, unwatched)
+            solver, _ = LiveSolver.create(source, ignore_progress)
         else:
             solver = replayed(source, version)
-    warn(list(warnings_of(solver.ledger.draft.problem())))
+    warn(list(warnings_of(solver.ledger.edited.problem())))
     return solver
 
 

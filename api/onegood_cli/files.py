@@ -130,17 +130,17 @@ def write_whole(path: Path, pieces: Iterable[bytes]) -> None:
             device.writelines(pieces)
         return
     path = path.resolve()
-    draft = path.with_name(f".onegood-{os.getpid()}")
+    edited = path.with_name(f".onegood-{os.getpid()}")
     try:
-        with draft.open("wb") as file:
+        with edited.open("wb") as file:
             if mode:
-                draft.chmod(mode)
+                edited.chmod(mode)
             file.writelines(pieces)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
+        edited.replace(path)
     finally:
-        draft.unlink(missing_ok=True)
+        edited.unlink(missing_ok=True)
 
 
 def _text(file: Path) -> str:

@@ -15,7 +15,7 @@ from typing import Annotated, Any, NamedTuple
 import typer
 
 from onegood import InvalidInput, Problem
-from onegood._formats.options import TABLES, Options, flag
+from onegood._formats.options import TABLES, ReadOptions, flag
 from onegood_cli.files import name_of, read_bytes, tell
 
 Command = Callable[..., None]
@@ -42,7 +42,7 @@ class Given(NamedTuple):
     """What the user named. Nothing is read until it is asked for."""
 
     files: dict[str, Path]  # "file", "goods", "agents" or "wants"
-    options: Options
+    options: ReadOptions
 
     @property
     def main_file(self) -> Path:
@@ -77,7 +77,7 @@ def takes_problem(command: Command) -> Command:
         paths = {part: values.pop(part) for part in ("file", *TABLES)}
         return Given({part: path for part, path in paths.items() if path}, _options(values))
 
-    return _replacing(command, "given", [file, *tables, *_flags(Options.model_fields)], given)
+    return _replacing(command, "given", [file, *tables, *_flags(ReadOptions.model_fields)], given)
 
 
 def takes_options(*fields: str) -> Callable[[Command], Command]:
@@ -85,14 +85,14 @@ def takes_options(*fields: str) -> Callable[[Command], Command]:
     return lambda command: _replacing(command, "options", _flags(fields), _options)
 
 
-def _options(values: dict[str, Any]) -> Options:
-    return Options(**{field: value for field, value in values.items() if value is not None})
+def _options(values: dict[str, Any]) -> ReadOptions:
+    return ReadOptions(**{field: value for field, value in values.items() if value is not None})
 
 
 def _flags(fields: Iterable[str]) -> list[inspect.Parameter]:
     parameters = []
     for name in fields:
-        field: Any = Options.model_fields[name]
+        field: Any = ReadOptions.model_fields[name]
         metavar = "COLUMN" if name.endswith("_column") else _METAVARS.get(name)
         option = typer.Option(flag(name), help=field.description, metavar=metavar)
         parameters.append(_parameter(name, field.annotation | None, option))

@@ -7,7 +7,7 @@ from pathlib import Path
 import onegood
 from onegood import InvalidInput, Problem, Result
 from onegood._base.errors import printable, within
-from onegood._formats.options import Options
+from onegood._formats.options import ReadOptions
 from onegood._live.audit import replayed
 from onegood_cli.files import (
     name_of,
@@ -46,7 +46,7 @@ def convert_given(given: Given, output: Path | None) -> None:
 
 
 def apportion_file(
-    file: Path, seats: int, options: Options, format: Format | None, output: Path | None
+    file: Path, seats: int, options: ReadOptions, format: Format | None, output: Path | None
 ) -> None:
     from onegood._formats.reading import Source, read_apportionment
 
@@ -80,7 +80,7 @@ def replay_file(
     entries = read_items(file)
     with naming(file):
         ledger = replayed(entries, version).ledger
-    problem, result = ledger.draft.problem(), onegood.Result.model_validate(ledger.result())
+    problem, result = ledger.edited.problem(), onegood.Result.model_validate(ledger.result())
     warn(result.warnings)
     if wants_problem:
         write_problem(problem, output)

@@ -11,7 +11,7 @@ import pytest
 
 from onegood import InvalidInput, Problem
 from onegood._formats.files import FORMATS
-from onegood._formats.reading import Options, Source, read
+from onegood._formats.reading import ReadOptions, Source, read
 from tests.support.files import WORKBOOKS, delimited, reading, xlsx
 from tests.support.problems import ROUNDS
 
@@ -236,11 +236,11 @@ def damaged(rng, content):
 @pytest.mark.parametrize("sample", list(samples()), ids=lambda sample: sample[0].name)
 def test_a_damaged_file_is_read_or_refused_in_plain_text(sample):
     source, options, times = sample
-    assert read({"file": source}, Options(**options)).problem.agents
+    assert read({"file": source}, ReadOptions(**options)).problem.agents
     for seed in range(times * ROUNDS):
         broken = source._replace(content=damaged(random.Random(seed), source.content))
         try:
-            said = read({"file": broken}, Options(**options)).notes
+            said = read({"file": broken}, ReadOptions(**options)).notes
         except InvalidInput as error:
             said = str(error).split("\n")
         assert all(line.isprintable() for line in said), seed
@@ -271,4 +271,4 @@ def test_any_cells_with_any_flags_are_read_or_refused():
 
 def test_a_workbook_is_known_by_its_content():
     book = xlsx({"Sheet1": [["agent", "good"], ["ana", "logic"]]})
-    assert read({"file": Source("wants.csv", book)}, Options()).problem.agents[0].id == "ana"
+    assert read({"file": Source("wants.csv", book)}, ReadOptions()).problem.agents[0].id == "ana"

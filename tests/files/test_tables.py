@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from onegood import InvalidInput
-from onegood._formats.reading import Options, Source, read_apportionment
+from onegood._formats.reading import ReadOptions, Source, read_apportionment
 from tests.support.files import notes_of, reading, refused, wants_of
 
 PAIRS = "student,course\nana,logic\nana,art\nben,logic\n"
@@ -16,7 +16,7 @@ TWICE = "name,choices\nana,art\nben,logic\nana,logic\n"
 
 
 def apportioned(text, **options):
-    return read_apportionment(Source("table", text.encode()), 10, Options(**options))
+    return read_apportionment(Source("table", text.encode()), 10, ReadOptions(**options))
 
 
 def weights_of(text, **options):

@@ -5,9 +5,8 @@ import random
 import pytest
 
 import onegood
-from onegood._solver import engine
-from onegood._solver import reallocator as market
-from onegood._solver.state import Allocation
+from onegood._solver import engine, reallocator
+from onegood._solver.state import SolverState
 from tests.support.checks import dump, holdings, replayed, utilities
 from tests.support.mixed import draw_problem
 from tests.support.problems import ROUNDS, add_copies, agent
@@ -18,9 +17,9 @@ TRILLION = 10**12
 
 @pytest.fixture
 def swaps(monkeypatch):
-    paths, swap_along = [], Allocation.swap_along
+    paths, swap_along = [], SolverState.swap_along
     monkeypatch.setattr(
-        Allocation, "swap_along", lambda self, path: paths.append(path) or swap_along(self, path)
+        SolverState, "swap_along", lambda self, path: paths.append(path) or swap_along(self, path)
     )
     return paths
 
@@ -53,9 +52,11 @@ def test_a_trillion_copies_take_few_steps(swaps):
 
 
 def test_leaps_change_no_utility(monkeypatch):
-    leaps, reapportion = [], market.reapportion
-    monkeypatch.setattr(market, "reapportion", lambda *args: leaps.append(1) or reapportion(*args))
-    monkeypatch.setattr(market, "_LEAST_SWAPS", 0)
+    leaps, reapportion = [], reallocator.reapportion
+    monkeypatch.setattr(
+        reallocator, "reapportion", lambda *args: leaps.append(1) or reapportion(*args)
+    )
+    monkeypatch.setattr(reallocator, "_LEAST_SWAPS", 0)
     monkeypatch.setattr(engine, "_PLENTY", 0.5)
     for seed in range(40 * ROUNDS):
         rng = random.Random(seed)

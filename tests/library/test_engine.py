@@ -14,7 +14,7 @@ import onegood
 from onegood._live.solver import LiveSolver
 from onegood._log.ledger import Ledger
 from onegood._solver.claims import FLOOR, unmirrored
-from onegood._solver.state import unwatched
+from onegood._solver.state import ignore_progress
 from tests.support import data
 from tests.support.checks import (
     assert_feasible,
@@ -31,23 +31,23 @@ from tests.support.work import forbid_whole_instance_work
 
 
 def engine_of(live):
-    return live._solver.engine(unwatched)
+    return live._solver.engine(ignore_progress)
 
 
 def assert_prices_hold(engine):
-    ladder, network, allocation = engine._market.prices._ladder, engine._network, engine._allocation
-    assert all(dear.price < cheap.price for dear, cheap in pairwise(ladder.blocks))
-    assert sorted(node for block in ladder.blocks for node in block.nodes) == [*range(len(network))]
-    rank = {node: place for place, block in enumerate(ladder.blocks) for node in block.nodes}
-    empty = {node for node, good in engine._catalogue.goods.items() if not good.copies}
+    blocks, network, state = engine._reallocator.prices._blocks, engine._network, engine._state
+    assert all(dear.price < cheap.price for dear, cheap in pairwise(blocks.blocks))
+    assert sorted(node for block in blocks.blocks for node in block.nodes) == [*range(len(network))]
+    rank = {node: place for place, block in enumerate(blocks.blocks) for node in block.nodes}
+    empty = {node for node, good in engine._index.goods.items() if not good.copies}
     for node in range(len(network)):
-        assert ladder.block_of[node] is ladder.blocks[rank[node]]
+        assert blocks.block_of[node] is blocks.blocks[rank[node]]
         for head in network.forward.expand({node}, {}):
             assert head in empty or rank[head] <= rank[node], "a price falls along an arc"
             assert network.backward.among({head}, {node})
-    assert all(ladder.block_of[good].price is FLOOR for good in allocation.free)
-    for node, claimant in allocation.agents.items():
-        block = ladder.block_of[node]
+    assert all(blocks.block_of[good].price is FLOOR for good in state.free_copies)
+    for node, claimant in state.agents.items():
+        block = blocks.block_of[node]
         if claimant.claim:
             assert not claimant.claim < block.price
             assert claimant.claim in block.claims
@@ -114,7 +114,7 @@ def test_a_solver_rebuilt_before_any_update_makes_the_same_moves():
         *_, live = updates(seed)
         for entry, update in zip(live.entries(after=1), live._updates, strict=True):
             rebuilt = LiveSolver(live._ledger_at(entry.seq - 1))
-            assert rebuilt.repeat(dump(entry), update, unwatched), seed
+            assert rebuilt.repeat(dump(entry), update, ignore_progress), seed
 
 
 def test_resource_monotonicity():
@@ -132,7 +132,7 @@ def test_a_solver_rebuilt_at_any_version_makes_the_same_moves(may_cross):
         for version in range(0, len(later), 4):
             ledger = Ledger.opened_by(first)
             ledger.read(later[:version])
-            LiveSolver(ledger).follow(later[version:], unwatched)
+            LiveSolver(ledger).follow(later[version:], ignore_progress)
             assert ledger.result() == dump(live.result())
 
 
@@ -177,7 +177,7 @@ def test_a_shared_selector_costs_agents_plus_goods(limits):
     agents = [agent(f"a{i}", "all", **limits) for i in range(1000)]
     live = onegood.Instance({"goods": goods, "agents": agents})
     forward = engine_of(live)._network.forward
-    parts = [*forward.direct, *forward.shelves.values(), *forward.barred.values()]
+    parts = [*forward.direct, *forward.bicliques.values(), *forward.barred.values()]
     assert utilities(dump(live.result())) == [2] * 1000
     assert sum(map(len, parts)) < 20 * (len(goods) + len(agents))
 

@@ -6,7 +6,7 @@ import random
 import pytest
 
 from onegood import InvalidInput
-from onegood._limits import UNLIMITED, Gauge, Limits, OverLimit
+from onegood._limits import UNLIMITED, JsonSizeCounter, Limits, OverLimit
 from tests.support.problems import ROUNDS
 
 AWKWARD = ['"', "\\", "[", "]", "{", "}", ",", ":", " ", "\u2c22", "\u5b5c", "\1", '"agents":[']
@@ -31,7 +31,7 @@ def values_in(data):
 
 
 def feed(limits, body, size):
-    gauge = Gauge(limits)
+    gauge = JsonSizeCounter(limits)
     for start in range(0, len(body), size):
         gauge.feed(body[start : start + size])
 
@@ -50,7 +50,7 @@ def test_values_are_counted_exactly_however_the_body_is_cut(encoding):
 
 
 def chunks_until_refused(limits, start, item, error):
-    gauge, chunks = Gauge(limits), 0
+    gauge, chunks = JsonSizeCounter(limits), 0
     with pytest.raises(InvalidInput, match=error):
         gauge.feed(start)
         while (chunks := chunks + 1) < 100:
@@ -81,7 +81,7 @@ def test_a_selector_or_a_tag_is_no_list_of_goods_or_agents():
 )
 def test_endless_nesting_or_digits_are_refused_at_once(item, error):
     assert chunks_until_refused(Limits(values=10**9), b"[", item, error) == 1
-    Gauge(UNLIMITED).feed(item * CHUNK)
+    JsonSizeCounter(UNLIMITED).feed(item * CHUNK)
 
 
 def test_what_is_not_json_is_left_to_the_parser():

@@ -12,10 +12,10 @@ import pytest
 from benchmarks.workloads import courses
 from onegood import InvalidInput, Problem
 from onegood._limits import UNLIMITED, Limits, OverLimit
-from onegood._limits.problem_size import Census
+from onegood._limits.problem_size import ProblemSize
 from onegood._live.solver import LiveSolver
 from onegood._log.ledger import Ledger
-from onegood._solver.state import unwatched
+from onegood._solver.state import ignore_progress
 from onegood._updates import parse_update
 from onegood_store.settings import Settings
 from tests.support.kinds import KINDS
@@ -61,11 +61,11 @@ SIX = {
 
 
 def opened(problem, limits=UNLIMITED):
-    return LiveSolver.create(Problem.model_validate(problem), unwatched, limits)[0]
+    return LiveSolver.create(Problem.model_validate(problem), ignore_progress, limits)[0]
 
 
 def apply(solver, update, limits):
-    return solver.apply(parse_update(update), unwatched, limits=limits)
+    return solver.apply(parse_update(update), ignore_progress, limits=limits)
 
 
 @pytest.mark.parametrize("limit", [f.name for f in fields(Limits) if f.name != "values"])
@@ -154,12 +154,12 @@ def set_valuation(agent):
 def test_an_instance_cannot_grow_past_a_limit(limit, growth, shrinking, monkeypatch):
     limits = Limits(**{limit: 6})
     solver = opened(SIX[limit], limits)
-    solver.engine(unwatched)
+    solver.engine(ignore_progress)
     before = solver.ledger.snapshot()
     forbid_whole_instance_work(monkeypatch)
     for method in solver.preview, solver.apply:
         with pytest.raises(OverLimit, match=f"ONEGOOD_MAX_{limit.upper()}"):
-            method(parse_update(growth), unwatched, limits=limits)
+            method(parse_update(growth), ignore_progress, limits=limits)
     assert (solver.ledger.snapshot(), solver.ledger.head.version) == (before, 1)
     apply(solver, shrinking, limits)
     assert apply(solver, growth, limits)["seq"] == 3
@@ -200,7 +200,7 @@ def test_a_long_id_counts_for_each_time_that_a_result_could_repeat_it(good, firs
         apply(solver, add_copies(good), limits)
     apply(solver, removal("agent", first), limits)
     apply(solver, add_copies(good, 100), limits)
-    assert solver.census().expansion == (10 if first == "ana" else 0)
+    assert solver.problem_size().expansion == (10 if first == "ana" else 0)
 
 
 def test_a_want_that_is_added_again_and_again_does_not_use_up_the_limit():
@@ -216,8 +216,8 @@ def test_an_instance_over_the_limits_opens_follows_and_takes_what_does_not_grow_
     limits = Limits(agents=1, goods=1, copies=1, expansion=1, members=2)
     first = opened(problem)
     stored = LiveSolver(Ledger.restored(opened(problem).ledger.snapshot(), first.ledger.head))
-    stored.census()
-    stored.follow([apply(first, new_good(), UNLIMITED)], unwatched)
+    stored.problem_size()
+    stored.follow([apply(first, new_good(), UNLIMITED)], ignore_progress)
     for update in (
         {"type": "set_weight", "agent": "ana", "weight": 2},
         set_valuation(by_slot("ana")),
@@ -238,25 +238,29 @@ def test_the_census_kept_through_updates_equals_a_new_one(kind):
         solver = opened(problem | {"lock_on_assign": seed % 3 == 0}, Limits())
         for _ in range(40):
             name, ledger = rng.choice(list(UPDATES)), solver.ledger
-            problem = ledger.draft.problem().model_dump(mode="json")
+            problem = ledger.edited.problem().model_dump(mode="json")
             update = {"type": name, **UPDATES[name].draw(rng, problem, ledger.result(), ids)}
             tight = Limits(
-                expansion=solver.census().expansion + rng.randrange(20),
-                holdings=solver.census().holdings + rng.randrange(3),
+                expansion=solver.problem_size().expansion + rng.randrange(20),
+                holdings=solver.problem_size().holdings + rng.randrange(3),
             )
             try:
                 apply(solver, update, limits := rng.choice([UNLIMITED, tight]))
             except InvalidInput:
                 continue
-            kept, new = solver.census(), Census(ledger.draft.problem(), UNLIMITED)
+            kept, new = solver.problem_size(), ProblemSize(ledger.edited.problem(), UNLIMITED)
             assert kept.totals._replace(own_links=0) == new.totals._replace(own_links=0)
             for limit in "expansion", "holdings":
                 counted, right = getattr(kept, limit), getattr(new, limit)
                 assert counted == right or (counted > right and not kept.is_exact)
                 assert right <= getattr(limits, limit)
             # The service takes no Python functions, so their wants are not counted.
-            served = [a.id for a in ledger.draft.problem().agents if a.valuation.kind != "function"]
-            assert sum(len(ledger.shares.bundles.get(name, ())) for name in served) <= new.holdings
+            served = [
+                a.id for a in ledger.edited.problem().agents if a.valuation.kind != "function"
+            ]
+            assert (
+                sum(len(ledger.allocation.bundles.get(name, ())) for name in served) <= new.holdings
+            )
 
 
 def test_limits_add_little_to_an_update_whatever_the_instance():

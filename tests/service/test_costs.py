@@ -12,7 +12,7 @@ import pytest
 
 import onegood
 from onegood._live.solver import LiveSolver
-from onegood._solver.state import unwatched
+from onegood._solver.state import ignore_progress
 from onegood_store.cache import Cache
 from onegood_store.keys import Subject
 from onegood_store.records import Record
@@ -116,7 +116,7 @@ def test_a_past_version_is_read_from_the_milestone_before_it(http, server):
 
 
 def test_the_cache_keeps_the_recent_within_its_bound_and_the_largest_beside_them():
-    solver, _ = LiveSolver.create(onegood.Problem(**seminar()), unwatched)
+    solver, _ = LiveSolver.create(onegood.Problem(**seminar()), ignore_progress)
     meta = {"uid": "", "status": "ready", "version": 1, "hash": "", "accepted": 1, "trace": 0}
     blank = Record.of(Subject("instance", "term"), {**meta, "created": ""})
     megabytes = {"old": 4, "huge": 50, "a": 4, "b": 4}

@@ -7,7 +7,7 @@ from itertools import combinations, repeat
 
 from onegood import InvalidInput, fairness
 from onegood._base.json import loads
-from onegood._limits import Gauge
+from onegood._limits import JsonSizeCounter
 from onegood_store.settings import Settings
 
 MEMORY_CAP = 400 << 20
@@ -122,7 +122,7 @@ def _report_on_members_with_an_id_each():
 def _refusal(chunks):
     """As the API reads a problem."""
     limits, body = Settings().limits(), bytearray()
-    gauge = Gauge(limits)
+    gauge = JsonSizeCounter(limits)
     try:
         for chunk in chunks:
             gauge.feed(chunk)

@@ -10,7 +10,7 @@ import xlwt
 from odf import opendocument, table, text
 
 from onegood import InvalidInput
-from onegood._formats.reading import Options, Source, read
+from onegood._formats.reading import ReadOptions, Source, read
 from onegood._limits import UNLIMITED
 
 
@@ -89,7 +89,7 @@ def reading(wants=None, limits=UNLIMITED, **given):
         for part, content in files.items()
         if content is not None
     }
-    return read(sources, Options(**given), limits)
+    return read(sources, ReadOptions(**given), limits)
 
 
 def wants_of(*files, **given):

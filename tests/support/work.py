@@ -2,13 +2,12 @@
 
 import sys
 
-from onegood._exchange.network import Arcs
-from onegood._solver import engine
-from onegood._solver import reallocator as market
+from onegood._exchange.network import Adjacency
+from onegood._solver import engine, reallocator
 
 
 def forbid_whole_instance_work(monkeypatch):
-    for module, name in (engine, "serve_claims"), (engine, "Network"), (market, "Prices"):
+    for module, name in (engine, "serve_claims"), (engine, "Network"), (reallocator, "Prices"):
         monkeypatch.delattr(module, name)
 
 
@@ -20,7 +19,7 @@ def nodes_visited(monkeypatch):
         return lambda arcs, nodes, more: sizes.append(len(nodes)) or method(arcs, nodes, more)
 
     for name in "expand", "among":
-        monkeypatch.setattr(Arcs, name, counting(getattr(Arcs, name)))
+        monkeypatch.setattr(Adjacency, name, counting(getattr(Adjacency, name)))
     return sizes
 
 

@@ -13,7 +13,7 @@ from onegood._base.errors import quote, suggestion
 from onegood._base.json import Json, loads
 from onegood._live.solver import LiveSolver
 from onegood._log.entries import rejected
-from onegood._solver.state import unwatched
+from onegood._solver.state import ignore_progress
 from onegood._updates import parse_update
 from onegood_store.connection import Unavailable
 from onegood_store.errors import NotFound, Unanswered
@@ -81,16 +81,16 @@ class _Answerer:
         update = json.loads(self._question.body)
         with self._solver() as solver, self._in_time():
             try:
-                return solver.preview(parse_update(update), unwatched, self._solvers.limits)
+                return solver.preview(parse_update(update), ignore_progress, self._solvers.limits)
             except InvalidInput as error:
                 return rejected(solver.ledger.head, update, str(error))
 
     def _explanation(self) -> Json:
         agent = self._question.body
         with self._solver() as solver, self._in_time():
-            agents = solver.ledger.draft.agents
+            agents = solver.ledger.edited.agents
             if agent in agents:
-                return solver.explain(agent, unwatched)
+                return solver.explain(agent, ignore_progress)
         raise NotFound(
             f"{self._question.subject} has no agent {quote(agent)}{suggestion(agent, agents)}"
         )
@@ -99,7 +99,7 @@ class _Answerer:
         ledger = self._store.history.ledger(self._record(), self._question.version)
         with self._in_time():
             x = self._question.body or None
-            report = onegood.fairness(ledger.draft.problem(), ledger.result(), x)
+            report = onegood.fairness(ledger.edited.problem(), ledger.result(), x)
             return report.model_dump(mode="json")
 
     def _verdict(self) -> Json:

@@ -117,7 +117,7 @@ class _Drain:
             record = replace(self._record, head=self._lease.head)
             self._solver = self._turn.solvers.take(record, self._turn.progress)
         self._solver.engine(self._turn.progress)
-        self._solver.census()
+        self._solver.problem_size()
         return self._solver
 
 

@@ -58,7 +58,7 @@ class _Job:
         ledger = self._solver.ledger
         if self._arrivals:
             return self._trace.result(ledger)
-        return result_of(self._problem, ledger.shares)
+        return result_of(self._problem, ledger.allocation)
 
     @cached_property
     def _problem(self) -> Problem:

@@ -6,7 +6,7 @@ from pydantic import TypeAdapter
 
 from onegood import Problem
 from onegood._base.json import Json
-from onegood._formats.options import Options
+from onegood._formats.options import ReadOptions
 from onegood._updates import AnyUpdate
 from onegood_api.cloud_events import STRUCTURED
 from onegood_api.errors import ProblemDetails
@@ -57,7 +57,7 @@ def _form() -> Json:
         name: {"type": "string", "format": "binary", "description": description}
         for name, description in _FILES.items()
     }
-    for name, field in Options.model_json_schema()["properties"].items():
+    for name, field in ReadOptions.model_json_schema()["properties"].items():
         shape = without_null(field)
         fields[name] = {"description": field["description"], **shape}
         if "enum" not in shape:  # or a page that tries the route would send the word "string"

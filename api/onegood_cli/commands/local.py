@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 from onegood._base.numbers import LARGEST_COUNT
-from onegood._formats.options import Options
+from onegood._formats.options import ReadOptions
 from onegood_cli.files import write
 from onegood_cli.inputs import Given, takes_options, takes_problem
 from onegood_cli.output import Format
@@ -56,7 +56,7 @@ def convert(given: Given, output: Output = None) -> None:
 def apportion(
     table: Annotated[Path, typer.Argument(help="Names, and weights such as populations.")],
     seats: Annotated[int, typer.Option(min=0, max=LARGEST_COUNT, help="How many there are.")],
-    options: Options,
+    options: ReadOptions,
     format: ResultFormat = None,
     output: Output = None,
 ) -> None:

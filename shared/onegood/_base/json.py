@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 from onegood._base.collector import collector_paused
 from onegood._base.errors import InvalidInput, quote, within
-from onegood._base.messages import Step, at
+from onegood._base.messages import PathPart, at
 
 Json = dict[str, Any]
 
@@ -115,7 +115,7 @@ def _first_repeat(keys: list[str]) -> str:
 
 
 def _refuse_repeat(data: Any) -> NoReturn:
-    pending: list[tuple[tuple[Step, ...], Any]] = [((), data)]
+    pending: list[tuple[tuple[PathPart, ...], Any]] = [((), data)]
     while True:
         path, value = pending.pop()
         if isinstance(value, _WithRepeatedKey):

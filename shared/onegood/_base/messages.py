@@ -9,7 +9,7 @@ from pydantic_core import ErrorDetails
 
 from onegood._base.errors import quote
 
-Step = str | int
+PathPart = str | int
 
 _BRANCH = "\0"
 _MOST_SHOWN = 5
@@ -34,7 +34,7 @@ def explain(error: ValidationError, data: Any, within: str = "") -> str:
     return "\n".join(lines)
 
 
-def at(data: Any, path: Sequence[Step], cause: str, within: str = "") -> str:
+def at(data: Any, path: Sequence[PathPart], cause: str, within: str = "") -> str:
     """`agents[17] "ana": valuation.limit: CAUSE`."""
     named: list[str] = []
     place = within

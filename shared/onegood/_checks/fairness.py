@@ -16,7 +16,7 @@ from onegood._base.json import Json
 from onegood._base.models import validated
 from onegood._base.numbers import Proportion, spell
 from onegood._checks.envy import envious_pairs
-from onegood._checks.given import Broken, Claimed, GivenResult
+from onegood._checks.given import Broken, GivenAllocation, GivenResult
 from onegood._model.findings import Fairness
 from onegood._model.problem import Problem
 from onegood._model.results import Result
@@ -40,16 +40,16 @@ def fairness(
         if x is not None:
             offset = validated(TypeAdapter(Proportion).validate_python, x, "x")
         try:
-            claimed = Claimed(problem, GivenResult.read(result))
+            given = GivenAllocation(problem, GivenResult.read(result))
         except Broken as fault:
             raise InvalidInput(f"result: {fault}") from None
-        report = _agents(claimed) | _goods(claimed)
-        report["envy"] = _envy(claimed, Fraction(1, 2) if offset is None else offset)
+        report = _agents(given) | _goods(given)
+        report["envy"] = _envy(given, Fraction(1, 2) if offset is None else offset)
         return Fairness.model_validate(report)
 
 
-def _agents(claimed: Claimed) -> Json:
-    standings = claimed.standings
+def _agents(given: GivenAllocation) -> Json:
+    standings = given.standings
     handed_out = sum(standing.utility for standing in standings)
     all_weights = fsum(standing.agent.weight for standing in standings)
     agents = [
@@ -65,14 +65,14 @@ def _agents(claimed: Claimed) -> Json:
     return {"agents": agents, "empty_handed": [a["id"] for a in agents if not a["utility"]]}
 
 
-def _goods(claimed: Claimed) -> Json:
-    wanted_by, copies = Counter[str](), claimed.stock.copies
-    for goods, agents in Counter(g for s in claimed.standings for g in s.matroid.usable()).items():
+def _goods(given: GivenAllocation) -> Json:
+    wanted_by, copies = Counter[str](), given.stock.copies
+    for goods, agents in Counter(g for s in given.standings for g in s.matroid.usable()).items():
         for good in goods:
             wanted_by[good] += agents
-    gone = [good for good in copies if good not in claimed.free and wanted_by[good] > 1]
+    gone = [good for good in copies if good not in given.free and wanted_by[good] > 1]
     sufficing = set(gone)  # those of which nobody could use one more
-    for standing in claimed.standings:
+    for standing in given.standings:
         if sufficing:
             sufficing -= standing.matroid.addable(standing.holdings, {}, sufficing)
     short = (good for good in gone if good not in sufficing)
@@ -81,14 +81,14 @@ def _goods(claimed: Claimed) -> Json:
         "contested": [
             {"good": g, "copies": copies[g], "wanted_by": wanted_by[g]} for g in contested
         ],
-        "unusable": [good for good in claimed.stock.goods if not wanted_by[good]],
+        "unusable": [good for good in given.stock.goods if not wanted_by[good]],
     }
 
 
-def _envy(claimed: Claimed, x: Fraction) -> Json:
-    ids = [standing.agent.id for standing in claimed.standings]
+def _envy(given: GivenAllocation, x: Fraction) -> Json:
+    ids = [standing.agent.id for standing in given.standings]
     pairs = [
         {"agent": ids[i], "envies": ids[j]}
-        for i, j in islice(envious_pairs(claimed.standings, x), _MOST_LISTED)
+        for i, j in islice(envious_pairs(given.standings, x), _MOST_LISTED)
     ]
     return {"x": spell(x), "free": not pairs, "pairs": pairs}

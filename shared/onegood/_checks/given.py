@@ -12,7 +12,7 @@ from onegood._base.models import ById, Id, brief_if_long, validated
 from onegood._base.numbers import Count
 from onegood._model.problem import Agent, Problem
 from onegood._model.results import Result
-from onegood._valuations.matroid import Matroid, Stock
+from onegood._valuations.matroid import AvailableGoods, Matroid
 
 
 class _Loose(BaseModel):
@@ -61,11 +61,11 @@ class Standing(NamedTuple):
     utility: int
 
 
-class Claimed:
+class GivenAllocation:
     """Raises `Broken` for the first limit that the result breaks. An unlisted agent has nothing."""
 
     def __init__(self, problem: Problem, result: GivenResult) -> None:
-        self.stock = Stock({good.id: good for good in problem.goods})
+        self.stock = AvailableGoods({good.id: good for good in problem.goods})
         self.free = dict(self.stock.copies)
         matroids = [self._vetted(place, agent) for place, agent in enumerate(problem.agents)]
         known = {agent.id for agent in problem.agents}
@@ -84,7 +84,7 @@ class Claimed:
     def _vetted(self, place: int, agent: Agent) -> Matroid:
         try:
             matroid = agent.valuation.over(self.stock)
-            matroid.vet()
+            matroid.check_is_matroid()
             agent.check_locks(matroid)
         except InvalidInput as error:
             raise blaming(place, agent.id, error) from None

@@ -15,7 +15,7 @@ from onegood._base.collector import collector_paused
 from onegood._base.errors import InvalidInput, counted, quote
 from onegood._base.holdings import Holder, Member
 from onegood._base.json import Json
-from onegood._checks.given import Broken, Claimed, GivenResult
+from onegood._checks.given import Broken, GivenAllocation, GivenResult
 from onegood._model.findings import Verdict
 from onegood._model.moves import move
 from onegood._model.problem import Problem
@@ -33,7 +33,7 @@ def verify(problem: Problem | Mapping[str, Any], result: Result | Mapping[str, A
     with collector_paused():
         problem = Problem.model_validate(problem)
         try:
-            claimed = Claimed(problem, GivenResult.read(result))
+            claimed = GivenAllocation(problem, GivenResult.read(result))
         except Broken as fault:
             return Verdict(ok=False, detail=str(fault))
         return _Search(problem.rule, claimed).verdict()
@@ -48,7 +48,7 @@ class _Link(NamedTuple):
 
 
 class _Search:
-    def __init__(self, rule: Rule, claimed: Claimed) -> None:
+    def __init__(self, rule: Rule, claimed: GivenAllocation) -> None:
         self._claimed = claimed
         self._standings = standings = claimed.standings
         self._unseen = set(claimed.stock.copies)

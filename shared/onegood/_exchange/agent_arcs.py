@@ -11,10 +11,10 @@ from onegood._exchange.network import Network
 Held = dict[tuple[int, Member], int]
 
 # An agent's part in a path: its taker, the good that it gives up, and the good that it takes.
-Step = tuple[int, int | None, int | None]
+Trade = tuple[int, int | None, int | None]
 
 
-class Wiring(ABC):
+class AgentArcs(ABC):
     """One agent's part of the network, kept true to the agent's valuation and bundle."""
 
     __slots__ = ("limit", "node")
@@ -43,7 +43,7 @@ class Wiring(ABC):
         """Adds as many of these copies as fit, the earlier first, and returns them."""
 
     @abstractmethod
-    def trade(self, steps: Sequence[Step]) -> None:
+    def trade(self, steps: Sequence[Trade]) -> None:
         """Takes the agent's steps along one shortest path, and redraws the arcs."""
 
     def take(self, good: int) -> bool:
@@ -52,11 +52,11 @@ class Wiring(ABC):
             self.trade([(self.node, None, good)])
         return is_real
 
-    def leeway(self, good: int) -> tuple[int, int]:
+    def bulk_range(self, good: int) -> tuple[int, int]:
         """The copies that `hold` could take away at once, and add. 0 where they are always few."""
         return 0, 0
 
-    def members_in(self, step: Step) -> tuple[Member, Member]:
+    def members_in(self, step: Trade) -> tuple[Member, Member]:
         """The member that would give up a copy in `step`, and the one that would take one."""
         return None, None
 
@@ -89,19 +89,19 @@ class Wiring(ABC):
         """
 
     @abstractmethod
-    def admit(self, good: int, wanted_by: Sequence[Member]) -> bool:
+    def add_good(self, good: int, wanted_by: Sequence[Member]) -> bool:
         """Takes in a good that passed `check`. True if that redrew arcs between other goods."""
 
     @abstractmethod
-    def dismiss(self, good: int) -> None:
+    def remove_good(self, good: int) -> None:
         """Forgets a good that is about to go, and that nobody holds. It may be told twice."""
 
     @abstractmethod
-    def dismantle(self) -> None:
+    def remove_all(self) -> None:
         """Removes all of its arcs and circuits."""
 
 
-class CountingWiring(Wiring):
+class CountingArcs(AgentArcs):
     """For an agent with no members, whose holdings are just counts."""
 
     __slots__ = ("_bundle", "_locked", "_network")
@@ -140,7 +140,7 @@ class CountingWiring(Wiring):
                 left -= room
         return kept
 
-    def trade(self, steps: Sequence[Step]) -> None:
+    def trade(self, steps: Sequence[Trade]) -> None:
         copies = {}
         for _, gives, takes in steps:
             if gives is not None:

@@ -6,23 +6,23 @@ it could replace has a node of its own, which takes it.
 
 from collections.abc import Iterable, Set
 
-from onegood._exchange.agent_arcs import CountingWiring
-from onegood._exchange.goods_index import Catalogue
+from onegood._exchange.agent_arcs import CountingArcs
+from onegood._exchange.goods_index import GoodsIndex
 
 _NOTHING: frozenset[int] = frozenset()
 
 
-class CircuitWiring(CountingWiring):
-    def __init__(self, catalogue: Catalogue, node: int) -> None:
-        super().__init__(catalogue.network, node)
-        self._catalogue = catalogue
+class CircuitArcs(CountingArcs):
+    def __init__(self, index: GoodsIndex, node: int) -> None:
+        super().__init__(index.network, node)
+        self._index = index
         self._circuit_of: dict[int, int] = {}  # by held good
         self._takers: dict[int, Set[int]] = {}  # by good
 
-    def dismiss(self, good: int) -> None:
+    def remove_good(self, good: int) -> None:
         self._draw(good, _NOTHING)
 
-    def dismantle(self) -> None:
+    def remove_all(self) -> None:
         self._network.isolate(self.node)
         for circuit in self._circuit_of.values():
             self._network.close_circuit(circuit)

@@ -5,8 +5,8 @@ from typing import Any, Protocol, TypeVar
 
 from onegood._base.goods import Good, Pattern
 from onegood._base.holdings import Holdings
-from onegood._exchange.agent_arcs import Held, Wiring
-from onegood._exchange.network import Network, Shelf
+from onegood._exchange.agent_arcs import AgentArcs, Held
+from onegood._exchange.network import Biclique, Network
 
 T = TypeVar("T")
 
@@ -14,7 +14,7 @@ T = TypeVar("T")
 class Subscriber(Protocol):
     """Follows the goods that match a pattern, on behalf of many agents."""
 
-    def concerned(self, good: Good) -> Iterable[Wiring]:
+    def concerned(self, good: Good) -> Iterable[AgentArcs]:
         """The agents that must look at this arriving good one by one."""
 
     def add(self, good: int) -> None: ...
@@ -22,16 +22,18 @@ class Subscriber(Protocol):
     def remove(self, good: int) -> None: ...
 
 
-class Catalogue:
+class GoodsIndex:
     def __init__(self, network: Network) -> None:
         self.network = network
         self.goods: dict[int, Good] = {}
         self.by_id: dict[str, Good] = {}
         self.node: dict[str, int] = {}
         self.agent_ids: dict[int, str] = {}  # by node, for messages
-        self.attentive: dict[Wiring, None] = {}  # agents that hear of every good and every copy
+        self.told_of_every_good: dict[
+            AgentArcs, None
+        ] = {}  # agents that hear of every good and every copy
         self.scratch: dict[object, Any] = {}  # answers that agents share within one step
-        self._naming: dict[str, list[Wiring]] = {}  # by good's id, whether or not it is here
+        self._naming: dict[str, list[AgentArcs]] = {}  # by good's id, whether or not it is here
         self._tagged: dict[tuple[str, str], set[int]] = {}
         self._subscribers: dict[tuple[str, str] | None, list[tuple[Pattern, Subscriber]]] = {}
         self._shared: dict[object, Any] = {}
@@ -51,34 +53,34 @@ class Catalogue:
             self._tagged[tag].remove(node)
         for subscriber in self._subscribed_to(good):
             subscriber.remove(node)
-        self.network.unstock(node)
+        self.network.remove_from_bicliques(node)
 
     def recount(self, node: int, copies: int) -> None:
         good = self.goods[node] = self.goods[node].with_copies(copies)
         self.by_id[good.id] = good
 
-    def enrol(self, wiring: Wiring) -> None:
+    def register(self, arcs: AgentArcs) -> None:
         """It will hear when the goods that it names come or go. A batch needs none of this."""
-        for name in wiring.names():
-            self._naming.setdefault(name, []).append(wiring)
+        for name in arcs.names():
+            self._naming.setdefault(name, []).append(arcs)
 
-    def enrol_for(self, name: str, wirings: Iterable[Wiring]) -> None:
-        self._naming[name] = list(dict.fromkeys([*self._naming.get(name, ()), *wirings]))
+    def register_for(self, name: str, agents: Iterable[AgentArcs]) -> None:
+        self._naming[name] = list(dict.fromkeys([*self._naming.get(name, ()), *agents]))
 
-    def strike_off(self, wiring: Wiring) -> None:
-        self.attentive.pop(wiring, None)
-        for name in wiring.names():
-            self._naming[name].remove(wiring)
+    def unregister(self, arcs: AgentArcs) -> None:
+        self.told_of_every_good.pop(arcs, None)
+        for name in arcs.names():
+            self._naming[name].remove(arcs)
 
-    def naming(self, good: str) -> list[Wiring]:
-        return [*self._naming.get(good, ()), *self.attentive]
+    def naming(self, good: str) -> list[AgentArcs]:
+        return [*self._naming.get(good, ()), *self.told_of_every_good]
 
-    def concerned(self, good: Good) -> list[Wiring]:
+    def concerned(self, good: Good) -> list[AgentArcs]:
         """The agents whose valuations must look at a new good."""
-        wirings = self.naming(good.id)
+        agents = self.naming(good.id)
         for subscriber in self._subscribed_to(good):
-            wirings.extend(subscriber.concerned(good))
-        return wirings
+            agents.extend(subscriber.concerned(good))
+        return agents
 
     def find(self, ids: Iterable[str]) -> set[int]:
         """Those of the goods with these ids that are here."""
@@ -109,9 +111,9 @@ class Catalogue:
             if self.goods[node].matches(pattern):
                 subscriber.add(node)
 
-    def shelf(self, pattern: Pattern) -> Shelf:
+    def biclique(self, pattern: Pattern) -> Biclique:
         """The one shelf with all the goods that match."""
-        return self.shared((_Stocker, pattern), lambda: _Stocker(self, pattern)).shelf
+        return self.shared((_Stocker, pattern), lambda: _Stocker(self, pattern)).biclique
 
     def shared(self, key: object, build: Callable[[], T]) -> T:
         """The one object that all agents with an equal `key` use."""
@@ -132,16 +134,16 @@ class Catalogue:
 
 
 class _Stocker:
-    def __init__(self, catalogue: Catalogue, pattern: Pattern) -> None:
-        self.shelf = Shelf()
-        self._network = catalogue.network
-        catalogue.subscribe(pattern, self)
+    def __init__(self, index: GoodsIndex, pattern: Pattern) -> None:
+        self.biclique = Biclique()
+        self._network = index.network
+        index.subscribe(pattern, self)
 
-    def concerned(self, good: Good) -> Iterable[Wiring]:
+    def concerned(self, good: Good) -> Iterable[AgentArcs]:
         return ()
 
     def add(self, good: int) -> None:
-        self._network.stock(self.shelf, good)
+        self._network.add_to_biclique(self.biclique, good)
 
     def remove(self, good: int) -> None:
         """The network takes a good off its shelves by itself."""

@@ -8,31 +8,31 @@ through the swapped goods, so guesses obey the prices and the distance labels as
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
 from onegood._base.holdings import Bundle, Member, add_to
-from onegood._exchange.agent_arcs import Step
-from onegood._exchange.circuits import CircuitWiring
-from onegood._exchange.goods_index import Catalogue
+from onegood._exchange.agent_arcs import Trade
+from onegood._exchange.circuits import CircuitArcs
+from onegood._exchange.goods_index import GoodsIndex
 
 
-class GuessingWiring(CircuitWiring):
+class GuessedArcs(CircuitArcs):
     def __init__(
         self,
-        catalogue: Catalogue,
+        index: GoodsIndex,
         node: int,
         rank: Callable[[Bundle], int],
         usable: Iterable[str] | None = None,
     ) -> None:
         """`usable`, if it is known, has all the goods that are worth anything."""
-        super().__init__(catalogue, node)
+        super().__init__(index, node)
         self._rank = rank
         self._names = frozenset(usable or ())
-        self._known = set(catalogue.goods) if usable is None else catalogue.find(self._names)
+        self._known = set(index.goods) if usable is None else index.find(self._names)
         self._held_by: dict[int, int] = {}  # the good of each circuit
         self._confirmed: set[tuple[int, int]] = set()  # since the bundle last changed
         self._swept: set[int] = set()  # the takers whose goods were asked about together, likewise
-        catalogue.network.has_guesses = True
+        index.network.has_guesses = True
         if usable is None:
-            catalogue.attentive[self] = None
-            self._guess_usable(list(catalogue.goods))
+            index.told_of_every_good[self] = None
+            self._guess_usable(list(index.goods))
         else:
             for good in self._known:
                 self._draw_replacing(good, None)
@@ -40,14 +40,14 @@ class GuessingWiring(CircuitWiring):
     def names(self) -> Collection[str]:
         return self._names
 
-    def admit(self, good: int, wanted_by: Sequence[Member]) -> bool:
+    def add_good(self, good: int, wanted_by: Sequence[Member]) -> bool:
         if good not in self._known:
             self._known.add(good)
             self._draw_replacing(good, None)
         return False
 
-    def dismiss(self, good: int) -> None:
-        super().dismiss(good)
+    def remove_good(self, good: int) -> None:
+        super().remove_good(good)
         self._known.discard(good)
 
     def confirm(self, taker: int, good: int) -> bool:
@@ -72,7 +72,7 @@ class GuessingWiring(CircuitWiring):
                 self._draw(other, self._takers[other] - {taker})
         return False
 
-    def trade(self, steps: Sequence[Step]) -> None:
+    def trade(self, steps: Sequence[Trade]) -> None:
         for taker, gives, takes in sorted(steps, key=lambda step: step[0] == self.node):
             if taker != self.node and gives is not None and takes is not None:
                 self._swap(gives, takes)
@@ -132,5 +132,5 @@ class GuessingWiring(CircuitWiring):
         return self._rank(self._in_ids(bundle))
 
     def _in_ids(self, bundle: Mapping[int, int]) -> Bundle:
-        goods = self._catalogue.goods
+        goods = self._index.goods
         return {goods[good].id: copies for good, copies in bundle.items()}

@@ -24,7 +24,7 @@ _SAMPLE = 12
 _NODE_COST = 4  # of finding its arcs in memory, in arcs followed
 
 
-class Shelf:
+class Biclique:
     """Arcs from each of `takers` to each of `goods`, stored as a sum and not as a product."""
 
     __slots__ = ("goods", "takers")
@@ -35,35 +35,37 @@ class Shelf:
 
 
 # For each shelf that a traversal has met, the far ends that it has yet to reach.
-Unreached = dict[Shelf, set[int]]
+Unreached = dict[Biclique, set[int]]
 
 
-class Arcs:
+class Adjacency:
     """The graph, seen in one direction. Loops over whole levels are left to set operations."""
 
-    __slots__ = ("_sides", "barred", "direct", "shelves")
+    __slots__ = ("_sides", "barred", "bicliques", "direct")
 
     def __init__(self, near: str, far: str) -> None:
         self.direct: list[set[int]] = []
-        self.shelves: dict[int, dict[Shelf, None]] = {}  # in order, for a batch to be repeatable
+        self.bicliques: dict[
+            int, dict[Biclique, None]
+        ] = {}  # in order, for a batch to be repeatable
         self.barred: dict[int, set[int]] = {}  # node -> far ends that its shelves do not lead to
-        self._sides: Callable[[Shelf], tuple[set[int], set[int]]] = attrgetter(near, far)
+        self._sides: Callable[[Biclique], tuple[set[int], set[int]]] = attrgetter(near, far)
 
     def expand(self, nodes: set[int], unreached: Unreached) -> set[int]:
         """The nodes one arc on. A traversal passes one `unreached`, to pay for each shelf once."""
         reached: set[int] = set().union(*map(self.direct.__getitem__, nodes))
-        for shelf in self._shelves_of(nodes):
-            near, far = self._sides(shelf)
-            if left := unreached.get(shelf, far):
-                unreached[shelf] = self._barred_to_all(near & nodes, left)
-                reached |= left - unreached[shelf]
+        for biclique in self._bicliques_of(nodes):
+            near, far = self._sides(biclique)
+            if left := unreached.get(biclique, far):
+                unreached[biclique] = self._barred_to_all(near & nodes, left)
+                reached |= left - unreached[biclique]
         return reached
 
     def among(self, nodes: set[int], candidates: set[int]) -> set[int]:
         """The `candidates` that are one arc on from `nodes`."""
         touching = filterfalse(candidates.isdisjoint, map(self.direct.__getitem__, nodes))
         found: set[int] = set().union(*map(candidates.intersection, touching))
-        for near, far in map(self._sides, self._shelves_of(nodes)):
+        for near, far in map(self._sides, self._bicliques_of(nodes)):
             if ends := far & candidates:
                 found |= ends - self._barred_to_all(near & nodes, ends)
         return found
@@ -71,14 +73,14 @@ class Arcs:
     def cost(self, nodes: set[int]) -> int:
         """About how many arcs `expand` would follow, going by a few of the nodes."""
         sample = set(islice(nodes, _SAMPLE)) if len(nodes) > _SAMPLE else nodes
-        shelved = sum(len(self._sides(shelf)[1]) for shelf in self._shelves_of(sample))
+        shelved = sum(len(self._sides(biclique)[1]) for biclique in self._bicliques_of(sample))
         direct = sum(map(len, map(self.direct.__getitem__, sample))) + _NODE_COST * len(sample)
         return direct * len(nodes) // len(sample) + shelved
 
-    def _shelves_of(self, nodes: set[int]) -> Iterable[Shelf]:
-        if not self.shelves:
+    def _bicliques_of(self, nodes: set[int]) -> Iterable[Biclique]:
+        if not self.bicliques:
             return ()
-        return set[Shelf]().union(*filter(None, map(self.shelves.get, nodes)))
+        return set[Biclique]().union(*filter(None, map(self.bicliques.get, nodes)))
 
     def _barred_to_all(self, nodes: set[int], ends: set[int]) -> set[int]:
         for node in nodes:
@@ -91,12 +93,12 @@ class Network:
     """The nodes, and their arcs both ways."""
 
     def __init__(self) -> None:
-        self.forward = Arcs("takers", "goods")
-        self.backward = Arcs("goods", "takers")
+        self.forward = Adjacency("takers", "goods")
+        self.backward = Adjacency("goods", "takers")
         self.owner: list[int] = []  # a taker's agent; a good's is itself
         self.order: list[int] = []  # by owner, and then by a circuit's place within its agent
         self.opened: list[int] = []  # circuits with new arcs, until they get a price or a label
-        self.has_guesses = False  # arcs that may prove false: see `Wiring.confirm`
+        self.has_guesses = False  # arcs that may prove false: see `AgentArcs.confirm`
         self._closed: list[int] = []
 
     def __len__(self) -> int:
@@ -132,8 +134,8 @@ class Network:
         for good in forward.direct[taker]:
             backward.direct[good].remove(taker)
         forward.direct[taker], backward.direct[taker] = set(), set()
-        for shelf in forward.shelves.pop(taker, ()):
-            shelf.takers.remove(taker)
+        for biclique in forward.bicliques.pop(taker, ()):
+            biclique.takers.remove(taker)
         for good in forward.barred.pop(taker, ()):
             backward.barred[good].remove(taker)
 
@@ -171,25 +173,25 @@ class Network:
         heads[head].add(tail)
         tails[tail].add(head)
 
-    def stock(self, shelf: Shelf, good: int) -> None:
-        shelf.goods.add(good)
-        self.backward.shelves.setdefault(good, {})[shelf] = None
+    def add_to_biclique(self, biclique: Biclique, good: int) -> None:
+        biclique.goods.add(good)
+        self.backward.bicliques.setdefault(good, {})[biclique] = None
 
-    def unstock(self, good: int) -> None:
-        for shelf in self.backward.shelves.pop(good, ()):
-            shelf.goods.remove(good)
+    def remove_from_bicliques(self, good: int) -> None:
+        for biclique in self.backward.bicliques.pop(good, ()):
+            biclique.goods.remove(good)
         for taker in self.backward.barred.pop(good, ()):
             self.forward.barred[taker].remove(good)
 
-    def link_shelf(self, taker: int, shelf: Shelf, but: Iterable[int] = ()) -> None:
-        shelf.takers.add(taker)
-        self.forward.shelves.setdefault(taker, {})[shelf] = None
+    def link_biclique(self, taker: int, biclique: Biclique, but: Iterable[int] = ()) -> None:
+        biclique.takers.add(taker)
+        self.forward.bicliques.setdefault(taker, {})[biclique] = None
         for good in but:
             self.bar(taker, good)
 
-    def unlink_shelf(self, taker: int, shelf: Shelf, but: Iterable[int] = ()) -> None:
-        shelf.takers.remove(taker)
-        del self.forward.shelves[taker][shelf]
+    def unlink_biclique(self, taker: int, biclique: Biclique, but: Iterable[int] = ()) -> None:
+        biclique.takers.remove(taker)
+        del self.forward.bicliques[taker][biclique]
         for good in but:
             self.forward.barred[taker].remove(good)
             self.backward.barred[good].remove(taker)

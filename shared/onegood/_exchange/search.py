@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from onegood._exchange.network import Arcs, Network, Unreached
+from onegood._exchange.network import Adjacency, Network, Unreached
 
 # Goods and takers in turn. It starts at an agent that gains or at a good whose copy goes, and ends
 # at a good whose copy is free or at an agent that loses.
@@ -17,12 +17,12 @@ class Cut(NamedTuple):
 
 
 class _Side:
-    def __init__(self, arcs: Arcs, start: set[int]) -> None:
-        self.arcs = arcs
+    def __init__(self, adjacency: Adjacency, start: set[int]) -> None:
+        self.adjacency = adjacency
         self.levels = [start]
         self.seen: set[int] = set()  # the levels that were expanded
         self.reached: list[set[int]] = []  # from each of them, within the region or not
-        self.cost = arcs.cost(start)  # of the levels so far, and of the next
+        self.cost = adjacency.cost(start)  # of the levels so far, and of the next
         self.unreached: Unreached = {}
 
 
@@ -33,16 +33,16 @@ def search(network: Network, starts: set[int], ends: set[int], region: set[int])
         side, other = (ahead, behind) if ahead.cost <= behind.cost else (behind, ahead)
         last, facing = side.levels[-1], other.levels[-1]
         # The last expansion is by far the largest, so first look at whether it would be the last.
-        if meeting := side.arcs.among(last, facing):
+        if meeting := side.adjacency.among(last, facing):
             side.levels.append(meeting)
             return _first_path(network, ahead.levels, meeting, behind.levels)
         side.seen |= last
-        side.reached.append(reached := side.arcs.expand(last, side.unreached))
+        side.reached.append(reached := side.adjacency.expand(last, side.unreached))
         level = (reached & region) - side.seen
         if not level:
             return Cut(side.seen, set[int]().union(*side.reached) - region)
         side.levels.append(level)
-        side.cost += side.arcs.cost(level)
+        side.cost += side.adjacency.cost(level)
 
 
 def _first_path(

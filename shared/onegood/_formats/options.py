@@ -11,7 +11,7 @@ from onegood._base.models import Model
 TABLES = ("goods", "agents", "wants")
 
 
-class Options(Model):
+class ReadOptions(Model):
     """Each value is the text that a user types. A column is a header, a letter or a number."""
 
     rule: str | None = Field(

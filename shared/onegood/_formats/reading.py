@@ -8,12 +8,12 @@ from onegood._base.errors import InvalidInput, listing, quote, within
 from onegood._base.json import Json
 from onegood._formats.files import opened
 from onegood._formats.files.base import Context, Sheet, Source, check_spelled_out
-from onegood._formats.options import TABLES, Options
+from onegood._formats.options import TABLES, ReadOptions
 from onegood._formats.terms import chosen_rule
 from onegood._limits import UNLIMITED, Limits
 from onegood._model.problem import Problem
 
-__all__ = ["PARTS", "Options", "Reading", "Source", "read", "read_apportionment"]
+__all__ = ["PARTS", "ReadOptions", "Reading", "Source", "read", "read_apportionment"]
 
 PARTS = ("file", *TABLES)
 
@@ -23,7 +23,9 @@ class Reading(NamedTuple):
     notes: list[str]
 
 
-def read(sources: Mapping[str, Source], options: Options, limits: Limits = UNLIMITED) -> Reading:
+def read(
+    sources: Mapping[str, Source], options: ReadOptions, limits: Limits = UNLIMITED
+) -> Reading:
     """`sources` are by the names in `PARTS`.
 
     "file" is a whole problem, a workbook or a table of wants. What is ambiguous raises
@@ -49,7 +51,7 @@ def read(sources: Mapping[str, Source], options: Options, limits: Limits = UNLIM
     return _finished(content | rule, sources[main], context)
 
 
-def read_apportionment(source: Source, seats: int, options: Options) -> Reading:
+def read_apportionment(source: Source, seats: int, options: ReadOptions) -> Reading:
     """Identical seats among the rows of one table of names and weights."""
     from onegood._formats.tables.problem import apportionment_in
 
@@ -69,7 +71,7 @@ def _check_parts(sources: Mapping[str, Source]) -> None:
 
 def _sheets(source: Source, context: Context) -> list[Sheet]:
     # With no flags that a whole problem would refuse, so that the fault named is the real one.
-    options = Options(encoding=context.options.encoding, delimiter=context.options.delimiter)
+    options = ReadOptions(encoding=context.options.encoding, delimiter=context.options.delimiter)
     content = opened(source, Context(options, context.limits, context.notes))
     if not isinstance(content, list):
         raise InvalidInput(f"{source.place}: expected a table, but this is a whole problem")

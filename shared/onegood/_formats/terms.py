@@ -10,7 +10,7 @@ from onegood._base.errors import InvalidInput, quote, within
 from onegood._base.json import Json
 from onegood._base.models import validated
 from onegood._base.numbers import LARGEST_COUNT, exact
-from onegood._formats.options import Options, flag
+from onegood._formats.options import ReadOptions, flag
 from onegood._limits import Limits
 from onegood._rules import AnyRule
 
@@ -23,7 +23,7 @@ class Terms(NamedTuple):
     quotas: tuple[Json, ...] = ()
 
     @classmethod
-    def of(cls, options: Options) -> Self:
+    def of(cls, options: ReadOptions) -> Self:
         def count(field: str) -> int | None:
             text = getattr(options, field)
             return None if text is None else count_in(text, flag(field))
@@ -65,7 +65,7 @@ def chosen_rule(rule: str | None, limits: Limits) -> Json:
         return {"rule": validated(TypeAdapter(AnyRule).validate_python, rule)}
 
 
-def accepted_names(options: Options) -> list[str]:
+def accepted_names(options: ReadOptions) -> list[str]:
     return [name.strip() for names in options.accept for name in names.split(",") if name.strip()]
 
 

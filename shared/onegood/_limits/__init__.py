@@ -2,6 +2,6 @@
 
 from onegood._limits.bounds import OverLimit
 from onegood._limits.checks import UNLIMITED, Limits
-from onegood._limits.json_size import Gauge
+from onegood._limits.json_size import JsonSizeCounter
 
-__all__ = ["UNLIMITED", "Gauge", "Limits", "OverLimit"]
+__all__ = ["UNLIMITED", "JsonSizeCounter", "Limits", "OverLimit"]

@@ -8,7 +8,7 @@ from onegood._base.collector import collector_paused
 from onegood._base.errors import within as located
 from onegood._limits import sizes
 from onegood._limits.bounds import Bounds
-from onegood._limits.problem_size import Census, screen
+from onegood._limits.problem_size import ProblemSize, screen
 from onegood._model.problem import Problem
 from onegood._updates import Update, parse_update
 
@@ -35,13 +35,13 @@ class Limits(Bounds):
         self.check_update(data, within)
         return parse_update(data, within)
 
-    def check_problem(self, problem: Problem) -> Census | None:
+    def check_problem(self, problem: Problem) -> ProblemSize | None:
         """Gives what it counted, if there are limits."""
         if self is UNLIMITED:
             return None
         sizes.check_problem(self, problem)
         with collector_paused():
-            return Census(problem, self)
+            return ProblemSize(problem, self)
 
     def check_update(self, update: object, within: str = "") -> None:
         with located(within) if within else nullcontext():

@@ -45,7 +45,7 @@ class _Open:
     commas: int = 0
 
 
-class Gauge:
+class JsonSizeCounter:
     """Takes one body in chunks of any size, and raises as soon as it is sure to be too much."""
 
     def __init__(self, limits: Bounds) -> None:

@@ -23,9 +23,9 @@ class _Tally:
         # Goods by their shelf's hash. With no quotas there is one shelf, even for no goods.
         self.shelves: dict[int, int] = {} if view.scopes else {0: 1}
 
-    def shelf_of(self, good: Good) -> int | None:
+    def biclique_of(self, good: Good) -> int | None:
         view = self.view
-        return hash(view.shelf_of(good)) if view.scopes and good.matches(view.pattern) else None
+        return hash(view.biclique_of(good)) if view.scopes and good.matches(view.pattern) else None
 
     def links(self, users: int) -> int:
         return self.goods * self.breadth + users * len(self.shelves) if users else 0
@@ -64,7 +64,7 @@ class Views:
     def growth_by(self, good: Good) -> int:
         growth = 0
         for tally in self._triggered_by(good):
-            shelf = tally.shelf_of(good)
+            shelf = tally.biclique_of(good)
             is_new = shelf is not None and shelf not in tally.shelves
             growth += tally.breadth + is_new * tally.users
         return growth
@@ -99,7 +99,7 @@ class Views:
             self.links -= tally.links(tally.users)
             self.wants += change * tally.users
             tally.goods += change
-            if (shelf := tally.shelf_of(good)) is not None:
+            if (shelf := tally.biclique_of(good)) is not None:
                 add_to(tally.shelves, shelf, change)
             self.links += tally.links(tally.users)
 
@@ -112,7 +112,7 @@ class Views:
         for goods in self._candidates(view):
             tally.goods += len(goods)
             for good in goods.values() if view.scopes else ():
-                if (shelf := tally.shelf_of(good)) is not None:
+                if (shelf := tally.biclique_of(good)) is not None:
                     add_to(tally.shelves, shelf, 1)
         return tally
 

@@ -43,7 +43,7 @@ class Totals(NamedTuple):
         return min(self.copies, self.own_links + shared_wants)
 
 
-class Census:
+class ProblemSize:
     def __init__(self, problem: Problem, limits: Bounds) -> None:
         """Raises `OverLimit`, and does so before any work that the limits would forbid."""
         self.totals, self._views, users = _admitted(problem, limits, NO_LIMIT)

@@ -17,11 +17,11 @@ from onegood._checks.verify import verify
 from onegood._live.solver import LiveSolver
 from onegood._log.entries import Head, follows
 from onegood._log.ledger import Ledger
-from onegood._model.allocation import Shares
+from onegood._model.allocation import Allocation
 from onegood._model.findings import Verdict
 from onegood._model.problem import Problem
 from onegood._model.results import Entry, Move, Result
-from onegood._solver.state import unwatched
+from onegood._solver.state import ignore_progress
 from onegood._updates import parse_update
 from onegood._updates.base import require
 
@@ -114,7 +114,7 @@ def _add(solver: LiveSolver | None, entry: Json) -> LiveSolver:
             if entry["update"].get("type") != "create":
                 raise InvalidInput('a log begins with an update of the type "create"')
             problem = Problem.model_validate(entry["update"].get("problem"))
-        solver = LiveSolver(Ledger(problem, Shares({}, {}), head))
+        solver = LiveSolver(Ledger(problem, Allocation({}, {}), head))
     ledger = solver.ledger
     try:
         if entry["status"] == "rejected":
@@ -124,14 +124,14 @@ def _add(solver: LiveSolver | None, entry: Json) -> LiveSolver:
             return solver
         if seq > 1:
             update = parse_update(entry["update"])
-            if solver.repeat(entry, update, unwatched):
+            if solver.repeat(entry, update, ignore_progress):
                 return solver
-            update.edit(ledger.draft)
+            update.edit(ledger.edited)
         _check_moves(ledger, entry)
     except InvalidInput as error:
         raise _Faulty(f"entry {seq} is impossible: {error}") from None
     for move in entry["moves"]:
-        ledger.shares.move(move)
+        ledger.allocation.move(move)
     _judge(ledger, seq)
     ledger.seal(entry)
     return solver
@@ -147,7 +147,7 @@ def _has_function(data: object) -> bool:
 
 def _check_moves(ledger: Ledger, entry: Json) -> None:
     """In the edited problem, nobody gives what it lacks or what is locked; the changes add up."""
-    shares, gains = ledger.shares, dict[str, int]()
+    allocation, gains = ledger.allocation, dict[str, int]()
     given: dict[tuple[str, str, str | None], int] = {}
     for move in entry["moves"]:
         good, giver, taker, copies = (move[field] for field in ("good", "from", "to", "copies"))
@@ -156,16 +156,16 @@ def _check_moves(ledger: Ledger, entry: Json) -> None:
         if giver is not None:
             member = move.get("from_member")
             given[giver, good, member] = given.get((giver, good, member), 0) + copies
-            locked = ledger.draft.locks(giver).get((good, member), 0)
-            if given[giver, good, member] > shares.held(giver, good, member) - locked:
+            locked = ledger.edited.locks(giver).get((good, member), 0)
+            if given[giver, good, member] > allocation.held(giver, good, member) - locked:
                 raise InvalidInput(f"{quote(giver)} has no unlocked {quote(good)} to give")
             gains[giver] = gains.get(giver, 0) - copies
         if taker is not None:
-            require("agent", taker, ledger.draft.agents, "moves")
-            require("good", good, ledger.draft.goods, "moves")
-            ledger.draft.agents[taker].valuation.check_member(move.get("to_member"))
+            require("agent", taker, ledger.edited.agents, "moves")
+            require("good", good, ledger.edited.goods, "moves")
+            ledger.edited.agents[taker].valuation.check_member(move.get("to_member"))
             gains[taker] = gains.get(taker, 0) + copies
-    before = {agent: shares.utilities.get(agent, 0) for agent in gains}
+    before = {agent: allocation.utilities.get(agent, 0) for agent in gains}
     changes = {
         (agent, before[agent], before[agent] + gain) for agent, gain in gains.items() if gain
     }
@@ -175,24 +175,24 @@ def _check_moves(ledger: Ledger, entry: Json) -> None:
 
 def _judge(ledger: Ledger, seq: int) -> Verdict:
     # Not the ledger's result, which would hide what departed agents were left holding.
-    bundles, members = ledger.shares.bundles, ledger.shares.members
+    bundles, members = ledger.allocation.bundles, ledger.allocation.members
     agents = [{"id": a, "bundle": bundles[a], "members": members.get(a)} for a in bundles]
-    if not (verdict := verify(ledger.draft.problem(), {"agents": agents})):
+    if not (verdict := verify(ledger.edited.problem(), {"agents": agents})):
         raise _Faulty(f"after entry {seq}, {verdict.detail}", verdict.exchange)
     return verdict
 
 
 def _compare(ledger: Ledger, given: GivenResult) -> None:
     listed = {share.id: share for share in given.agents}
-    for agent in {**ledger.draft.agents, **listed}:
-        share, members = listed.get(agent), ledger.shares.members.get(agent, {})
+    for agent in {**ledger.edited.agents, **listed}:
+        share, members = listed.get(agent), ledger.allocation.members.get(agent, {})
         bundle = {good: copies for good, copies in share.bundle.items() if copies} if share else {}
-        if bundle != ledger.shares.bundles.get(agent, {}) or (
+        if bundle != ledger.allocation.bundles.get(agent, {}) or (
             share and share.members is not None and share.housed() != members
         ):
             raise _Faulty(
                 f"the moves up to entry {ledger.head.version} give {quote(agent)} "
                 "another bundle than the result does"
             )
-    if not (verdict := verify(ledger.draft.problem(), given.model_dump())):
+    if not (verdict := verify(ledger.edited.problem(), given.model_dump())):
         raise _Faulty(f"at entry {ledger.head.version}, {verdict.detail}")

@@ -7,23 +7,23 @@ from onegood._base.errors import counted, listing, quote
 from onegood._base.holdings import Holdings
 from onegood._base.json import Json
 from onegood._base.numbers import spell
-from onegood._model.edited_problem import Draft
+from onegood._model.edited_problem import EditedProblem
 from onegood._model.moves import move
 from onegood._model.problem import Agent
 from onegood._model.report import share_of
 from onegood._rules.base import Rule, Strength, log
 from onegood._solver.rival import Rival
-from onegood._valuations.matroid import Stock
+from onegood._valuations.matroid import AvailableGoods
 
 _LARGEST_EXPONENT = 700  # of e, within a float
 _MOST_LIMITS_SAID = 3
 
 
-def explanation_of(draft: Draft, name: str, rival: Rival | None) -> Json:
+def explanation_of(edited: EditedProblem, name: str, rival: Rival | None) -> Json:
     """The JSON form of an `Explanation`."""
-    agent, stock, shares = draft.agent(name), Stock(draft.goods), draft.shares
-    share = share_of(agent, shares, stock.place)
-    matroid, holdings = agent.valuation.over(stock), shares.holdings(name)
+    agent, stock, allocation = edited.agent(name), AvailableGoods(edited.goods), edited.allocation
+    share = share_of(agent, allocation, stock.place)
+    matroid, holdings = agent.valuation.over(stock), allocation.holdings(name)
 
     def addable(locks: Holdings) -> list[str]:
         goods = matroid.addable(holdings, locks, stock.copies.keys())
@@ -32,28 +32,28 @@ def explanation_of(draft: Draft, name: str, rival: Rival | None) -> Json:
     def not_all_own(goods: list[str]) -> list[str]:
         return [good for good in goods if stock.copies[good] > share["bundle"].get(good, 0)]
 
-    taken = not_all_own(addable(draft.locks(name)))
+    taken = not_all_own(addable(edited.locks(name)))
     limits = matroid.limits(holdings)
     has = f"{quote(name)} has {counted(share['utility'], 'good')}"
     facts = {"agent": share.pop("id"), **share, "limits": limits, "taken": taken}
     facts |= {"claim": None, "rival": None, "exchange": []}
 
     if rival:
-        own = Strength(draft.rule, agent.weight, share["utility"])
-        other = draft.agents[rival.agent].weight, shares.utilities[rival.agent] - 1
-        against = Strength(draft.rule, *other)
+        own = Strength(edited.rule, agent.weight, share["utility"])
+        other = edited.agents[rival.agent].weight, allocation.utilities[rival.agent] - 1
+        against = Strength(edited.rule, *other)
         facts |= {
-            "claim": _claim(draft.rule, name, own),
-            "rival": _claim(draft.rule, rival.agent, against),
+            "claim": _claim(edited.rule, name, own),
+            "rival": _claim(edited.rule, rival.agent, against),
             "exchange": [move(*handover) for handover in rival.handovers],
         }
         reason = "tie" if own == against else "outclaimed"
         said = f"{has} and could use {_any_of(taken)}, but every copy is taken. "
-        said += _contest(draft.rule, name, own, rival, against)
+        said += _contest(edited.rule, name, own, rival, against)
     elif taken:
         reason = "locked"
         said = f"{has} and could use {_any_of(taken)}, but locks keep every copy where it is."
-    elif draft.locks(name) and (barred := not_all_own(addable({}))):
+    elif edited.locks(name) and (barred := not_all_own(addable({}))):
         reason = "locked"
         said = f"{has} and could use {_any_of(barred)}, but only by moving a copy that is locked "
         said += "to one of its members."
@@ -65,7 +65,7 @@ def explanation_of(draft: Draft, name: str, rival: Rival | None) -> Json:
     else:
         reason = "nothing_wanted"
         said = f"{has}, and there is nothing else that it could use."
-        if absent := _absent(draft, agent):
+        if absent := _absent(edited, agent):
             said += f" There is no copy of {_any_of(absent)}."
     return {**facts, "reason": reason, "sentence": said}
 
@@ -82,10 +82,10 @@ def _contest(rule: Rule, name: str, own: Strength, rival: Rival, against: Streng
     return said + tie if own == against else said
 
 
-def _absent(draft: Draft, agent: Agent) -> list[str]:
+def _absent(edited: EditedProblem, agent: Agent) -> list[str]:
     """The goods that it names, and that are not there or have no copies."""
     named = {good: None for ids, _ in agent.valuation.selections() for good in ids}
-    return [good for good in named if good not in draft.goods or not draft.goods[good].copies]
+    return [good for good in named if good not in edited.goods or not edited.goods[good].copies]
 
 
 def _any_of(goods: list[str]) -> str:

@@ -17,7 +17,7 @@ from onegood._model.problem import Problem
 from onegood._model.report import result_of
 from onegood._model.results import Entry, Result
 from onegood._solver.engine import Engine
-from onegood._solver.state import Progress, unwatched
+from onegood._solver.state import Progress, ignore_progress
 from onegood._updates import Update, parse_update
 
 
@@ -31,7 +31,7 @@ def solve(
     called with the fraction done, up to 1; whatever it raises stops the solve and reaches the
     caller.
     """
-    progress = progress or unwatched
+    progress = progress or ignore_progress
     with collector_paused():
         result = _solve(Problem.model_validate(problem), progress)
     progress(1.0)
@@ -42,7 +42,7 @@ def _solve(problem: Problem, progress: Progress) -> Result:
     """A call of its own, so that the engine is freed before the collector could walk through it."""
     engine = Engine(problem, progress)
     engine.solve(progress)
-    return Result.model_validate(result_of(problem, engine.shares()))
+    return Result.model_validate(result_of(problem, engine.allocation()))
 
 
 class Instance:
@@ -54,8 +54,8 @@ class Instance:
 
     def __init__(self, problem: Problem | Mapping[str, Any]) -> None:
         self._first = Problem.model_validate(_as_data(problem))
-        self._solver, entry = LiveSolver.create(self._first, unwatched)
-        self._solver.engine(unwatched)
+        self._solver, entry = LiveSolver.create(self._first, ignore_progress)
+        self._solver.engine(ignore_progress)
         self._log = [dumps(entry)]
         self._updates: list[Update] = []  # which JSON cannot hold where they have Python functions
 
@@ -67,20 +67,20 @@ class Instance:
     def apply(self, update: Mapping[str, Any]) -> Entry:
         """Applies an update whole and returns its entry, or raises `InvalidInput` and does not."""
         parsed = parse_update(_as_data(update))
-        entry = self._solver.apply(parsed, unwatched)
+        entry = self._solver.apply(parsed, ignore_progress)
         self._log.append(dumps(entry))
         self._updates.append(parsed)
         return Entry.model_validate(entry)
 
     def preview(self, update: Mapping[str, Any]) -> Entry:
         """The entry that `apply` would return now, or its `InvalidInput`. Changes nothing."""
-        return Entry.model_validate(self._solver.preview(parse_update(update), unwatched))
+        return Entry.model_validate(self._solver.preview(parse_update(update), ignore_progress))
 
     def explain(self, agent: str) -> Explanation:
         """Why the agent does not have one more good."""
         if not isinstance(agent, str):
             raise InvalidInput(f"agent: must be an id, as text, not {describe(agent)}")
-        return Explanation.model_validate(self._solver.explain(agent, unwatched))
+        return Explanation.model_validate(self._solver.explain(agent, ignore_progress))
 
     def result(self, version: int | None = None) -> Result:
         """The allocation, now or at a past version."""
@@ -89,7 +89,7 @@ class Instance:
 
     def problem(self, version: int | None = None) -> Problem:
         """The first problem with every update written into it, up to now or to a past version."""
-        return Problem.model_validate(_as_data(self._ledger_at(version).draft.problem()))
+        return Problem.model_validate(_as_data(self._ledger_at(version).edited.problem()))
 
     def entries(self, after: int = 0) -> list[Entry]:
         """The audit log's entries with `seq` above `after`."""

@@ -7,7 +7,7 @@ from onegood._base.errors import InvalidInput
 from onegood._base.holdings import Holder
 from onegood._base.json import Json
 from onegood._limits import UNLIMITED, Limits
-from onegood._limits.problem_size import Census, Overcounted
+from onegood._limits.problem_size import Overcounted, ProblemSize
 from onegood._live.explanation import explanation_of
 from onegood._log.entries import Head, applied, creation
 from onegood._log.ledger import BrokenChain, Ledger
@@ -15,7 +15,7 @@ from onegood._model.moves import changes_of, move, moves_of
 from onegood._model.problem import Problem
 from onegood._solver.engine import Engine
 from onegood._solver.state import Progress
-from onegood._solver.undo_log import Journal
+from onegood._solver.undo_log import UndoLog
 from onegood._updates import Update, parse_update
 from onegood._updates.base import require
 from onegood._updates.difference import Difference
@@ -30,46 +30,46 @@ class LiveSolver:
     """
 
     def __init__(
-        self, ledger: Ledger, engine: Engine | None = None, census: Census | None = None
+        self, ledger: Ledger, engine: Engine | None = None, problem_size: ProblemSize | None = None
     ) -> None:
         self.ledger = ledger
         self._engine = engine
-        self._census = census
+        self._problem_size = problem_size
 
     @classmethod
     def create(
         cls, problem: Problem, progress: Progress, limits: Limits = UNLIMITED
     ) -> tuple["LiveSolver", Json]:
         """Solves `problem`. The entry is the log's first."""
-        census = limits.check_problem(problem)
+        problem_size = limits.check_problem(problem)
         with collector_paused():
             engine = Engine(problem, progress)
             engine.solve(progress)
-            shares = engine.shares()
+            allocation = engine.allocation()
             changes = [
                 {"agent": agent, "before": 0, "after": utility}
-                for agent, utility in shares.utilities.items()
+                for agent, utility in allocation.utilities.items()
                 if utility
             ]
             moves = [
                 move(good, None, Holder(agent, member), copies)
-                for agent in shares.bundles
-                for (good, member), copies in shares.holdings(agent).items()
+                for agent in allocation.bundles
+                for (good, member), copies in allocation.holdings(agent).items()
             ]
             entry = applied(Head(), creation(problem), changes, moves, None)
-            ledger = Ledger(problem, shares, Head.after(entry))
+            ledger = Ledger(problem, allocation, Head.after(entry))
             if problem.lock_on_assign:
                 ledger.lock_given(moves)
                 engine.lock_all()
-            return cls(ledger, engine, census), entry
+            return cls(ledger, engine, problem_size), entry
 
     def engine(self, progress: Progress) -> Engine:
         """The engine, ready for an update."""
-        if self._engine is None or self._engine.is_worn():
-            self._engine, draft = None, self.ledger.draft
+        if self._engine is None or self._engine.has_too_many_dead_nodes():
+            self._engine, edited = None, self.ledger.edited
             with collector_paused():
-                engine = Engine(draft.problem(), progress)
-                engine.adopt((agent, draft.unlocked(agent)) for agent in draft.agents)
+                engine = Engine(edited.problem(), progress)
+                engine.adopt((agent, edited.unlocked(agent)) for agent in edited.agents)
             self._engine = engine
         if not self._engine.is_open:
             engine, self._engine = self._engine, None
@@ -78,18 +78,18 @@ class LiveSolver:
             self._engine = engine
         return self._engine
 
-    def census(self) -> Census:
+    def problem_size(self) -> ProblemSize:
         """Counted afresh only after loading. Ask for it then, or the next update waits for it."""
-        if self._census is None:
+        if self._problem_size is None:
             with collector_paused():
-                self._census = Census(self.ledger.draft.problem(), UNLIMITED)
-        return self._census
+                self._problem_size = ProblemSize(self.ledger.edited.problem(), UNLIMITED)
+        return self._problem_size
 
     def apply(self, update: Update, progress: Progress, limits: Limits = UNLIMITED) -> Json:
         """Applies the update whole. If anything is raised, nothing has changed."""
         change = self._admit(update, limits)
-        engine, journal, entry = self._perform(update, progress, None)
-        self._record(engine, journal, entry, update, change)
+        engine, undo_log, entry = self._perform(update, progress, None)
+        self._record(engine, undo_log, entry, update, change)
         return entry
 
     def repeat(self, entry: Json, update: Update, progress: Progress) -> bool:
@@ -97,32 +97,32 @@ class LiveSolver:
 
         An entry's moves depend only on the state before it, so the same release always agrees.
         """
-        engine, journal, own = self._perform(update, progress, entry["time"])
+        engine, undo_log, own = self._perform(update, progress, entry["time"])
         if agrees := bool(own["hash"] == entry["hash"]):
-            self._record(engine, journal, own, update)
+            self._record(engine, undo_log, own, update)
         return agrees
 
     def preview(self, update: Update, progress: Progress, limits: Limits = UNLIMITED) -> Json:
         """The entry that `apply` would make now."""
         self._admit(update, limits)
-        engine, journal, entry = self._perform(update, progress, None)
-        draft = self.ledger.draft
-        touched = journal.touched_agents() & draft.agents.keys()
-        held = sum(len(draft.shares.holdings(agent)) for agent in touched)
+        engine, undo_log, entry = self._perform(update, progress, None)
+        edited = self.ledger.edited
+        touched = undo_log.touched_agents() & edited.agents.keys()
+        held = sum(len(edited.allocation.holdings(agent)) for agent in touched)
         # Otherwise it is quicker to build the engine again, when it is next needed.
-        if not journal.changed_rule and held * _COST_OF_UNDOING < self.ledger.size():
-            agents = {name: (draft.agent(name), draft.unlocked(name)) for name in sorted(touched)}
-            engine.undo(journal, draft.goods, agents)
+        if not undo_log.changed_rule and held * _COST_OF_UNDOING < self.ledger.size():
+            agents = {name: (edited.agent(name), edited.unlocked(name)) for name in sorted(touched)}
+            engine.undo(undo_log, edited.goods, agents)
             self._engine = engine
         return entry
 
     def explain(self, agent: str, progress: Progress) -> Json:
-        require("agent", agent, self.ledger.draft.agents)
+        require("agent", agent, self.ledger.edited.agents)
         engine, self._engine = self.engine(progress), None
         rival = engine.rival(agent)
         self._engine = engine
         version = self.ledger.head.version
-        return {**explanation_of(self.ledger.draft, agent, rival), "version": version}
+        return {**explanation_of(self.ledger.edited, agent, rival), "version": version}
 
     def follow(self, entries: Iterable[Json], progress: Progress) -> None:
         """Catches up with entries that another process made, or raises `BrokenChain`.
@@ -145,43 +145,43 @@ class LiveSolver:
         if limits is UNLIMITED:
             return None
         limits.check_update(update)
-        census, change = self.census(), update.difference(self.ledger.draft)
+        problem_size, change = self.problem_size(), update.difference(self.ledger.edited)
         try:
-            census.check(change, limits)
+            problem_size.check(change, limits)
         except Overcounted:
-            self._census = None
-            self.census().check(change, limits)
+            self._problem_size = None
+            self.problem_size().check(change, limits)
         return change
 
     def _record(
         self,
         engine: Engine,
-        journal: Journal,
+        undo_log: UndoLog,
         entry: Json,
         update: Update,
         change: Difference | None = None,
     ) -> None:
-        census, self._census = self._census, None
-        if census:
-            census.add(change or update.difference(self.ledger.draft))
+        problem_size, self._problem_size = self._problem_size, None
+        if problem_size:
+            problem_size.add(change or update.difference(self.ledger.edited))
         self.ledger.record(entry, update)
-        self._census = census
-        if self.ledger.draft.lock_on_assign:
-            engine.lock_given(journal)
+        self._problem_size = problem_size
+        if self.ledger.edited.lock_on_assign:
+            engine.lock_given(undo_log)
         self._engine = engine
 
     def _perform(
         self, update: Update, progress: Progress, time: str | None
-    ) -> tuple[Engine, Journal, Json]:
+    ) -> tuple[Engine, UndoLog, Json]:
         """The caller puts the engine back once it agrees with the ledger again."""
-        draft = self.ledger.draft
-        update.check(draft)
+        edited = self.ledger.edited
+        update.check(edited)
         engine = self.engine(progress)
-        update.vet(draft, engine)
+        update.check_in_engine(edited, engine)
         self._engine = None
-        journal = engine.begin(progress)
-        update.perform(draft, engine)
-        changes = changes_of(journal.transfers, draft.shares.utilities)
-        moves = list(moves_of(journal.transfers))
+        undo_log = engine.begin(progress)
+        update.perform(edited, engine)
+        changes = changes_of(undo_log.transfers, edited.allocation.utilities)
+        moves = list(moves_of(undo_log.transfers))
         entry = applied(self.ledger.head, update.as_given(), changes, moves, time)
-        return engine, journal, entry
+        return engine, undo_log, entry

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from onegood._base.json import Json
 from onegood._log.entries import Head, follows
-from onegood._model.allocation import Shares
-from onegood._model.edited_problem import Draft
+from onegood._model.allocation import Allocation
+from onegood._model.edited_problem import EditedProblem
 from onegood._model.problem import Problem
 from onegood._model.report import result_of
 from onegood._updates import Update, parse_update
@@ -18,9 +18,9 @@ class BrokenChain(Exception):
 
 
 class Ledger:
-    def __init__(self, problem: Problem, shares: Shares, head: Head) -> None:
-        self.draft = Draft(problem, shares)
-        self.shares = shares
+    def __init__(self, problem: Problem, allocation: Allocation, head: Head) -> None:
+        self.edited = EditedProblem(problem, allocation)
+        self.allocation = allocation
         self.head = head
 
     @classmethod
@@ -28,18 +28,18 @@ class Ledger:
         """The state after a log's first entry. `problem`, if it is at hand, is the entry's."""
         _require_next(Head(), entry)
         problem = problem or Problem.model_validate(entry["update"]["problem"])
-        ledger = cls(problem, Shares({}, {}), Head())
+        ledger = cls(problem, Allocation({}, {}), Head())
         ledger.record(entry, None)
         return ledger
 
     @classmethod
     def restored(cls, snapshot: Json, head: Head) -> "Ledger":
-        shares = Shares(snapshot["bundles"], snapshot.get("members", {}))
-        return cls(Problem.model_validate(snapshot["problem"]), shares, head)
+        allocation = Allocation(snapshot["bundles"], snapshot.get("members", {}))
+        return cls(Problem.model_validate(snapshot["problem"]), allocation, head)
 
     def snapshot(self) -> Json:
-        problem, shares = self.draft.problem().as_given(), self.shares
-        return {"problem": problem, "bundles": shares.bundles, "members": shares.members}
+        problem, allocation = self.edited.problem().as_given(), self.allocation
+        return {"problem": problem, "bundles": allocation.bundles, "members": allocation.members}
 
     def read(self, entries: Iterable[Json]) -> None:
         """Adds stored entries, checking that each follows the last."""
@@ -50,14 +50,14 @@ class Ledger:
 
     def record(self, entry: Json, update: Update | None) -> None:
         if update:
-            update.edit(self.draft)
+            update.edit(self.edited)
         for move in entry["moves"]:
-            self.shares.move(move)
+            self.allocation.move(move)
         self.seal(entry)
 
     def seal(self, entry: Json) -> None:
         """Ends the recording of an entry whose moves are made."""
-        if self.draft.lock_on_assign:
+        if self.edited.lock_on_assign:
             self.lock_given(entry["moves"])
         self.head = Head.after(entry)
 
@@ -65,17 +65,17 @@ class Ledger:
         for move in moves:
             if (agent := move["to"]) is not None:
                 good, member = move["good"], move.get("to_member")
-                locked = self.draft.locks(agent).get((good, member), 0)
-                unlocked = self.shares.held(agent, good, member) - locked
-                self.draft.add_lock(agent, good, member, min(move["copies"], unlocked))
+                locked = self.edited.locks(agent).get((good, member), 0)
+                unlocked = self.allocation.held(agent, good, member) - locked
+                self.edited.add_lock(agent, good, member, min(move["copies"], unlocked))
 
     def size(self) -> int:
         """About what it costs to load or to keep, counted in agents, members and goods."""
-        members = sum(map(len, self.shares.members.values()))
-        return _OVERHEAD + len(self.draft.agents) + len(self.draft.goods) + members
+        members = sum(map(len, self.allocation.members.values()))
+        return _OVERHEAD + len(self.edited.agents) + len(self.edited.goods) + members
 
     def result(self) -> Json:
-        return {**result_of(self.draft.problem(), self.shares), "version": self.head.version}
+        return {**result_of(self.edited.problem(), self.allocation), "version": self.head.version}
 
 
 def _require_next(head: Head, entry: Json) -> None:

@@ -2,8 +2,8 @@
 
 from onegood._base.json import Json
 from onegood._log.ledger import Ledger
-from onegood._model.allocation import Shares
-from onegood._model.edited_problem import Draft
+from onegood._model.allocation import Allocation
+from onegood._model.edited_problem import EditedProblem
 from onegood._model.problem import Problem
 from onegood._model.report import result_of
 
@@ -13,7 +13,7 @@ class Trace:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        locked = Draft(problem, Shares({}, {})).locked_copies
+        locked = EditedProblem(problem, Allocation({}, {})).locked_copies
         goods = tuple(g.with_copies(locked[g.id]) for g in problem.goods if g.id in locked)
         self.first = problem.model_copy(update={"goods": goods}) if problem.goods else problem
         self.updates: list[Json] = [
@@ -25,4 +25,4 @@ class Trace:
 
     def result(self, ledger: Ledger) -> Json:
         """Once all have arrived, with the goods in the problem's own order."""
-        return result_of(self._problem, ledger.shares)
+        return result_of(self._problem, ledger.allocation)

@@ -7,7 +7,7 @@ Bundles = dict[str, dict[str, int]]  # agent -> good -> copies
 Members = dict[str, dict[str, str]]  # agent -> member -> good
 
 
-class Shares:
+class Allocation:
     def __init__(self, bundles: Bundles, members: Members) -> None:
         self.bundles = bundles
         self.members = members

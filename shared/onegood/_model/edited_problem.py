@@ -3,15 +3,15 @@
 from collections.abc import Iterable
 
 from onegood._base.holdings import Holdings, Member, add_to
-from onegood._model.allocation import Shares
+from onegood._model.allocation import Allocation
 from onegood._model.problem import Agent, Problem
 
 
-class Draft:
-    """`shares` is the allocation, which updates consult but only an entry's moves change."""
+class EditedProblem:
+    """`allocation` is the allocation, which updates consult but only an entry's moves change."""
 
-    def __init__(self, problem: Problem, shares: Shares) -> None:
-        self.shares = shares
+    def __init__(self, problem: Problem, allocation: Allocation) -> None:
+        self.allocation = allocation
         self.rule = problem.rule
         self.lock_on_assign = problem.lock_on_assign
         self.goods = {good.id: good for good in problem.goods}
@@ -53,7 +53,7 @@ class Draft:
         return self._locks.get(agent, {})
 
     def unlocked(self, agent: str) -> Holdings:
-        holdings = self.shares.holdings(agent)
+        holdings = self.allocation.holdings(agent)
         for key, copies in self.locks(agent).items():
             add_to(holdings, key, -copies)
         return holdings

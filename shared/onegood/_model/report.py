@@ -5,15 +5,15 @@ from functools import cache
 
 from onegood._base.errors import letters, listing, quote
 from onegood._base.json import Json
-from onegood._model.allocation import Shares
+from onegood._model.allocation import Allocation
 from onegood._model.problem import Agent, Problem
 
 
-def result_of(problem: Problem, shares: Shares) -> Json:
+def result_of(problem: Problem, allocation: Allocation) -> Json:
     """The JSON form of a `Result`, with goods, agents and members in the problem's order."""
     left = {good.id: good.copies for good in problem.goods}
     place = {good: place for place, good in enumerate(left)}
-    agents = [share_of(agent, shares, place) for agent in problem.agents]
+    agents = [share_of(agent, allocation, place) for agent in problem.agents]
     for agent in agents:
         for good, copies in agent["bundle"].items():
             left[good] -= copies
@@ -24,12 +24,12 @@ def result_of(problem: Problem, shares: Shares) -> Json:
     }
 
 
-def share_of(agent: Agent, shares: Shares, place: Mapping[str, int]) -> Json:
-    held = shares.bundles.get(agent.id, {})
+def share_of(agent: Agent, allocation: Allocation, place: Mapping[str, int]) -> Json:
+    held = allocation.bundles.get(agent.id, {})
     bundle = {good: held[good] for good in sorted(held, key=place.__getitem__)}
     share: Json = {"id": agent.id, "utility": sum(bundle.values()), "bundle": bundle}
     if (members := agent.valuation.member_ids()) is not None:
-        has = shares.members.get(agent.id, {})
+        has = allocation.members.get(agent.id, {})
         share["members"] = {member: has[member] for member in members if member in has}
     return share
 

@@ -2,32 +2,32 @@
 
 from onegood._base.holdings import Holder, Holdings, add_to, bundle_of
 from onegood._exchange.agent_arcs import Held
-from onegood._exchange.goods_index import Catalogue
+from onegood._exchange.goods_index import GoodsIndex
 from onegood._model.problem import Agent
 from onegood._solver.claims import FLOOR, Claimant
-from onegood._solver.reallocator import Market
-from onegood._solver.state import Allocation
+from onegood._solver.reallocator import Reallocator
+from onegood._solver.state import SolverState
 
 
-class Roster:
-    def __init__(self, allocation: Allocation, catalogue: Catalogue, market: Market) -> None:
+class AgentsInNetwork:
+    def __init__(self, state: SolverState, index: GoodsIndex, reallocator: Reallocator) -> None:
         self.agents: dict[str, Claimant] = {}
         self.departures = 0
-        self._allocation = allocation
-        self._catalogue = catalogue
-        self._market = market
+        self._state = state
+        self._index = index
+        self._reallocator = reallocator
 
-    def wire(self, agent: Agent, node: int) -> Claimant:
+    def draw_arcs(self, agent: Agent, node: int) -> Claimant:
         """Adds an agent with an empty bundle, and no regard for prices."""
-        self._catalogue.agent_ids[node] = agent.id
-        claimant = Claimant(agent.id, agent.weight, agent.valuation.wire(self._catalogue, node))
-        self.agents[agent.id] = self._allocation.agents[node] = claimant
+        self._index.agent_ids[node] = agent.id
+        claimant = Claimant(agent.id, agent.weight, agent.valuation.draw_arcs(self._index, node))
+        self.agents[agent.id] = self._state.agents[node] = claimant
         return claimant
 
     def touch(self, agent: str) -> Claimant:
         """The agent, noted in the journal as one that this update changes."""
         claimant = self.agents[agent]
-        self._market.journal.agents[agent] = claimant.wiring.node
+        self._reallocator.undo_log.agents[agent] = claimant.arcs.node
         return claimant
 
     def seat(self, agent: Agent, node: int, offered: Held) -> None:
@@ -36,39 +36,39 @@ class Roster:
         It comes with no claim and every copy locked, which no other agent can notice. Unlocking
         and then claiming, a step at a time, moves only what must move.
         """
-        market, catalogue = self._market, self._catalogue
-        catalogue.scratch.clear()
-        wiring = self.wire(agent, node).wiring
+        reallocator, index = self._reallocator, self._index
+        index.scratch.clear()
+        arcs = self.draw_arcs(agent, node).arcs
         claimant = self.touch(agent.id)
-        catalogue.enrol(wiring)
-        wiring.hold(catalogue.in_nodes(agent.locks()))
-        kept = wiring.keep(offered)
-        holdings = catalogue.in_ids(wiring.holdings())
+        index.register(arcs)
+        arcs.hold(index.in_nodes(agent.locks()))
+        kept = arcs.keep(offered)
+        holdings = index.in_ids(arcs.holdings())
         for (name, member), copies in holdings.items():
-            market.journal.move(name, None, Holder(agent.id, member), copies)
+            reallocator.undo_log.move(name, None, Holder(agent.id, member), copies)
         claimant.utility, claimant.may_claim = sum(holdings.values()), False
         claimant.lock_all()
-        market.prices.set(node, FLOOR)
-        market.prices.price_opened()
+        reallocator.prices.set(node, FLOOR)
+        reallocator.prices.price_opened()
         left = bundle_of(offered)
         for (good, member), copies in kept.items():
-            market.unlock(claimant, good, member, copies)
+            reallocator.unlock(claimant, good, member, copies)
             add_to(left, good, -copies)
         for good, copies in sorted(left.items()):
-            market.offer(good, copies)
+            reallocator.offer(good, copies)
         claimant.may_claim = True
-        market.rebalance(claimant)
+        reallocator.rebalance(claimant)
 
     def unseat(self, agent: str, locks: Holdings) -> Held:
         """Takes an agent out with all its copies, which only removes arcs. Returns the unlocked."""
-        wiring, catalogue = self.touch(agent).wiring, self._catalogue
-        holdings = wiring.holdings()
-        for (good, member), copies in catalogue.in_ids(holdings).items():
-            self._market.journal.move(good, Holder(agent, member), None, copies)
-        for key, copies in catalogue.in_nodes(locks).items():
+        arcs, index = self.touch(agent).arcs, self._index
+        holdings = arcs.holdings()
+        for (good, member), copies in index.in_ids(holdings).items():
+            self._reallocator.undo_log.move(good, Holder(agent, member), None, copies)
+        for key, copies in index.in_nodes(locks).items():
             add_to(holdings, key, -copies)
-        catalogue.strike_off(wiring)
-        wiring.dismantle()
-        del self.agents[agent], self._allocation.agents[wiring.node]
+        index.unregister(arcs)
+        arcs.remove_all()
+        del self.agents[agent], self._state.agents[arcs.node]
         self.departures += 1
         return holdings

@@ -12,33 +12,33 @@ from heapq import heappop, heappush
 from onegood._rules.base import Rule, Strength
 from onegood._solver.claims import Claimant
 from onegood._solver.labels import Labels
-from onegood._solver.state import Allocation, Progress
+from onegood._solver.state import Progress, SolverState
 
 _CLAIMS_PER_REPORT = 256
 _WHOLE_NEED = 1 << 20  # whole numbers add up alike in any order
 
 
-def serve_claims(allocation: Allocation, progress: Progress) -> None:
-    agents, spare = allocation.agents, allocation.spare
-    stock = sum(allocation.free.values())
-    limits = (agent.wiring.limit for agent in agents.values())
+def serve_claims(state: SolverState, progress: Progress) -> None:
+    agents, free_goods = state.agents, state.free_goods
+    stock = sum(state.free_copies.values())
+    limits = (agent.arcs.limit for agent in agents.values())
     most = min(stock, sum(stock if limit is None else limit for limit in limits))
-    serve, queue = _server(allocation), _Queue(allocation.scale.rule)
+    serve, queue = _server(state), _Queue(state.calculator.rule)
     for node, agent in agents.items():
-        if agent.utility != agent.wiring.limit:
+        if agent.utility != agent.arcs.limit:
             queue.join(queue.rung(agent.weight, agent.utility), node)
     served, next_report = 0, 0
-    while spare and (turn := queue.pop_best()):
+    while free_goods and (turn := queue.pop_best()):
         for node, rung in turn:
             agent = agents[node]
-            while spare:
+            while free_goods:
                 if not next_report:
                     progress(served / most)
                 next_report = (next_report + 1) % _CLAIMS_PER_REPORT
                 if not serve(agent):
                     break
                 served += 1
-                if agent.utility == agent.wiring.limit:
+                if agent.utility == agent.arcs.limit:
                     break
                 rung = rung.next or queue.after(rung)
                 if not rung.ties_the_last:
@@ -95,35 +95,35 @@ class _Queue:
         return turn
 
 
-def _server(allocation: Allocation) -> Callable[[Claimant], bool]:
+def _server(state: SolverState) -> Callable[[Claimant], bool]:
     """A function that gets an agent one more good, if any path leads to a free copy.
 
     Most claims are served by a free copy that the agent can simply add. It takes the least
     contested, which leaves later claims the fewest swaps to make.
     """
-    network, spare = allocation.network, allocation.spare
-    takes, preference = network.forward.direct, _preference(allocation)
+    network, free_goods = state.network, state.free_goods
+    takes, preference = network.forward.direct, _preference(state)
     shortlists: dict[int, list[int]] = {}
-    labels = Labels(allocation)
+    labels = Labels(state)
 
     def serve(agent: Claimant) -> bool:
-        wiring = agent.wiring
-        addable = takes[wiring.node]
-        shortlist = shortlists.get(wiring.node)
+        arcs = agent.arcs
+        addable = takes[arcs.node]
+        shortlist = shortlists.get(arcs.node)
         if shortlist is None:
-            shortlist = shortlists[wiring.node] = sorted(
-                addable & spare, key=preference.__getitem__
+            shortlist = shortlists[arcs.node] = sorted(
+                addable & free_goods, key=preference.__getitem__
             )
         while shortlist:
             good = shortlist[-1]
-            if good in spare and good in addable and wiring.take(good):
+            if good in free_goods and good in addable and arcs.take(good):
                 agent.utility += 1
-                allocation.release(good, -1)
+                state.release(good, -1)
                 return True
             shortlist.pop()
-        while path := labels.path_from(wiring.node):
-            if allocation.confirm(path):
-                allocation.swap_along(path)
+        while path := labels.path_from(arcs.node):
+            if state.confirm(path):
+                state.swap_along(path)
                 shortlist.append(path[1])  # it may have come off a shelf, with copies to spare
                 return True
         return False
@@ -131,12 +131,12 @@ def _server(allocation: Allocation) -> Callable[[Claimant], bool]:
     return serve
 
 
-def _preference(allocation: Allocation) -> list[int]:
+def _preference(state: SolverState) -> list[int]:
     """Ranks goods by copies against demand, in which an agent with few wants counts for more."""
-    network, free = allocation.network, allocation.free
+    network, free_copies = state.network, state.free_copies
     need = [_WHOLE_NEED // (len(goods) + 1) for goods in network.forward.direct].__getitem__
     takers = network.backward.direct
-    order = sorted(free, key=lambda good: sum(map(need, takers[good])) / free[good])
+    order = sorted(free_copies, key=lambda good: sum(map(need, takers[good])) / free_copies[good])
     preference = [0] * len(network)
     for place, good in enumerate(order):
         preference[good] = -place

@@ -6,7 +6,7 @@ It heeds no other good, so its result is only a good start: the market's steps m
 from collections.abc import Iterable
 from heapq import heapify, heappop, heapreplace
 
-from onegood._solver.claims import Claim, Claimant, Scale
+from onegood._solver.claims import Claim, Claimant, ClaimCalculator
 
 
 class _Bidder:
@@ -15,14 +15,14 @@ class _Bidder:
         self.change = -held  # it starts from none of its unlocked copies
         self.room = room
 
-    def bid(self, scale: Scale, leap: int) -> tuple[Claim, "_Bidder"]:
+    def bid(self, calculator: ClaimCalculator, leap: int) -> tuple[Claim, "_Bidder"]:
         """Its claim on the last copy of a leap."""
         held = self.agent.utility + min(self.change + leap, self.room) - 1
-        return (scale.weigh(self.agent.weight, held).strength, self.agent.wiring.node), self
+        return (calculator.weigh(self.agent.weight, held).strength, self.agent.arcs.node), self
 
 
 def reapportion(
-    agents: Iterable[Claimant], scale: Scale, good: int, extra: int
+    agents: Iterable[Claimant], calculator: ClaimCalculator, good: int, extra: int
 ) -> dict[Claimant, int]:
     """Each agent's change, if their unlocked copies and `extra` more (or fewer) go by the rule.
 
@@ -31,13 +31,13 @@ def reapportion(
     """
     bidders = []
     for agent in agents:
-        held, room = agent.wiring.leeway(good)
+        held, room = agent.arcs.bulk_range(good)
         if held or (room and agent.may_claim):
             bidders.append(_Bidder(agent, held, room * agent.may_claim))
     copies = extra - sum(bidder.change for bidder in bidders)
     while copies > 0 and (hungry := [bidder for bidder in bidders if bidder.change < bidder.room]):
         leap = max(1, copies // (2 * len(hungry)))
-        bids = [bidder.bid(scale, leap) for bidder in hungry]
+        bids = [bidder.bid(calculator, leap) for bidder in hungry]
         heapify(bids)
         for _ in range(min(len(hungry), copies)):
             bidder = bids[0][1]
@@ -45,7 +45,7 @@ def reapportion(
             bidder.change += given
             copies -= given
             if bidder.change < bidder.room:
-                heapreplace(bids, bidder.bid(scale, leap))
+                heapreplace(bids, bidder.bid(calculator, leap))
             else:
                 heappop(bids)
     return {bidder.agent: bidder.change for bidder in bidders if bidder.change}

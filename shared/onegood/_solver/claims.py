@@ -4,7 +4,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from onegood._exchange.agent_arcs import Wiring
+from onegood._exchange.agent_arcs import AgentArcs
 from onegood._rules.base import Rule, Strength
 
 # A strength and the agent's node. The better claim sorts first: stronger, and then earlier.
@@ -38,12 +38,12 @@ def unmirrored(claim: Mirrored) -> Claim:
 
 
 class Claimant:
-    __slots__ = ("claim", "id", "locked", "may_claim", "served", "utility", "weight", "wiring")
+    __slots__ = ("arcs", "claim", "id", "locked", "may_claim", "served", "utility", "weight")
 
-    def __init__(self, agent_id: str, weight: Fraction, wiring: Wiring) -> None:
+    def __init__(self, agent_id: str, weight: Fraction, arcs: AgentArcs) -> None:
         self.id = agent_id
         self.weight = weight.as_integer_ratio()
-        self.wiring = wiring
+        self.arcs = arcs
         self.utility = 0
         self.locked = 0  # copies
         self.may_claim = True
@@ -51,11 +51,11 @@ class Claimant:
         self.served: Mirrored | None = None  # on its last good, unless all of them are locked
 
     def lock_all(self) -> None:
-        self.wiring.lock_all()
+        self.arcs.lock_all()
         self.locked = self.utility
 
 
-class Scale:
+class ClaimCalculator:
     """Weighs claims by a rule. Agents of one weight share a strength, so their ties are cheap."""
 
     def __init__(self, rule: Rule) -> None:
@@ -68,9 +68,9 @@ class Scale:
         self.weigh = weigh
 
     def renew(self, agent: Claimant) -> None:
-        node, held = agent.wiring.node, agent.utility
+        node, held = agent.arcs.node, agent.utility
         agent.claim = agent.served = None
-        if agent.may_claim and held != agent.wiring.limit:
+        if agent.may_claim and held != agent.arcs.limit:
             agent.claim = (self.weigh(agent.weight, held).strength, node)
         if held > agent.locked:
             agent.served = (self.weigh(agent.weight, held - 1), -node)

@@ -9,66 +9,66 @@ from operator import attrgetter
 from onegood._base.errors import InvalidInput, blaming
 from onegood._base.goods import Good
 from onegood._base.holdings import Member
-from onegood._exchange.agent_arcs import Wiring
-from onegood._exchange.goods_index import Catalogue
-from onegood._solver.reallocator import Market
-from onegood._solver.state import Allocation
+from onegood._exchange.agent_arcs import AgentArcs
+from onegood._exchange.goods_index import GoodsIndex
+from onegood._solver.reallocator import Reallocator
+from onegood._solver.state import SolverState
 
 # Wirings, each with its members that add a good to their wants. `None` is the whole agent.
-Wanting = Mapping[Wiring, Sequence[Member]]
+Wanting = Mapping[AgentArcs, Sequence[Member]]
 
 
-class Inventory:
-    def __init__(self, allocation: Allocation, catalogue: Catalogue, market: Market) -> None:
+class GoodsInNetwork:
+    def __init__(self, state: SolverState, index: GoodsIndex, reallocator: Reallocator) -> None:
         self.departures = 0
-        self._allocation = allocation
-        self._catalogue = catalogue
-        self._market = market
+        self._state = state
+        self._index = index
+        self._reallocator = reallocator
 
-    def check(self, good: Good, named: Collection[Wiring]) -> None:
+    def check(self, good: Good, named: Collection[AgentArcs]) -> None:
         """Refuses a good, new or with more copies, that would spoil a matroid. Changes nothing."""
-        self._catalogue.scratch.clear()
-        for wiring in sorted({*named, *self._concerned(good)}, key=attrgetter("node")):
+        self._index.scratch.clear()
+        for arcs in sorted({*named, *self._concerned(good)}, key=attrgetter("node")):
             try:
-                wiring.check(good, wiring in named)
+                arcs.check(good, arcs in named)
             except InvalidInput as error:
-                agents = self._allocation.agents
-                place = sum(node < wiring.node for node in agents)
-                raise blaming(place, agents[wiring.node].id, error) from None
+                agents = self._state.agents
+                place = sum(node < arcs.node for node in agents)
+                raise blaming(place, agents[arcs.node].id, error) from None
 
     def stock(self, good: Good, node: int, named: Wanting) -> None:
         concerned = dict.fromkeys(self._concerned(good), ())
-        self._catalogue.add(good, node)
-        self._catalogue.enrol_for(good.id, named)
-        self._market.journal.goods[good.id] = node
+        self._index.add(good, node)
+        self._index.register_for(good.id, named)
+        self._reallocator.undo_log.goods[good.id] = node
         self._admit(node, {**concerned, **named}, had_copies=False)
 
     def recount(self, name: str, change: int) -> None:
-        node, before = self._catalogue.node[name], self._catalogue.by_id[name].copies
-        self._catalogue.recount(node, before + change)
-        self._market.journal.goods[name] = node
+        node, before = self._index.node[name], self._index.by_id[name].copies
+        self._index.recount(node, before + change)
+        self._reallocator.undo_log.goods[name] = node
         if change > 0:
-            self._admit(node, dict.fromkeys(self._catalogue.attentive, ()), before > 0)
+            self._admit(node, dict.fromkeys(self._index.told_of_every_good, ()), before > 0)
 
     def drop(self, name: str) -> None:
         """Of a good that has no copy left, held or free."""
-        node = self._catalogue.node[name]
-        for owner in self._allocation.network.wanting_directly(node):
-            self._allocation.agents[owner].wiring.dismiss(node)
-        for wiring in self._catalogue.naming(name):
-            wiring.dismiss(node)
-        self._catalogue.remove(node)
+        node = self._index.node[name]
+        for owner in self._state.network.wanting_directly(node):
+            self._state.agents[owner].arcs.remove_good(node)
+        for arcs in self._index.naming(name):
+            arcs.remove_good(node)
+        self._index.remove(node)
         self.departures += 1
 
     def _admit(self, good: int, concerned: Wanting, had_copies: bool) -> None:
-        redrawn = [wiring.admit(good, members) for wiring, members in concerned.items()]
-        self._catalogue.scratch.clear()
+        redrawn = [arcs.add_good(good, members) for arcs, members in concerned.items()]
+        self._index.scratch.clear()
         if any(redrawn):
-            self._market.reprice()
-        self._market.prices.price_opened()
+            self._reallocator.reprice()
+        self._reallocator.prices.price_opened()
         if not had_copies:
-            self._market.prices.price_by_tails(good)
+            self._reallocator.prices.price_by_tails(good)
 
-    def _concerned(self, good: Good) -> Iterable[Wiring]:
-        catalogue = self._catalogue
-        return catalogue.attentive if good.id in catalogue.node else catalogue.concerned(good)
+    def _concerned(self, good: Good) -> Iterable[AgentArcs]:
+        index = self._index
+        return index.told_of_every_good if good.id in index.node else index.concerned(good)

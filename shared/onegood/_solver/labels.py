@@ -5,17 +5,17 @@ path that descends at each step is a shortest one. Labels are raised where a wal
 measured afresh once that has cost as much as measuring.
 """
 
-from onegood._exchange.network import Shelf, Unreached
+from onegood._exchange.network import Biclique, Unreached
 from onegood._exchange.search import Path
-from onegood._solver.state import Allocation
+from onegood._solver.state import SolverState
 
 _CUT_OFF = 1 << 60
 
 
 class Labels:
-    def __init__(self, allocation: Allocation) -> None:
-        self._network = allocation.network
-        self._free = allocation.spare
+    def __init__(self, state: SolverState) -> None:
+        self._network = state.network
+        self._free = state.free_goods
         self._label: list[int] = []  # first measured when a path is first needed
 
     def path_from(self, agent: int) -> Path | None:
@@ -55,7 +55,7 @@ class Labels:
         self._label = [_CUT_OFF] * len(network)
         self._levels: list[set[int]] = []
         self._options: dict[int, list[int]] = {}  # a node's ways down, as last seen
-        self._shelved: dict[tuple[Shelf, int], list[int]] = {}  # a shelf's goods, by label
+        self._shelved: dict[tuple[Biclique, int], list[int]] = {}  # a shelf's goods, by label
         self._raises_left = len(network) // 5 + 10
         level, seen = set(self._free), set(self._free)
         unreached: Unreached = {}
@@ -65,7 +65,7 @@ class Labels:
             self._levels.append(level)
             level = network.backward.expand(level, unreached) - seen
             seen |= level
-        for good in sorted(network.backward.shelves, reverse=True):
+        for good in sorted(network.backward.bicliques, reverse=True):
             self._shelve(good)
 
     def _descend(self, node: int) -> int | None:
@@ -80,8 +80,8 @@ class Labels:
             if label[options[-1]] == below and options[-1] in direct:
                 return options[-1]
             options.pop()
-        for shelf in forward.shelves.get(node, ()):
-            goods = self._shelved.get((shelf, below), [])
+        for biclique in forward.bicliques.get(node, ()):
+            goods = self._shelved.get((biclique, below), [])
             while goods and label[goods[-1]] != below:
                 goods.pop()
             barred = forward.barred.get(node, ())
@@ -114,5 +114,5 @@ class Labels:
             self._levels[new].add(node)
 
     def _shelve(self, good: int) -> None:
-        for shelf in self._network.backward.shelves.get(good, ()):
-            self._shelved.setdefault((shelf, self._label[good]), []).append(good)
+        for biclique in self._network.backward.bicliques.get(good, ()):
+            self._shelved.setdefault((biclique, self._label[good]), []).append(good)

@@ -11,7 +11,7 @@ from onegood._solver.claims import Claim, Claimant, Mirrored, unmirrored
 _PRICE = attrgetter("price")
 
 
-class Way(IntEnum):
+class Direction(IntEnum):
     """In which a price moves. The value is the step along the ladder."""
 
     DOWN = 1  # a copy is on offer, and the price sinks to the best next claim
@@ -19,10 +19,10 @@ class Way(IntEnum):
 
     def meets(self, first: Claim, second: Claim) -> bool:
         """Whether a price that moves this way meets `first` strictly before `second`."""
-        return first < second if self is Way.DOWN else second < first
+        return first < second if self is Direction.DOWN else second < first
 
     def first(self, claims: Iterable[Claim]) -> Claim:
-        return min(claims) if self is Way.DOWN else max(claims)
+        return min(claims) if self is Direction.DOWN else max(claims)
 
 
 class Block:
@@ -36,7 +36,7 @@ class Block:
         self.served: list[Mirrored] = []
 
 
-class Ladder:
+class PriceBlocks:
     def __init__(self, agents: dict[int, Claimant]) -> None:
         self.blocks: list[Block] = []  # dearest first, none empty, no two at one price
         self.block_of: dict[int, Block] = {}
@@ -70,11 +70,13 @@ class Ladder:
     def insert(self, block: Block) -> None:
         self.blocks.insert(self._place(block), block)
 
-    def shift(self, block: Block, way: Way, price: Claim) -> bool:
+    def shift(self, block: Block, direction: Direction, price: Claim) -> bool:
         """Moves a block to `price`. False if it met the next block first, and merged with that."""
         place = self._place(block)
-        beyond = self.blocks[place + way] if 0 <= place + way < len(self.blocks) else None
-        if beyond is None or way.meets(price, beyond.price):
+        beyond = (
+            self.blocks[place + direction] if 0 <= place + direction < len(self.blocks) else None
+        )
+        if beyond is None or direction.meets(price, beyond.price):
             block.price = price
             return True
         if len(block.nodes) <= len(beyond.nodes):
@@ -98,10 +100,10 @@ class Ladder:
             heapify(block.claims)
             heapify(block.served)
 
-    def first_claim(self, block: Block, way: Way) -> Claim | None:
+    def first_claim(self, block: Block, direction: Direction) -> Claim | None:
         """The block's best next claim on the way down, and its weakest served one on the way up."""
         agents = self._agents
-        if way is Way.DOWN:
+        if direction is Direction.DOWN:
             while block.claims:
                 claim = block.claims[0]
                 node = claim[1]
@@ -117,9 +119,9 @@ class Ladder:
             heappop(block.served)
         return None
 
-    def claims_among(self, nodes: set[int], way: Way) -> list[Claim]:
+    def claims_among(self, nodes: set[int], direction: Direction) -> list[Claim]:
         agents = self.agents_among(nodes)
-        if way is Way.DOWN:
+        if direction is Direction.DOWN:
             return [agent.claim for agent in agents if agent.claim]
         return [unmirrored(agent.served) for agent in agents if agent.served]
 

@@ -6,31 +6,31 @@ A step moves copies only where the rule demands it, and each time along one shor
 from heapq import heapify, heappop, heappush
 
 from onegood._base.holdings import Holder, Member, add_to
-from onegood._exchange.goods_index import Catalogue
+from onegood._exchange.goods_index import GoodsIndex
 from onegood._exchange.search import Path
 from onegood._solver.bulk import reapportion
 from onegood._solver.claims import CEILING, FLOOR, Claim, Claimant, unmirrored
-from onegood._solver.price_blocks import Way
+from onegood._solver.price_blocks import Direction
 from onegood._solver.prices import Prices
-from onegood._solver.state import Allocation, Progress, unwatched
-from onegood._solver.undo_log import Journal
+from onegood._solver.state import Progress, SolverState, ignore_progress
+from onegood._solver.undo_log import UndoLog
 
 _STEPS_PER_REPORT = 64
 _LEAST_SWAPS = 500
 
 
-class Market:
+class Reallocator:
     prices: Prices
 
-    def __init__(self, allocation: Allocation, catalogue: Catalogue) -> None:
-        self._allocation = allocation
-        self._network = allocation.network
-        self._goods = catalogue.goods
-        self.begin(unwatched)
+    def __init__(self, state: SolverState, index: GoodsIndex) -> None:
+        self._state = state
+        self._network = state.network
+        self._goods = index.goods
+        self.begin(ignore_progress)
 
     def begin(self, progress: Progress) -> None:
         """Starts a new journal."""
-        self.journal = Journal()
+        self.undo_log = UndoLog()
         self._progress = progress
         self._steps = 0
         self._swaps: dict[int, int] = {}  # by good
@@ -41,13 +41,13 @@ class Market:
         if self._network.has_guesses:  # one pass would trust them
             self.rebalance_all()
         else:
-            self.prices = Prices(self._allocation, self._renewed_claims())
+            self.prices = Prices(self._state, self._renewed_claims())
 
     def offer(self, good: int, copies: int) -> None:
         """AddOneGood for each new copy, until one finds no taker: nor would the rest."""
         self._release(good, copies)
         for done in range(copies):
-            if not (path := self.prices.seek(good, Way.DOWN, FLOOR)):
+            if not (path := self.prices.seek(good, Direction.DOWN, FLOOR)):
                 break
             self._swap(path, done / copies)
             if self._dragging is not None:
@@ -57,14 +57,14 @@ class Market:
     def recall(self, good: int, copies: int) -> None:
         """Takes unlocked copies away: the free ones, and then each at the least cost."""
         while copies:
-            if free := min(copies, self._allocation.free.get(good, 0)):
-                self._release(good, -free)
-                copies -= free
+            if free_copies := min(copies, self._state.free_copies.get(good, 0)):
+                self._release(good, -free_copies)
+                copies -= free_copies
             elif self._dragging is not None:
                 copies -= self._leap(good, copies)
                 self.rebalance_all()
             else:
-                path = self.prices.seek(good, Way.UP, CEILING)
+                path = self.prices.seek(good, Direction.UP, CEILING)
                 assert path, "somebody holds the copy, and could do without it"
                 self._swap(path)
                 copies -= 1
@@ -72,9 +72,9 @@ class Market:
     def rebalance(self, agent: Claimant) -> None:
         """Lets an agent whose claims have changed give up copies, or gain them."""
         self.renew(agent)
-        node, seek = agent.wiring.node, self.prices.seek
-        while path := (agent.served and seek(node, Way.DOWN, unmirrored(agent.served))) or (
-            agent.claim and seek(node, Way.UP, agent.claim)
+        node, seek = agent.arcs.node, self.prices.seek
+        while path := (agent.served and seek(node, Direction.DOWN, unmirrored(agent.served))) or (
+            agent.claim and seek(node, Direction.UP, agent.claim)
         ):
             self._swap(path)
             if self._dragging is not None:
@@ -97,11 +97,11 @@ class Market:
 
     def most_swaps(self) -> int:
         """After so many swaps of one good, a leap costs no more than they did."""
-        return _LEAST_SWAPS + len(self._allocation.agents) + len(self._goods)
+        return _LEAST_SWAPS + len(self._state.agents) + len(self._goods)
 
     def lock(self, agent: Claimant, good: int, member: Member, copies: int) -> None:
         """Only removes arcs, so the prices still hold."""
-        agent.wiring.lock(good, member, copies)
+        agent.arcs.lock(good, member, copies)
         agent.locked += copies
         self.renew(agent)
 
@@ -112,19 +112,19 @@ class Market:
             if not self._unlock_one(agent, good, member) or self._dragging is not None:
                 break
         if copies:
-            agent.wiring.unlock(good, member, copies)
+            agent.arcs.unlock(good, member, copies)
             agent.locked -= copies
         if self._dragging is not None:
             self.rebalance_all()
 
     def renew(self, agent: Claimant) -> None:
-        self._allocation.scale.renew(agent)
+        self._state.calculator.renew(agent)
         self.prices.post(agent)
 
     def _unlock_one(self, agent: Claimant, good: int, member: Member) -> bool:
         """True if the copy then moves, since a claim on it beats the least cost of its loss."""
-        network, prices, node = self._network, self.prices, agent.wiring.node
-        takers = agent.wiring.unlock(good, member, 1)
+        network, prices, node = self._network, self.prices, agent.arcs.node
+        takers = agent.arcs.unlock(good, member, 1)
         agent.locked -= 1
         self.renew(agent)
         assert agent.served
@@ -139,8 +139,8 @@ class Market:
         prices.price_opened()
         network.link_all(stand_in, set(takers))
         prices.set(stand_in, max(map(prices.of, takers)))
-        loss = prices.seek(stand_in, Way.UP, prices.of(good))
-        is_beaten = loss and prices.seek(good, Way.DOWN, prices.of(stand_in))
+        loss = prices.seek(stand_in, Direction.UP, prices.of(good))
+        is_beaten = loss and prices.seek(good, Direction.DOWN, prices.of(stand_in))
         network.close_circuit(stand_in)
         network.link_all(good, set(takers))
         if not (loss and is_beaten):
@@ -148,20 +148,20 @@ class Market:
             return False
         self._swap([good, *loss[1:]])
         self._release(good, 1)
-        if gain := prices.seek(good, Way.DOWN, FLOOR):
+        if gain := prices.seek(good, Direction.DOWN, FLOOR):
             self._swap(gain)
         return True
 
     def _serve_until_dragging(self) -> None:
         """The best claim takes from the weakest that it reaches, so no agent gains and loses."""
         claims = self._renewed_claims()
-        self.prices = Prices(self._allocation, [])
+        self.prices = Prices(self._state, [])
         heapify(claims)
         while claims and self._dragging is None:
             claim = heappop(claims)
-            agent = self._allocation.agents[claim[1]]
+            agent = self._state.agents[claim[1]]
             self._report()
-            if agent.claim is claim and (path := self.prices.seek(claim[1], Way.UP, claim)):
+            if agent.claim is claim and (path := self.prices.seek(claim[1], Direction.UP, claim)):
                 self._swap(path)
                 if agent.claim:
                     heappush(claims, agent.claim)
@@ -170,41 +170,41 @@ class Market:
         """Moves copies in bulk, which spoils the prices. Returns how many it could recall."""
         self._dragging, self._swaps = None, {}
         self._progress(1.0)
-        free, name = self._allocation.free.get(good, 0), self._goods[good].id
-        agents = [agent for _, agent in sorted(self._allocation.agents.items())]
-        changes = reapportion(agents, self._allocation.scale, good, free - recalled)
+        free_copies, name = self._state.free_copies.get(good, 0), self._goods[good].id
+        agents = [agent for _, agent in sorted(self._state.agents.items())]
+        changes = reapportion(agents, self._state.calculator, good, free_copies - recalled)
         for agent, change in changes.items():
-            agent.wiring.hold({(good, None): change})
+            agent.arcs.hold({(good, None): change})
             agent.utility += change
-            self.journal.move(name, None, Holder(agent.id), change)
-        left = free - sum(changes.values())
+            self.undo_log.move(name, None, Holder(agent.id), change)
+        left = free_copies - sum(changes.values())
         recalled = min(recalled, left)
-        self._release(good, left - recalled - free)
+        self._release(good, left - recalled - free_copies)
         return recalled
 
     def _swap(self, path: Path, done: float = 1.0) -> None:
         most_swaps = self.most_swaps()
-        for good, giver, taker in self._allocation.handovers(path):
-            self.journal.move(self._goods[good].id, giver, taker, 1)
+        for good, giver, taker in self._state.handovers(path):
+            self.undo_log.move(self._goods[good].id, giver, taker, 1)
             add_to(self._swaps, good, 1)
             if min(self._swaps[good], self._goods[good].copies // 4) > most_swaps:
                 self._dragging = good
         if path[-1] in self._goods:
-            self.journal.release(path[-1], -1)
-        changed = self._allocation.swap_along(path)
+            self.undo_log.release(path[-1], -1)
+        changed = self._state.swap_along(path)
         self.prices.price_opened()
         for agent in changed:
             self.renew(agent)
         self._report(done)
 
     def _release(self, good: int, copies: int) -> None:
-        self._allocation.release(good, copies)
-        self.journal.release(good, copies)
+        self._state.release(good, copies)
+        self.undo_log.release(good, copies)
 
     def _renewed_claims(self) -> list[Claim]:
-        agents = self._allocation.agents.values()
+        agents = self._state.agents.values()
         for agent in agents:
-            self._allocation.scale.renew(agent)
+            self._state.calculator.renew(agent)
         return [agent.claim for agent in agents if agent.claim]
 
     def _report(self, done: float = 1.0) -> None:

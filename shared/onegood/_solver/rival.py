@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 from onegood._base.holdings import Holder
-from onegood._exchange.goods_index import Catalogue
+from onegood._exchange.goods_index import GoodsIndex
 from onegood._exchange.network import Unreached
 from onegood._exchange.search import Cut, search
 from onegood._solver.claims import Claimant
-from onegood._solver.reallocator import Market
-from onegood._solver.state import Allocation
+from onegood._solver.reallocator import Reallocator
+from onegood._solver.state import SolverState
 
 
 class Rival(NamedTuple):
@@ -17,10 +17,10 @@ class Rival(NamedTuple):
 
 
 def find_rival(
-    allocation: Allocation, market: Market, catalogue: Catalogue, agent: Claimant
+    state: SolverState, reallocator: Reallocator, index: GoodsIndex, agent: Claimant
 ) -> Rival | None:
     """Looks at all that the agent reaches, since prices cannot tell its own claim from others'."""
-    network, node = allocation.network, agent.wiring.node
+    network, node = state.network, agent.arcs.node
     while agent.claim:
         reached: set[int] = set()
         level = {node}
@@ -28,13 +28,13 @@ def find_rival(
         while level:
             reached |= level
             level = network.forward.expand(level, unreached) - reached
-        others = map(allocation.agents.get, reached - {node})
+        others = map(state.agents.get, reached - {node})
         weakest = min((other.served for other in others if other and other.served), default=None)
         if weakest is None:
             break
         path = search(network, {node}, {-weakest[1]}, reached)
-        if not isinstance(path, Cut) and allocation.confirm(path):
-            handovers = [(catalogue.goods[g].id, a, b) for g, a, b in allocation.handovers(path)]
-            return Rival(allocation.agents[path[-1]].id, handovers)
-        market.prices.price_opened()
+        if not isinstance(path, Cut) and state.confirm(path):
+            handovers = [(index.goods[g].id, a, b) for g, a, b in state.handovers(path)]
+            return Rival(state.agents[path[-1]].id, handovers)
+        reallocator.prices.price_opened()
     return None

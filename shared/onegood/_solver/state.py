@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator
 
 from onegood._base.holdings import Holder
-from onegood._exchange.agent_arcs import Held, Step
+from onegood._exchange.agent_arcs import Held, Trade
 from onegood._exchange.network import Network
 from onegood._exchange.search import Path
 from onegood._rules.base import Rule
-from onegood._solver.claims import Claimant, Scale
+from onegood._solver.claims import Claimant, ClaimCalculator
 
 # Told the fraction done. It may raise to stop the work.
 Progress = Callable[[float], object]
@@ -16,30 +16,30 @@ Progress = Callable[[float], object]
 Handover = tuple[int, Holder | None, Holder | None]
 
 
-def unwatched(fraction: float) -> None:
+def ignore_progress(fraction: float) -> None:
     """The progress callback of a caller that has none."""
 
 
-class Allocation:
+class SolverState:
     def __init__(self, rule: Rule, network: Network) -> None:
         self.network = network
-        self.scale = Scale(rule)
+        self.calculator = ClaimCalculator(rule)
         self.agents: dict[int, Claimant] = {}
-        self.free: dict[int, int] = {}  # unallocated copies by good, never 0
-        self.spare: set[int] = set()  # the same goods
+        self.free_copies: dict[int, int] = {}  # unallocated copies by good, never 0
+        self.free_goods: set[int] = set()  # the same goods
 
     def release(self, good: int, copies: int) -> None:
         """Adds to the unallocated pool, or takes from it."""
-        if left := self.free.get(good, 0) + copies:
-            self.free[good] = left
-            self.spare.add(good)
+        if left := self.free_copies.get(good, 0) + copies:
+            self.free_copies[good] = left
+            self.free_goods.add(good)
         elif copies:
-            del self.free[good]
-            self.spare.remove(good)
+            del self.free_copies[good]
+            self.free_goods.remove(good)
 
     def give(self, agent: Claimant, copies: Held) -> None:
         """Hands an agent free copies that it is known to be able to use."""
-        agent.wiring.hold(copies)
+        agent.arcs.hold(copies)
         for (good, _), count in copies.items():
             self.release(good, -count)
             agent.utility += count
@@ -47,17 +47,17 @@ class Allocation:
     def confirm(self, path: Path) -> bool:
         """Whether all of the path's arcs are real. If not, the first false one is gone."""
         return not self.network.has_guesses or all(
-            takes is None or self._owner_of(taker).wiring.confirm(taker, takes)
+            takes is None or self._owner_of(taker).arcs.confirm(taker, takes)
             for taker, _, takes in self._steps(path)
         )
 
     def swap_along(self, path: Path) -> list[Claimant]:
         """Returns the agents whose utility changed, for their claims to be renewed."""
-        trades: dict[Claimant, list[Step]] = {}
+        trades: dict[Claimant, list[Trade]] = {}
         for step in self._steps(path):
             trades.setdefault(self._owner_of(step[0]), []).append(step)
         for agent, steps in trades.items():
-            agent.wiring.trade(steps)
+            agent.arcs.trade(steps)
         changed = []
         if gainer := self.agents.get(path[0]):
             gainer.utility += 1
@@ -75,7 +75,7 @@ class Allocation:
         receiver = None
         for step in self._steps(path):
             agent = self._owner_of(step[0])
-            giving, taking = agent.wiring.members_in(step)
+            giving, taking = agent.arcs.members_in(step)
             if step[1] is not None:
                 handovers.append((step[1], Holder(agent.id, giving), receiver))
             receiver = Holder(agent.id, taking)
@@ -83,7 +83,7 @@ class Allocation:
             handovers.append((path[-1], None, receiver))
         return handovers[::-1] if path[0] in self.agents else handovers
 
-    def _steps(self, path: Path) -> Iterator[Step]:
+    def _steps(self, path: Path) -> Iterator[Trade]:
         last = len(path) - 1
         for place in range(path[0] not in self.agents, last + 1, 2):
             gives = path[place - 1] if place else None

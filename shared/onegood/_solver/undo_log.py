@@ -4,7 +4,7 @@ from onegood._base.holdings import Holder, add_to
 from onegood._model.moves import Transfers
 
 
-class Journal:
+class UndoLog:
     def __init__(self) -> None:
         self.transfers: Transfers = {}
         self.pool: dict[int, int] = {}  # the net change of each good's free copies

@@ -6,14 +6,14 @@ from onegood._base.errors import InvalidInput, quote, within
 from onegood._base.holdings import bundle_of
 from onegood._base.models import Id
 from onegood._base.numbers import Positive
-from onegood._model.edited_problem import Draft
+from onegood._model.edited_problem import EditedProblem
 from onegood._model.problem import Agent
 from onegood._solver.engine import Engine
 from onegood._updates.base import Update, require
 from onegood._updates.difference import NO_DIFFERENCE, Difference
 from onegood._updates.goods import require_unlocked
 from onegood._valuations import AnyValuation
-from onegood._valuations.matroid import Stock
+from onegood._valuations.matroid import AvailableGoods
 
 
 class AddAgent(Update):
@@ -22,37 +22,37 @@ class AddAgent(Update):
     type: Literal["add_agent"]
     agent: Agent
 
-    def difference(self, draft: Draft) -> Difference:
-        if self.agent.id in draft.agents:
+    def difference(self, edited: EditedProblem) -> Difference:
+        if self.agent.id in edited.agents:
             return NO_DIFFERENCE
         return Difference(agent=self.agent.id, new_valuation=self.agent.valuation)
 
-    def check(self, draft: Draft) -> None:
-        if self.agent.id in draft.agents:
+    def check(self, edited: EditedProblem) -> None:
+        if self.agent.id in edited.agents:
             raise InvalidInput(
                 f"agent.id: there is already an agent {quote(self.agent.id)}. "
                 "To change it, send set_weight or set_valuation."
             )
         with within(f"agent {quote(self.agent.id)}"):
             for good, copies in bundle_of(self.agent.locks()).items():
-                require("good", good, draft.goods, "locked")
-                require_unlocked(draft, good, copies, "locked")
-            matroid = self.agent.valuation.over(Stock(draft.goods))
-            matroid.vet()
+                require("good", good, edited.goods, "locked")
+                require_unlocked(edited, good, copies, "locked")
+            matroid = self.agent.valuation.over(AvailableGoods(edited.goods))
+            matroid.check_is_matroid()
             self.agent.check_locks(matroid)
 
-    def perform(self, draft: Draft, engine: Engine) -> None:
+    def perform(self, edited: EditedProblem, engine: Engine) -> None:
         engine.add_agent(self.agent)
 
-    def edit(self, draft: Draft) -> None:
-        draft.add_agent(self.agent)
+    def edit(self, edited: EditedProblem) -> None:
+        edited.add_agent(self.agent)
 
 
 class _AboutAnAgent(Update):
     agent: Id
 
-    def check(self, draft: Draft) -> None:
-        require("agent", self.agent, draft.agents)
+    def check(self, edited: EditedProblem) -> None:
+        require("agent", self.agent, edited.agents)
 
 
 class RemoveAgent(_AboutAnAgent):
@@ -60,18 +60,18 @@ class RemoveAgent(_AboutAnAgent):
 
     type: Literal["remove_agent"]
 
-    def difference(self, draft: Draft) -> Difference:
-        if self.agent not in draft.agents:
+    def difference(self, edited: EditedProblem) -> Difference:
+        if self.agent not in edited.agents:
             return NO_DIFFERENCE
-        locked = sum(draft.locks(self.agent).values())
-        old = draft.agent(self.agent).valuation
+        locked = sum(edited.locks(self.agent).values())
+        old = edited.agent(self.agent).valuation
         return Difference(-locked, agent=self.agent, old_valuation=old)
 
-    def perform(self, draft: Draft, engine: Engine) -> None:
-        engine.remove_agent(self.agent, draft.locks(self.agent))
+    def perform(self, edited: EditedProblem, engine: Engine) -> None:
+        engine.remove_agent(self.agent, edited.locks(self.agent))
 
-    def edit(self, draft: Draft) -> None:
-        draft.remove_agent(self.agent)
+    def edit(self, edited: EditedProblem) -> None:
+        edited.remove_agent(self.agent)
 
 
 class SetWeight(_AboutAnAgent):
@@ -80,11 +80,11 @@ class SetWeight(_AboutAnAgent):
     type: Literal["set_weight"]
     weight: Positive
 
-    def perform(self, draft: Draft, engine: Engine) -> None:
+    def perform(self, edited: EditedProblem, engine: Engine) -> None:
         engine.set_weight(self.agent, self.weight)
 
-    def edit(self, draft: Draft) -> None:
-        agents = draft.agents
+    def edit(self, edited: EditedProblem) -> None:
+        agents = edited.agents
         agents[self.agent] = agents[self.agent].model_copy(update={"weight": self.weight})
 
 
@@ -94,18 +94,18 @@ class SetValuation(_AboutAnAgent):
     type: Literal["set_valuation"]
     valuation: AnyValuation
 
-    def difference(self, draft: Draft) -> Difference:
-        if self.agent not in draft.agents:
+    def difference(self, edited: EditedProblem) -> Difference:
+        if self.agent not in edited.agents:
             return NO_DIFFERENCE
-        old = draft.agent(self.agent).valuation
+        old = edited.agent(self.agent).valuation
         return Difference(agent=self.agent, new_valuation=self.valuation, old_valuation=old)
 
-    def check(self, draft: Draft) -> None:
-        super().check(draft)
+    def check(self, edited: EditedProblem) -> None:
+        super().check(edited)
         with within("valuation"):
-            matroid = self.valuation.over(Stock(draft.goods))
-            matroid.vet()
-            locks = draft.locks(self.agent)
+            matroid = self.valuation.over(AvailableGoods(edited.goods))
+            matroid.check_is_matroid()
+            locks = edited.locks(self.agent)
             has_members = self.valuation.member_ids() is not None
             if any((member is not None) != has_members for _, member in locks):
                 fault: str | None = "would gain or lose members"
@@ -116,11 +116,11 @@ class SetValuation(_AboutAnAgent):
                     f"with its locked copies, {quote(self.agent)} {fault}. Unlock them first."
                 )
 
-    def perform(self, draft: Draft, engine: Engine) -> None:
-        engine.set_valuation(self._changed(draft))
+    def perform(self, edited: EditedProblem, engine: Engine) -> None:
+        engine.set_valuation(self._changed(edited))
 
-    def edit(self, draft: Draft) -> None:
-        draft.agents[self.agent] = self._changed(draft)
+    def edit(self, edited: EditedProblem) -> None:
+        edited.agents[self.agent] = self._changed(edited)
 
-    def _changed(self, draft: Draft) -> Agent:
-        return draft.agent(self.agent).model_copy(update={"valuation": self.valuation})
+    def _changed(self, edited: EditedProblem) -> Agent:
+        return edited.agent(self.agent).model_copy(update={"valuation": self.valuation})

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from onegood._base.errors import InvalidInput, quote, suggestion
 from onegood._base.models import Model
-from onegood._model.edited_problem import Draft
+from onegood._model.edited_problem import EditedProblem
 from onegood._solver.engine import Engine
 from onegood._updates.difference import NO_DIFFERENCE, Difference
 
@@ -15,23 +15,23 @@ class Update(Model):
 
     type: str
 
-    def difference(self, draft: Draft) -> Difference:
+    def difference(self, edited: EditedProblem) -> Difference:
         """For the service's limits. It must not raise, even for an update that does not fit."""
         return NO_DIFFERENCE
 
     @abstractmethod
-    def check(self, draft: Draft) -> None:
+    def check(self, edited: EditedProblem) -> None:
         """Raises `InvalidInput` if it does not fit the problem as it stands."""
 
-    def vet(self, draft: Draft, engine: Engine) -> None:
+    def check_in_engine(self, edited: EditedProblem, engine: Engine) -> None:
         """Raises `InvalidInput` for what only the engine can tell quickly. Changes nothing."""
 
     @abstractmethod
-    def perform(self, draft: Draft, engine: Engine) -> None:
+    def perform(self, edited: EditedProblem, engine: Engine) -> None:
         """Makes the engine's allocation optimal for the changed problem."""
 
     @abstractmethod
-    def edit(self, draft: Draft) -> None:
+    def edit(self, edited: EditedProblem) -> None:
         """Changes the problem."""
 
 

@@ -8,7 +8,7 @@ from onegood._base.errors import InvalidInput, counted, quote, within
 from onegood._base.holdings import Holdings
 from onegood._base.models import Id, is_none
 from onegood._base.numbers import Count
-from onegood._model.edited_problem import Draft
+from onegood._model.edited_problem import EditedProblem
 from onegood._solver.engine import Engine
 from onegood._updates.base import Update, require
 
@@ -25,12 +25,12 @@ class _Locking(Update):
 
     _locks: ClassVar[bool]  # or else it unlocks
 
-    def check(self, draft: Draft) -> None:
-        require("agent", self.agent, draft.agents)
-        require("good", self.good, draft.goods)
+    def check(self, edited: EditedProblem) -> None:
+        require("agent", self.agent, edited.agents)
+        require("good", self.good, edited.goods)
         with within("member"):
-            draft.agents[self.agent].valuation.check_member(self.member)
-        if (found := sum(self._chosen(draft).values())) < self.copies:
+            edited.agents[self.agent].valuation.check_member(self.member)
+        if (found := sum(self._chosen(edited).values())) < self.copies:
             holder = quote(self.agent)
             holder = f"{quote(self.member)} of {holder}" if self.member else holder
             state = "unlocked" if self._locks else "locked"
@@ -39,20 +39,20 @@ class _Locking(Update):
                 f"{quote(self.good)}, so it cannot {self.type} {self.copies}"
             )
 
-    def edit(self, draft: Draft) -> None:
-        for (good, member), copies in self._chosen(draft).items():
-            draft.add_lock(self.agent, good, member, copies if self._locks else -copies)
+    def edit(self, edited: EditedProblem) -> None:
+        for (good, member), copies in self._chosen(edited).items():
+            edited.add_lock(self.agent, good, member, copies if self._locks else -copies)
 
-    def _chosen(self, draft: Draft) -> Holdings:
-        members = draft.agents[self.agent].valuation.member_ids()
-        locks, left = draft.locks(self.agent), self.copies
+    def _chosen(self, edited: EditedProblem) -> Holdings:
+        members = edited.agents[self.agent].valuation.member_ids()
+        locks, left = edited.locks(self.agent), self.copies
         chosen: Holdings = {}
         for member in [self.member] if self.member or members is None else members:
             if not left:
                 break
             there = locks.get((self.good, member), 0)
             if self._locks:
-                there = draft.shares.held(self.agent, self.good, member) - there
+                there = edited.allocation.held(self.agent, self.good, member) - there
             if there:
                 chosen[self.good, member] = min(there, left)
                 left -= min(there, left)
@@ -65,8 +65,8 @@ class Lock(_Locking):
     type: Literal["lock"]
     _locks = True
 
-    def perform(self, draft: Draft, engine: Engine) -> None:
-        engine.lock(self.agent, self._chosen(draft))
+    def perform(self, edited: EditedProblem, engine: Engine) -> None:
+        engine.lock(self.agent, self._chosen(edited))
 
 
 class Unlock(_Locking):
@@ -75,5 +75,5 @@ class Unlock(_Locking):
     type: Literal["unlock"]
     _locks = False
 
-    def perform(self, draft: Draft, engine: Engine) -> None:
-        engine.unlock(self.agent, self._chosen(draft))
+    def perform(self, edited: EditedProblem, engine: Engine) -> None:
+        engine.unlock(self.agent, self._chosen(edited))

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from onegood._model.edited_problem import Draft
+from onegood._model.edited_problem import EditedProblem
 from onegood._rules import AnyRule
 from onegood._solver.engine import Engine
 from onegood._updates.base import Update
@@ -14,11 +14,11 @@ class SetRule(Update):
     type: Literal["set_rule"]
     rule: AnyRule
 
-    def check(self, draft: Draft) -> None:
+    def check(self, edited: EditedProblem) -> None:
         """Any rule fits any problem."""
 
-    def perform(self, draft: Draft, engine: Engine) -> None:
+    def perform(self, edited: EditedProblem, engine: Engine) -> None:
         engine.set_rule(self.rule)
 
-    def edit(self, draft: Draft) -> None:
-        draft.rule = self.rule
+    def edit(self, edited: EditedProblem) -> None:
+        edited.rule = self.rule

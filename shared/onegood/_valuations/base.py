@@ -8,11 +8,11 @@ from onegood._base.errors import InvalidInput, quote, suggestion
 from onegood._base.goods import Selection
 from onegood._base.holdings import Member
 from onegood._base.models import Model
-from onegood._exchange.agent_arcs import Wiring
-from onegood._exchange.goods_index import Catalogue
-from onegood._exchange.guessing import GuessingWiring
+from onegood._exchange.agent_arcs import AgentArcs
+from onegood._exchange.goods_index import GoodsIndex
+from onegood._exchange.guessing import GuessedArcs
 from onegood._valuations.footprint import Footprint, Size
-from onegood._valuations.matroid import Matroid, Stock
+from onegood._valuations.matroid import AvailableGoods, Matroid
 
 
 class Valuation(Model):
@@ -21,12 +21,12 @@ class Valuation(Model):
     kind: str
 
     @abstractmethod
-    def over(self, stock: Stock) -> Matroid:
+    def over(self, stock: AvailableGoods) -> Matroid:
         """Its plain definition, by which the checks judge a bundle."""
 
-    def wire(self, catalogue: Catalogue, node: int) -> Wiring:
+    def draw_arcs(self, index: GoodsIndex, node: int) -> AgentArcs:
         """Draws the arcs of an agent with an empty bundle, or raises `InvalidInput`."""
-        return GuessingWiring(catalogue, node, self.over(Stock(catalogue.by_id)).rank)
+        return GuessedArcs(index, node, self.over(AvailableGoods(index.by_id)).rank)
 
     def member_ids(self) -> Collection[str] | None:
         """In order, for a kind whose copies are held by members."""

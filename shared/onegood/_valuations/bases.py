@@ -13,12 +13,12 @@ from onegood._base.errors import listing, quote
 from onegood._base.goods import Selection
 from onegood._base.holdings import Bundle
 from onegood._base.models import Id, Several, list_of
-from onegood._exchange.agent_arcs import Wiring
-from onegood._exchange.goods_index import Catalogue
+from onegood._exchange.agent_arcs import AgentArcs
+from onegood._exchange.goods_index import GoodsIndex
 from onegood._valuations.base import Valuation
 from onegood._valuations.footprint import Footprint, Size, cells
-from onegood._valuations.matroid import Matroid, Stock
-from onegood._valuations.named import NamedWiring
+from onegood._valuations.matroid import AvailableGoods, Matroid
+from onegood._valuations.named import NamedArcs
 
 _MOST_KEPT = 1024
 _NO_MATROID = "Such bases are not a matroid, and the fairness guarantees fail for them."
@@ -37,11 +37,11 @@ class Bases(Valuation):
         _check_exchanges(bases)
         return bases
 
-    def over(self, stock: Stock) -> Matroid:
+    def over(self, stock: AvailableGoods) -> Matroid:
         return _Overlaps(stock, self.bases)
 
-    def wire(self, catalogue: Catalogue, node: int) -> Wiring:
-        return _BasesWiring(catalogue, node, self.bases)
+    def draw_arcs(self, index: GoodsIndex, node: int) -> AgentArcs:
+        return _BasesArcs(index, node, self.bases)
 
     def selections(self) -> Iterable[Selection]:
         return [Selection(tuple(_goods_in(self.bases)), None)]
@@ -115,7 +115,7 @@ def _witness(bases: Sequence[Sequence[str]], first: int, good: str, second: int)
 
 
 class _Overlaps(Matroid):
-    def __init__(self, stock: Stock, bases: Sequence[Sequence[str]]) -> None:
+    def __init__(self, stock: AvailableGoods, bases: Sequence[Sequence[str]]) -> None:
         super().__init__(stock)
         self._bases = list(map(frozenset, bases))
 
@@ -123,13 +123,13 @@ class _Overlaps(Matroid):
         return max(len(bundle.keys() & base) for base in self._bases)
 
 
-class _BasesWiring(NamedWiring):
-    def __init__(self, catalogue: Catalogue, node: int, bases: Sequence[Sequence[str]]) -> None:
+class _BasesArcs(NamedArcs):
+    def __init__(self, index: GoodsIndex, node: int, bases: Sequence[Sequence[str]]) -> None:
         self._bases = list(map(frozenset, bases))
         self._held: set[str] = set()
         self._addable = set(_goods_in(bases))
         self._in_place_of: dict[str, set[str]] = {}  # by held good
-        super().__init__(catalogue, node, _goods_in(bases))
+        super().__init__(index, node, _goods_in(bases))
 
     def _replaces(self, good: str) -> Iterable[str] | None:
         if good in self._held:

@@ -28,7 +28,7 @@ class View(NamedTuple):
     pattern: Pattern
     scopes: tuple[Scope, ...] = ()
 
-    def shelf_of(self, good: Good) -> tuple[object, ...]:
+    def biclique_of(self, good: Good) -> tuple[object, ...]:
         """Equal for goods that are in the same groups. Each user has a link to each shelf."""
         return tuple(
             [

@@ -13,11 +13,11 @@ from onegood._base.goods import Good
 from onegood._base.holdings import Bundle, Member
 from onegood._base.messages import describe
 from onegood._base.models import name_of
-from onegood._exchange.agent_arcs import Step, Wiring
-from onegood._exchange.goods_index import Catalogue
-from onegood._exchange.guessing import GuessingWiring
+from onegood._exchange.agent_arcs import AgentArcs, Trade
+from onegood._exchange.goods_index import GoodsIndex
+from onegood._exchange.guessing import GuessedArcs
 from onegood._valuations.base import Valuation
-from onegood._valuations.matroid import Matroid, Stock
+from onegood._valuations.matroid import AvailableGoods, Matroid
 
 _ROUNDS = 5
 _SAMPLE = 12  # copies in a round
@@ -29,11 +29,11 @@ class RankFunction(Valuation):
     kind: Literal["function"] = "function"
     rank: Callable[[dict[str, int]], Any]
 
-    def over(self, stock: Stock) -> Matroid:
+    def over(self, stock: AvailableGoods) -> Matroid:
         return stock.shared((_Oracle, id(self.rank)), lambda: _Oracle(stock, self.rank))
 
-    def wire(self, catalogue: Catalogue, node: int) -> Wiring:
-        return _OracleWiring(catalogue, node, _Oracle(Stock(catalogue.by_id), self.rank))
+    def draw_arcs(self, index: GoodsIndex, node: int) -> AgentArcs:
+        return _OracleArcs(index, node, _Oracle(AvailableGoods(index.by_id), self.rank))
 
     def check_wanting(self, good: str, member: Member) -> None:
         raise InvalidInput("its function sees every good, so leave it out of wanted_by")
@@ -45,10 +45,10 @@ class RankFunction(Valuation):
 
 
 class _Oracle(Matroid):
-    def __init__(self, stock: Stock, function: Callable[[dict[str, int]], Any]) -> None:
+    def __init__(self, stock: AvailableGoods, function: Callable[[dict[str, int]], Any]) -> None:
         super().__init__(stock)
         self.function = function
-        self._is_vetted = False
+        self._is_checked = False
 
     def rank(self, bundle: Bundle) -> int:
         answer, size = self.function(dict(bundle)), sum(bundle.values())
@@ -60,12 +60,12 @@ class _Oracle(Matroid):
             f"which is no whole number from 0 to its {counted(size, 'copy', 'copies')}"
         )
 
-    def vet(self) -> None:
-        if not self._is_vetted:
+    def check_is_matroid(self) -> None:
+        if not self._is_checked:
             stock = self._stock.copies
             few = len(stock) <= _SAMPLE
             self.spot_check(stock, stock if few else self.beyond({}, stock.keys()))
-            self._is_vetted = True
+            self._is_checked = True
 
     def beyond(self, independent: Bundle, candidates: Set[str]) -> set[str]:
         found = super().beyond(independent, candidates)
@@ -130,18 +130,18 @@ def _gain(rank: Callable[[Sequence[str]], int], bundle: list[str], good: str) ->
     return gain
 
 
-class _OracleWiring(GuessingWiring):
+class _OracleArcs(GuessedArcs):
     """Checks again as goods arrive: each time while they are few, and then when they double."""
 
-    def __init__(self, catalogue: Catalogue, node: int, oracle: _Oracle) -> None:
+    def __init__(self, index: GoodsIndex, node: int, oracle: _Oracle) -> None:
         self._oracle = oracle
         oracle.rank({})
-        super().__init__(catalogue, node, oracle.rank)
+        super().__init__(index, node, oracle.rank)
         self._spot_check(None)
 
     def check(self, good: Good, named: bool) -> None:
-        before = self._catalogue.by_id.get(good.id)
-        goods = len(self._catalogue.goods) + (before is None)
+        before = self._index.by_id.get(good.id)
+        goods = len(self._index.goods) + (before is None)
         has_doubled = before is None and goods & (goods - 1) == 0
         if has_doubled or (goods <= _SAMPLE and (before is None or before.copies < 3)):
             self._spot_check(good)
@@ -150,11 +150,11 @@ class _OracleWiring(GuessingWiring):
         with self._blamed():
             is_real = super().confirm(taker, good)
             if taker == self.node and not self._network.forward.direct[taker]:
-                useless = [self._catalogue.goods[other].id for other in self._takers]
+                useless = [self._index.goods[other].id for other in self._takers]
                 self._oracle.check_closed(self._in_ids(self._bundle), useless)
         return is_real
 
-    def trade(self, steps: Sequence[Step]) -> None:
+    def trade(self, steps: Sequence[Trade]) -> None:
         """Each step was confirmed alone. In a matroid, they then hold together."""
         super().trade(steps)
         if len(steps) > 1:
@@ -164,19 +164,19 @@ class _OracleWiring(GuessingWiring):
                     raise _refusal(f"swaps that it allows one by one lead to {bundle}, worth less")
 
     def _blamed(self) -> AbstractContextManager[None]:
-        return within(f"agent {quote(self._catalogue.agent_ids[self.node])}")
+        return within(f"agent {quote(self._index.agent_ids[self.node])}")
 
     def _spot_check(self, arriving: Good | None) -> None:
         """Once for all the agents that share the function."""
-        catalogue, key = self._catalogue, (_Oracle, id(self._oracle.function))
-        if key not in catalogue.scratch:
-            stock = {good.id: good.copies for good in catalogue.goods.values()}
-            usable = {catalogue.goods[good].id for good in self._takers}
+        index, key = self._index, (_Oracle, id(self._oracle.function))
+        if key not in index.scratch:
+            stock = {good.id: good.copies for good in index.goods.values()}
+            usable = {index.goods[good].id for good in self._takers}
             if arriving:
                 stock[arriving.id] = arriving.copies
                 usable.add(arriving.id)
             self._oracle.spot_check(stock, usable)
-            catalogue.scratch[key] = None
+            index.scratch[key] = None
 
 
 def _spelled(bundle: Mapping[str, int]) -> str:

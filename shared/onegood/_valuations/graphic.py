@@ -9,12 +9,12 @@ from onegood._base.goods import Selection
 from onegood._base.holdings import Bundle
 from onegood._base.models import ById, Text, one_of
 from onegood._base.numbers import LARGEST_COUNT, whole
-from onegood._exchange.agent_arcs import Wiring
-from onegood._exchange.goods_index import Catalogue
+from onegood._exchange.agent_arcs import AgentArcs
+from onegood._exchange.goods_index import GoodsIndex
 from onegood._valuations.base import Valuation
 from onegood._valuations.footprint import Footprint
-from onegood._valuations.matroid import Matroid, Stock
-from onegood._valuations.tableau import TableauWiring
+from onegood._valuations.matroid import AvailableGoods, Matroid
+from onegood._valuations.tableau import TableauArcs
 
 _Ends = Mapping[str, tuple[int, int]]
 
@@ -43,13 +43,13 @@ class Graphic(Valuation):
     kind: Literal["graphic"]
     edges: ById[Edge]
 
-    def over(self, stock: Stock) -> Matroid:
+    def over(self, stock: AvailableGoods) -> Matroid:
         return _Forests(stock, self._ends())
 
-    def wire(self, catalogue: Catalogue, node: int) -> Wiring:
+    def draw_arcs(self, index: GoodsIndex, node: int) -> AgentArcs:
         """Edges form a forest just when the vectors u - v are independent."""
         vectors = {good: {u: 1, v: -1} if u != v else {} for good, (u, v) in self._ends().items()}
-        return TableauWiring(catalogue, node, vectors)
+        return TableauArcs(index, node, vectors)
 
     def selections(self) -> Iterable[Selection]:
         return [Selection(tuple(self.edges), None)]
@@ -70,7 +70,7 @@ class Graphic(Valuation):
 
 
 class _Forests(Matroid):
-    def __init__(self, stock: Stock, ends: _Ends) -> None:
+    def __init__(self, stock: AvailableGoods, ends: _Ends) -> None:
         super().__init__(stock)
         self._ends = ends
 

@@ -12,13 +12,13 @@ from onegood._base.goods import Selection
 from onegood._base.holdings import Bundle
 from onegood._base.models import ById, Several, field_of
 from onegood._base.numbers import Coordinate
-from onegood._exchange.agent_arcs import Wiring
-from onegood._exchange.goods_index import Catalogue
-from onegood._exchange.guessing import GuessingWiring
+from onegood._exchange.agent_arcs import AgentArcs
+from onegood._exchange.goods_index import GoodsIndex
+from onegood._exchange.guessing import GuessedArcs
 from onegood._valuations.base import Valuation
 from onegood._valuations.footprint import Footprint, Size, cells
-from onegood._valuations.matroid import Matroid, Stock
-from onegood._valuations.tableau import TableauWiring, Vector
+from onegood._valuations.matroid import AvailableGoods, Matroid
+from onegood._valuations.tableau import TableauArcs, Vector
 
 _SPARSE = 2  # numbers other than 0 in the average vector
 _BITS_PER_LINK = 1000
@@ -41,16 +41,16 @@ class Linear(Valuation):
                 )
         return self
 
-    def over(self, stock: Stock) -> Matroid:
+    def over(self, stock: AvailableGoods) -> Matroid:
         return _Spans(stock, self._whole())
 
-    def wire(self, catalogue: Catalogue, node: int) -> Wiring:
+    def draw_arcs(self, index: GoodsIndex, node: int) -> AgentArcs:
         """A tableau rewrites each vector that shares an axis with a new good: all, if dense."""
         vectors = self._whole()
         if sum(map(len, vectors.values())) <= _SPARSE * len(vectors):
-            return TableauWiring(catalogue, node, vectors)
-        spans = _Spans(Stock(catalogue.by_id), vectors)
-        return GuessingWiring(catalogue, node, spans.rank, [g for g in vectors if vectors[g]])
+            return TableauArcs(index, node, vectors)
+        spans = _Spans(AvailableGoods(index.by_id), vectors)
+        return GuessedArcs(index, node, spans.rank, [g for g in vectors if vectors[g]])
 
     def selections(self) -> Iterable[Selection]:
         return [Selection(tuple(self.vectors), None)]
@@ -93,7 +93,7 @@ def _bits_when_whole(vector: Sequence[Fraction | int]) -> int:
 class _Spans(Matroid):
     """Knows a span by its normals: a basis of the vectors at right angles to it."""
 
-    def __init__(self, stock: Stock, vectors: Mapping[str, Vector]) -> None:
+    def __init__(self, stock: AvailableGoods, vectors: Mapping[str, Vector]) -> None:
         super().__init__(stock)
         self._vectors = vectors
         self._axes = sorted(set[int]().union(*vectors.values()))

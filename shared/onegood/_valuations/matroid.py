@@ -13,7 +13,7 @@ from onegood._base.holdings import Bundle, Holdings, Member, add_to, bundle_of
 T = TypeVar("T")
 
 
-class Stock:
+class AvailableGoods:
     """A problem's goods, with the answers about them that agents share."""
 
     def __init__(self, goods: Mapping[str, Good]) -> None:
@@ -57,14 +57,14 @@ Options = Callable[[str | None, Set[str]], Iterable[Option]]
 class Matroid(ABC):
     """Only `rank` is required. A kind overrides the rest to be quicker, or to say more."""
 
-    def __init__(self, stock: Stock) -> None:
+    def __init__(self, stock: AvailableGoods) -> None:
         self._stock = stock
 
     @abstractmethod
     def rank(self, bundle: Bundle) -> int:
         """The utility of any bundle."""
 
-    def vet(self) -> None:  # noqa: B027
+    def check_is_matroid(self) -> None:  # noqa: B027
         """Raises `InvalidInput`, with a witness, if this is no matroid over the stock."""
 
     @cached_property

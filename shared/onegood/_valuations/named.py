@@ -4,15 +4,15 @@ from abc import abstractmethod
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from onegood._base.holdings import Member
-from onegood._exchange.circuits import CircuitWiring
-from onegood._exchange.goods_index import Catalogue
+from onegood._exchange.circuits import CircuitArcs
+from onegood._exchange.goods_index import GoodsIndex
 
 
-class NamedWiring(CircuitWiring):
+class NamedArcs(CircuitArcs):
     """Works out the circuits of all the named goods, and draws those of the goods that are here."""
 
-    def __init__(self, catalogue: Catalogue, node: int, names: Collection[str]) -> None:
-        super().__init__(catalogue, node)
+    def __init__(self, index: GoodsIndex, node: int, names: Collection[str]) -> None:
+        super().__init__(index, node)
         self._names = names
         self._redraw(names)
 
@@ -27,12 +27,12 @@ class NamedWiring(CircuitWiring):
     def names(self) -> Collection[str]:
         return self._names
 
-    def admit(self, good: int, wanted_by: Sequence[Member]) -> bool:
-        self._redraw([self._catalogue.goods[good].id])
+    def add_good(self, good: int, wanted_by: Sequence[Member]) -> bool:
+        self._redraw([self._index.goods[good].id])
         return False
 
     def _exchange(self, copies: Mapping[int, int]) -> None:
-        goods = self._catalogue.goods
+        goods = self._index.goods
         for good, change in copies.items():
             self._count(good, change)
         given = [goods[good].id for good, change in copies.items() if change < 0]
@@ -41,7 +41,7 @@ class NamedWiring(CircuitWiring):
         self._close_unheld(copies)
 
     def _redraw(self, names: Iterable[str]) -> None:
-        node = self._catalogue.node
+        node = self._index.node
         for name in names:
             if name in node:
                 held = self._replaces(name)

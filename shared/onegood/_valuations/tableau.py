@@ -7,14 +7,14 @@ if it needs a spare row. Otherwise it can replace just the goods whose rows it n
 from collections.abc import Iterable, Mapping
 from math import gcd
 
-from onegood._exchange.goods_index import Catalogue
-from onegood._valuations.named import NamedWiring
+from onegood._exchange.goods_index import GoodsIndex
+from onegood._valuations.named import NamedArcs
 
 Vector = dict[int, int]  # its coordinates that are not 0
 
 
-class TableauWiring(NamedWiring):
-    def __init__(self, catalogue: Catalogue, node: int, vectors: Mapping[str, Vector]) -> None:
+class TableauArcs(NamedArcs):
+    def __init__(self, index: GoodsIndex, node: int, vectors: Mapping[str, Vector]) -> None:
         self._columns = {good: dict(vector) for good, vector in vectors.items()}
         self._divisors = dict.fromkeys(vectors, 1)  # of each column, so that entries stay whole
         self._needing: dict[int, set[str]] = {}  # the goods whose columns have a row
@@ -23,7 +23,7 @@ class TableauWiring(NamedWiring):
         for good, column in self._columns.items():
             for row in column:
                 self._needing.setdefault(row, set()).add(good)
-        super().__init__(catalogue, node, vectors.keys())
+        super().__init__(index, node, vectors.keys())
 
     def _replaces(self, good: str) -> Iterable[str] | None:
         rows = self._columns[good].keys()

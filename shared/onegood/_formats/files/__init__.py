@@ -1,4 +1,4 @@
-"""The file formats. To add one, write a `Format` and list it in `FORMATS`."""
+"""The file formats. To add one, write a `FileFormat` and list it in `FORMATS`."""
 
 from onegood._base.errors import within
 from onegood._base.json import Json

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from onegood._base.errors import printable, quote
 from onegood._base.json import Json
-from onegood._formats.options import Options
+from onegood._formats.options import ReadOptions
 from onegood._formats.text import decode
 from onegood._limits import UNLIMITED, Limits
 
@@ -31,7 +31,7 @@ class Source(NamedTuple):
 class Context:
     """One reading: what was asked, what is allowed, and what there is to tell the user."""
 
-    options: Options
+    options: ReadOptions
     limits: Limits
     notes: list[str] = field(default_factory=list)
 
@@ -64,7 +64,7 @@ class Sheet(NamedTuple):
         return self.file if self.name is None else f"{self.file}, sheet {quote(self.name)}"
 
 
-class Format(NamedTuple):
+class FileFormat(NamedTuple):
     """`read` gives either a whole problem, as JSON data, or sheets in which to find tables."""
 
     recognises: Callable[[Source], bool]

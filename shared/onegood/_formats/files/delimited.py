@@ -7,7 +7,7 @@ from collections import Counter
 from itertools import islice
 
 from onegood._base.errors import InvalidInput, listing, quote
-from onegood._formats.files.base import Context, Format, Sheet, Source, check_cells
+from onegood._formats.files.base import Context, FileFormat, Sheet, Source, check_cells
 
 _DELIMITERS = ",;\t|"
 _NAMED = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
@@ -92,4 +92,4 @@ def _rows(text: str, delimiter: str, strict: bool = True) -> list[list[str]]:
     return rows
 
 
-DELIMITED = Format(lambda source: True, _read)
+DELIMITED = FileFormat(lambda source: True, _read)

@@ -5,9 +5,9 @@ import re
 from onegood._base.errors import InvalidInput
 from onegood._base.json import Json, loads
 from onegood._base.messages import describe
-from onegood._formats.files.base import Context, Format, Source
+from onegood._formats.files.base import Context, FileFormat, Source
 from onegood._formats.text import opening
-from onegood._limits import UNLIMITED, Gauge
+from onegood._limits import UNLIMITED, JsonSizeCounter
 
 # Some tables begin with a bracket too, as in `[id],weight`.
 _START = re.compile(r'\{|\[\s*([\[\]{"0-9]|\Z)|(null|true|false|"[^"]*"|[-0-9.]*)\s*\Z')
@@ -22,7 +22,7 @@ def _recognises(source: Source) -> bool:
 def _read(source: Source, context: Context) -> Json:
     text = context.text_of(source)
     if context.limits is not UNLIMITED:
-        Gauge(context.limits).feed(text.encode())
+        JsonSizeCounter(context.limits).feed(text.encode())
     data = loads(text)
     if not isinstance(data, dict):
         raise InvalidInput(
@@ -32,4 +32,4 @@ def _read(source: Source, context: Context) -> Json:
     return data
 
 
-JSON = Format(_recognises, _read)
+JSON = FileFormat(_recognises, _read)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from onegood._base.errors import InvalidInput, counted, listing, quote, suggestion, within
 from onegood._base.json import Json
-from onegood._formats.files.base import Context, Format, Source, check_spelled_out
+from onegood._formats.files.base import Context, FileFormat, Source, check_spelled_out
 from onegood._formats.terms import Terms, accepted_names
 from onegood._formats.text import opening
 
@@ -151,4 +151,4 @@ def _wanted(ballot: _Ballot, accepted: list[int], numbers: range) -> list[int]:
     return [item for category in accepted for item in ballot.categories[category]]
 
 
-PREFLIB = Format(_recognises, _read)
+PREFLIB = FileFormat(_recognises, _read)

@@ -10,7 +10,15 @@ import sys
 from pathlib import Path
 
 from onegood._base.errors import InvalidInput, printable
-from onegood._formats.files.base import Context, Date, Format, Number, Sheet, Source, check_cells
+from onegood._formats.files.base import (
+    Context,
+    Date,
+    FileFormat,
+    Number,
+    Sheet,
+    Source,
+    check_cells,
+)
 
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _UNPACKER = Path(__file__).with_name("unpacking.py")
@@ -61,4 +69,4 @@ def _cell(tagged: str) -> str:
     return tagged and _KINDS[tagged[0]](tagged[1:])
 
 
-WORKBOOK = Format(lambda source: source.content.startswith(_SIGNATURES), _read)
+WORKBOOK = FileFormat(lambda source: source.content.startswith(_SIGNATURES), _read)

@@ -15,7 +15,7 @@ from onegood._formats.tables.vocabulary import mentions_one_of, names_one_of, ph
 
 
 class Amount(NamedTuple):
-    field: str  # of `Options`, for its default; with `_column`, for its column
+    field: str  # of `ReadOptions`, for its default; with `_column`, for its column
     plural: str
     headers: frozenset[str]
     is_whole: bool

@@ -9,14 +9,14 @@ from onegood._base.goods import Selection, Selector, extended
 from onegood._base.holdings import Member
 from onegood._base.models import Several, is_empty, is_none, list_of
 from onegood._base.numbers import Count
-from onegood._exchange.agent_arcs import Wiring
-from onegood._exchange.goods_index import Catalogue
-from onegood._valuations.approval.arcs import ApprovalWiring
+from onegood._exchange.agent_arcs import AgentArcs
+from onegood._exchange.goods_index import GoodsIndex
+from onegood._valuations.approval.arcs import ApprovalArcs
 from onegood._valuations.approval.laminar import Laminar
 from onegood._valuations.approval.quotas import Quota, Quotas
 from onegood._valuations.base import Valuation
 from onegood._valuations.footprint import Footprint, Size, View, breadth
-from onegood._valuations.matroid import Matroid, Stock
+from onegood._valuations.matroid import AvailableGoods, Matroid
 
 
 class Approval(Valuation):
@@ -28,15 +28,15 @@ class Approval(Valuation):
     per_good: Count | None = Field(default=None, exclude_if=is_none)
     quotas: Several[Quota] = Field(default=(), exclude_if=is_empty)
 
-    def over(self, stock: Stock) -> Matroid:
+    def over(self, stock: AvailableGoods) -> Matroid:
         quotas = Quotas.shared(stock.shared, self.quotas)
         key = (Selection.of(self.wants), quotas, self.limit, self.per_good)
         return stock.shared(key, lambda: Laminar(stock, *key))
 
-    def wire(self, catalogue: Catalogue, node: int) -> Wiring:
-        quotas = Quotas.shared(catalogue.shared, self.quotas)
+    def draw_arcs(self, index: GoodsIndex, node: int) -> AgentArcs:
+        quotas = Quotas.shared(index.shared, self.quotas)
         wants = Selection.of(self.wants)
-        return ApprovalWiring(catalogue, node, wants, quotas, self.limit, self.per_good)
+        return ApprovalArcs(index, node, wants, quotas, self.limit, self.per_good)
 
     def check_wanting(self, good: str, member: Member) -> None:
         if member is not None:

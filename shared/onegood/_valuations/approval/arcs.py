@@ -10,39 +10,39 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from onegood._base.goods import Good, Selection
 from onegood._base.holdings import Member
 from onegood._base.numbers import LARGEST_COUNT
-from onegood._exchange.agent_arcs import CountingWiring
-from onegood._exchange.goods_index import Catalogue
-from onegood._exchange.network import Shelf
+from onegood._exchange.agent_arcs import CountingArcs
+from onegood._exchange.goods_index import GoodsIndex
+from onegood._exchange.network import Biclique
 from onegood._valuations.approval.nesting import NO_SLACK, Slack, find_slack
-from onegood._valuations.approval.patterns import Shelving
+from onegood._valuations.approval.patterns import PatternBicliques
 from onegood._valuations.approval.quotas import Group, Groups, Quotas
 
 
-class ApprovalWiring(CountingWiring):
+class ApprovalArcs(CountingArcs):
     __slots__ = (
-        "_catalogue",
+        "_biclique_takers",
         "_circuits",
         "_filled",
+        "_index",
         "_named",
+        "_pattern",
         "_per_good",
         "_quotas",
-        "_shelf_takers",
-        "_shelving",
         "_slack",
         "_takers",
     )
 
     def __init__(
         self,
-        catalogue: Catalogue,
+        index: GoodsIndex,
         node: int,
         wants: Selection,
         quotas: Quotas,
         limit: int | None,
         per_good: int | None,
     ) -> None:
-        super().__init__(catalogue.network, node, 0 if per_good == 0 else limit)
-        self._catalogue = catalogue
+        super().__init__(index.network, node, 0 if per_good == 0 else limit)
+        self._index = index
         self._named: Collection[str] = wants.ids  # a set once it is first asked
         self._per_good = per_good
         self._quotas = quotas
@@ -52,22 +52,22 @@ class ApprovalWiring(CountingWiring):
         # The goods handled one by one, each with the node that takes it, if any does.
         self._takers: dict[int, int | None] = {}
         # Where a shelf is taken, if not by the agent's node, and its goods handled one by one.
-        self._shelf_takers: dict[Shelf, tuple[int | None, set[int]]] = {}
-        self._shelving: Shelving | None = None
+        self._biclique_takers: dict[Biclique, tuple[int | None, set[int]]] = {}
+        self._pattern: PatternBicliques | None = None
 
-        named = catalogue.find(wants.ids)
+        named = index.find(wants.ids)
         if wants.pattern is not None:
-            self._shelving = Shelving.shared(catalogue, wants.pattern, quotas)
-            self._shelving.users[self] = None
-            for shelf, groups in self._shelving.groups_of.items():
-                self.place_shelf(shelf, groups)
-            named.update(filter(self._is_shelved, catalogue.find(quotas.named)))
+            self._pattern = PatternBicliques.shared(index, wants.pattern, quotas)
+            self._pattern.users[self] = None
+            for biclique, groups in self._pattern.groups_of.items():
+                self.place_biclique(biclique, groups)
+            named.update(filter(self._is_in_biclique, index.find(quotas.named)))
         self._single_out(named)
         if quotas.may_cross:
             self._set_slack(self._find_slack(None))
 
     def names(self) -> Collection[str]:
-        return {*self._named, *(self._quotas.named if self._shelving else ())}
+        return {*self._named, *(self._quotas.named if self._pattern else ())}
 
     def take(self, good: int) -> bool:
         """The commonest step by far. None of the good's groups was full, so it is in no circuit."""
@@ -88,51 +88,56 @@ class ApprovalWiring(CountingWiring):
                 self._close_off(group)
         return True
 
-    def leeway(self, good: int) -> tuple[int, int]:
+    def bulk_range(self, good: int) -> tuple[int, int]:
         return self.unlocked(good, None), self._room_for(good)
 
     def check(self, good: Good, named: bool) -> None:
         if self._quotas.may_cross and (named or self._wants(good)):
             self._find_slack(good)
 
-    def admit(self, good: int, wanted_by: Sequence[Member]) -> bool:
-        arrived, quotas = self._catalogue.goods[good], self._quotas
+    def add_good(self, good: int, wanted_by: Sequence[Member]) -> bool:
+        arrived, quotas = self._index.goods[good], self._quotas
         if wanted_by:
             self._named_set().add(arrived.id)
         elif not self._wants(arrived):
             return False
         redrawn = quotas.may_cross and self._set_slack(self._find_slack(arrived))
-        if good not in self._takers and (arrived.id in quotas.named or not self._is_shelved(good)):
+        if good not in self._takers and (
+            arrived.id in quotas.named or not self._is_in_biclique(good)
+        ):
             self._single_out({good})
         return redrawn
 
-    def dismiss(self, good: int) -> None:
+    def remove_good(self, good: int) -> None:
         if (taker := self._takers.pop(good, None)) is not None:
             self._network.unlink(taker, good)
-        if self._shelving and (shelf := self._shelving.shelf_of.get(good)) in self._shelf_takers:
-            self._shelf_takers[shelf][1].discard(good)
+        if (
+            self._pattern
+            and (biclique := self._pattern.biclique_of.get(good)) in self._biclique_takers
+        ):
+            self._biclique_takers[biclique][1].discard(good)
 
-    def dismantle(self) -> None:
+    def remove_all(self) -> None:
         self._network.isolate(self.node)
         for circuit in self._circuits.values():
             self._network.close_circuit(circuit)
-        if self._shelving:
-            del self._shelving.users[self]
-            self._shelving.wary.pop(self, None)
+        if self._pattern:
+            del self._pattern.users[self]
+            self._pattern.told_of_every_match.pop(self, None)
 
-    def place_shelf(self, shelf: Shelf, groups: Groups) -> None:
+    def place_biclique(self, biclique: Biclique, groups: Groups) -> None:
         """Links a shelf to the node that takes it now."""
-        old, apart = self._shelf_takers.pop(shelf, (self.node, set()))
-        if old is not None and old in shelf.takers:
-            self._network.unlink_shelf(old, shelf, apart)
+        old, apart = self._biclique_takers.pop(biclique, (self.node, set()))
+        if old is not None and old in biclique.takers:
+            self._network.unlink_biclique(old, biclique, apart)
         new = self._taker(groups)
         if new is not None:
-            self._network.link_shelf(new, shelf, apart)
+            self._network.link_biclique(new, biclique, apart)
         if new != self.node or apart:
-            self._shelf_takers[shelf] = (new, apart)
+            self._biclique_takers[biclique] = (new, apart)
 
     def _exchange(self, copies: Mapping[int, int]) -> None:
-        if self._shelving:
+        if self._pattern:
             self._single_out(set(copies).difference(self._takers))
         bundle, filled = self._bundle, self._filled
         turned: list[Group] = []  # groups that became full, or ceased to be
@@ -153,7 +158,7 @@ class ApprovalWiring(CountingWiring):
             self._redraw(turned)
 
     def _room_for(self, good: int) -> int:
-        arrived = self._catalogue.goods[good]
+        arrived = self._index.goods[good]
         if not self._wants(arrived):
             return 0
         rooms = [group.limit - self._filled.get(group, 0) for group in self._quotas.groups(arrived)]
@@ -171,14 +176,14 @@ class ApprovalWiring(CountingWiring):
 
     def _single_out(self, goods: set[int]) -> None:
         """Gives wanted goods arcs of their own, in place of any that a shelf gave them."""
-        self._quotas.index(goods, self._catalogue.goods)
-        if not (self._shelving or self._bundle or self._quotas.may_forbid):
+        self._quotas.index(goods, self._index.goods)
+        if not (self._pattern or self._bundle or self._quotas.may_forbid):
             self._takers.update(dict.fromkeys(goods, self.node))
             self._network.link_all(self.node, goods)
             return
         for good in goods:
-            if self._shelving and (shelf := self._shelving.shelf_of.get(good)):
-                taker, apart = self._shelf_takers.setdefault(shelf, (self.node, set()))
+            if self._pattern and (biclique := self._pattern.biclique_of.get(good)):
+                taker, apart = self._biclique_takers.setdefault(biclique, (self.node, set()))
                 apart.add(good)
                 if taker is not None:
                     self._network.bar(taker, good)
@@ -214,16 +219,16 @@ class ApprovalWiring(CountingWiring):
             for good in takers.keys() & self._quotas.goods_in[group]:
                 if bundle.get(good, 0) != self._per_good:
                     self._place(good)
-            if self._shelving:
-                for shelf in self._shelving.shelves_in.get(group, ()):
-                    self.place_shelf(shelf, self._shelving.groups_of[shelf])
+            if self._pattern:
+                for biclique in self._pattern.bicliques_in.get(group, ()):
+                    self.place_biclique(biclique, self._pattern.groups_of[biclique])
         for group in groups:
             if group in self._circuits and not self._is_full(group):
                 self._network.close_circuit(self._circuits.pop(group))
 
     def _close_off(self, group: Group) -> None:
         """`_redraw` for a group that has just filled up: only what could be added is affected."""
-        if self._shelving or group in self._slack.groups:
+        if self._pattern or group in self._slack.groups:
             self._redraw([group])
         elif goods := self._network.forward.direct[self.node] & self._quotas.goods_in[group]:
             circuit = self._circuit_of(group)
@@ -237,11 +242,11 @@ class ApprovalWiring(CountingWiring):
             self._circuits[group] = self._network.open_circuit(self.node, movable)
         return self._circuits[group]
 
-    def _is_shelved(self, good: int) -> bool:
-        return self._shelving is not None and good in self._shelving.shelf_of
+    def _is_in_biclique(self, good: int) -> bool:
+        return self._pattern is not None and good in self._pattern.biclique_of
 
     def _wants(self, good: Good) -> bool:
-        if self._shelving and good.matches(self._shelving.pattern):
+        if self._pattern and good.matches(self._pattern.pattern):
             return True
         return good.id in self._named_set()
 
@@ -252,18 +257,22 @@ class ApprovalWiring(CountingWiring):
 
     def _find_slack(self, arriving: Good | None) -> Slack:
         """Over the wanted goods, with `arriving` added or put in place of its old self."""
-        catalogue = self._catalogue
-        unshelved = frozenset(good for good in self._takers if not self._is_shelved(good))
-        question = (self._shelving, unshelved, self._quotas, self.limit, self._per_good)
-        if question not in catalogue.scratch:
-            nodes = sorted([*unshelved, *(self._shelving.shelf_of if self._shelving else ())])
-            wanted = {catalogue.goods[node].id: catalogue.goods[node] for node in nodes}
+        index = self._index
+        outside_bicliques = frozenset(
+            good for good in self._takers if not self._is_in_biclique(good)
+        )
+        question = (self._pattern, outside_bicliques, self._quotas, self.limit, self._per_good)
+        if question not in index.scratch:
+            nodes = sorted(
+                [*outside_bicliques, *(self._pattern.biclique_of if self._pattern else ())]
+            )
+            wanted = {index.goods[node].id: index.goods[node] for node in nodes}
             if arriving:
                 wanted[arriving.id] = arriving
-            catalogue.scratch[question] = find_slack(
+            index.scratch[question] = find_slack(
                 wanted.values(), self._quotas, self.limit, self._per_good
             )
-        slack: Slack = catalogue.scratch[question]
+        slack: Slack = index.scratch[question]
         return slack
 
     def _set_slack(self, slack: Slack) -> bool:
@@ -271,10 +280,10 @@ class ApprovalWiring(CountingWiring):
         changed = slack.groups ^ self._slack.groups
         turned = sorted(group for group in changed if self._filled.get(group) == group.limit)
         self._slack = slack
-        self._catalogue.attentive.pop(self, None)
+        self._index.told_of_every_good.pop(self, None)
         if slack.needs_few_copies:
-            self._catalogue.attentive[self] = None
-        if self._shelving and (slack is not NO_SLACK or self._quotas.named):
-            self._shelving.wary[self] = None
+            self._index.told_of_every_good[self] = None
+        if self._pattern and (slack is not NO_SLACK or self._quotas.named):
+            self._pattern.told_of_every_match[self] = None
         self._redraw(turned)
         return bool(turned)

@@ -10,7 +10,7 @@ from onegood._base.holdings import Bundle, Holdings, bundle_of
 from onegood._base.numbers import LARGEST_COUNT
 from onegood._valuations.approval.nesting import find_slack
 from onegood._valuations.approval.quotas import Group, Groups, Quotas
-from onegood._valuations.matroid import Matroid, Option, Options, Stock
+from onegood._valuations.matroid import AvailableGoods, Matroid, Option, Options
 
 _Classes = dict[Groups, set[str]]  # goods, by the groups that they are in
 
@@ -18,7 +18,7 @@ _Classes = dict[Groups, set[str]]  # goods, by the groups that they are in
 class Laminar(Matroid):
     def __init__(
         self,
-        stock: Stock,
+        stock: AvailableGoods,
         wants: Selection,
         quotas: Quotas,
         limit: int | None,
@@ -32,13 +32,13 @@ class Laminar(Matroid):
         self._limit = LARGEST_COUNT if limit is None else limit
         self._per_good = LARGEST_COUNT if per_good is None else per_good
         self._groups_of: dict[str, Groups] = stock.shared((Laminar, quotas), dict)
-        self._is_vetted = not quotas.may_cross
+        self._is_checked = not quotas.may_cross
 
-    def vet(self) -> None:
-        if not self._is_vetted:
+    def check_is_matroid(self) -> None:
+        if not self._is_checked:
             wanted = [self._stock.goods[name] for name in self._wanted()]
             find_slack(wanted, self._quotas, *self._limits)
-            self._is_vetted = True
+            self._is_checked = True
 
     def rank(self, bundle: Bundle) -> int:
         """In a matroid, taking whatever still fits finds a largest usable part."""

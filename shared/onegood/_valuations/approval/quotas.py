@@ -70,11 +70,11 @@ class Quotas:
         found: Self = share((cls, described), lambda: cls(described))
         return found
 
-    def index(self, goods: set[int], catalogue: Mapping[int, Good]) -> None:
+    def index(self, goods: set[int], index: Mapping[int, Good]) -> None:
         if not self.scopes:
             return
         for good in goods.difference(self.groups_of):
-            groups = self.groups_of[good] = self.groups(catalogue[good])
+            groups = self.groups_of[good] = self.groups(index[good])
             for group in groups:
                 self.goods_in.setdefault(group, set()).add(good)
 

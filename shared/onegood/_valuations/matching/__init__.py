@@ -10,13 +10,13 @@ from pydantic import model_validator
 from onegood._base.goods import Selection, Selector, extended
 from onegood._base.holdings import Member
 from onegood._base.models import Id, Model, Several, list_of, refuse_repeats
-from onegood._exchange.agent_arcs import Wiring
-from onegood._exchange.goods_index import Catalogue
+from onegood._exchange.agent_arcs import AgentArcs
+from onegood._exchange.goods_index import GoodsIndex
 from onegood._valuations.base import Valuation
 from onegood._valuations.footprint import Footprint, Size, View
-from onegood._valuations.matching.arcs import MatchingWiring
+from onegood._valuations.matching.arcs import MatchingArcs
 from onegood._valuations.matching.transversal import Transversal
-from onegood._valuations.matroid import Matroid, Stock
+from onegood._valuations.matroid import AvailableGoods, Matroid
 
 
 class MatchingMember(Model):
@@ -37,11 +37,11 @@ class Matching(Valuation):
         refuse_repeats("members", [member.id for member in self.members])
         return self
 
-    def over(self, stock: Stock) -> Matroid:
+    def over(self, stock: AvailableGoods) -> Matroid:
         return Transversal(stock, self._wants())
 
-    def wire(self, catalogue: Catalogue, node: int) -> Wiring:
-        return MatchingWiring(catalogue, node, self._wants())
+    def draw_arcs(self, index: GoodsIndex, node: int) -> AgentArcs:
+        return MatchingArcs(index, node, self._wants())
 
     def member_ids(self) -> Collection[str]:
         return self._ids

@@ -12,41 +12,43 @@ from typing import TypeVar
 
 from onegood._base.goods import Selection
 from onegood._base.holdings import Member
-from onegood._exchange.agent_arcs import Held, Step, Wiring
-from onegood._exchange.goods_index import Catalogue
-from onegood._exchange.network import Shelf
+from onegood._exchange.agent_arcs import AgentArcs, Held, Trade
+from onegood._exchange.goods_index import GoodsIndex
+from onegood._exchange.network import Biclique
 
 K = TypeVar("K")
 
 
-class MatchingWiring(Wiring):
+class MatchingArcs(AgentArcs):
     """Members are known by their places, and lists of them are kept in order."""
 
-    def __init__(self, catalogue: Catalogue, node: int, wants: Mapping[str, Selection]) -> None:
+    def __init__(self, index: GoodsIndex, node: int, wants: Mapping[str, Selection]) -> None:
         self.node = node
         self.limit = len(wants)
-        self._catalogue = catalogue
-        self._network = network = catalogue.network
+        self._index = index
+        self._network = network = index.network
         self._ids = list(wants)
         self._place = {member: place for place, member in enumerate(wants)}
         self._goods: list[set[int]] = []  # that each member names, and that are here
-        self._shelves: dict[int, Shelf] = {}  # of the members that want by tags
+        self._bicliques: dict[int, Biclique] = {}  # of the members that want by tags
         self._naming: dict[str, list[int]] = defaultdict(list)  # by good's id
-        self._idle: dict[int | Shelf, list[int]] = {}  # the members that want it and have nothing
+        self._idle: dict[
+            int | Biclique, list[int]
+        ] = {}  # the members that want it and have nothing
         self._has: dict[int, int] = {}  # each member's good
         self._holding: dict[int, list[int]] = {}  # the members with an unlocked copy, by good
         self._circuit_of: dict[int, int] = {}  # of those members
         self._member_at: dict[int, int] = {}  # by circuit
         for member, (names, pattern) in enumerate(wants.values()):
-            self._goods.append(catalogue.find(names))
+            self._goods.append(index.find(names))
             for name in set(names):
                 self._naming[name].append(member)
             if pattern is not None:
-                shelf = self._shelves[member] = catalogue.shelf(pattern)
-                self._idle.setdefault(shelf, []).append(member)
-                network.link_shelf(node, shelf)
-        goods = catalogue.find(self._naming)
-        self._idle.update({good: list(self._naming[catalogue.goods[good].id]) for good in goods})
+                biclique = self._bicliques[member] = index.biclique(pattern)
+                self._idle.setdefault(biclique, []).append(member)
+                network.link_biclique(node, biclique)
+        goods = index.find(self._naming)
+        self._idle.update({good: list(self._naming[index.goods[good].id]) for good in goods})
         network.link_all(node, goods)
 
     def bundle(self) -> Mapping[int, int]:
@@ -77,7 +79,7 @@ class MatchingWiring(Wiring):
                 count -= 1
         return kept
 
-    def trade(self, steps: Sequence[Step]) -> None:
+    def trade(self, steps: Sequence[Trade]) -> None:
         for (giver, taker), (_, _, takes) in [(self._members(step), step) for step in steps]:
             if giver is not None and giver == taker and takes is not None:
                 self._give_up(giver)
@@ -96,7 +98,7 @@ class MatchingWiring(Wiring):
         self._house(member, good)
         return True
 
-    def members_in(self, step: Step) -> tuple[Member, Member]:
+    def members_in(self, step: Trade) -> tuple[Member, Member]:
         giver, taker = (None if m is None else self._ids[m] for m in self._members(step))
         return giver, taker
 
@@ -120,8 +122,8 @@ class MatchingWiring(Wiring):
     def names(self) -> Collection[str]:
         return self._naming.keys()
 
-    def admit(self, good: int, wanted_by: Sequence[Member]) -> bool:
-        naming = self._naming.setdefault(self._catalogue.goods[good].id, [])
+    def add_good(self, good: int, wanted_by: Sequence[Member]) -> bool:
+        naming = self._naming.setdefault(self._index.goods[good].id, [])
         added = range(len(self._ids)) if None in wanted_by else map(self._place_of, wanted_by)
         naming[:] = sorted({*naming, *added})
         for member in naming:
@@ -133,20 +135,20 @@ class MatchingWiring(Wiring):
             self._network.link(self.node, good)
         return False
 
-    def dismiss(self, good: int) -> None:
-        for member in self._naming.get(self._catalogue.goods[good].id, ()):
+    def remove_good(self, good: int) -> None:
+        for member in self._naming.get(self._index.goods[good].id, ()):
             if good in self._goods[member] and member in self._circuit_of:
                 self._network.unlink(self._circuit_of[member], good)
             self._goods[member].discard(good)
         if self._idle.pop(good, None):
             self._network.unlink(self.node, good)
 
-    def dismantle(self) -> None:
+    def remove_all(self) -> None:
         self._network.isolate(self.node)
         for circuit in self._member_at:
             self._network.close_circuit(circuit)
 
-    def _members(self, step: Step) -> tuple[int | None, int | None]:
+    def _members(self, step: Trade) -> tuple[int | None, int | None]:
         taker, gives, takes = step
         if taker != self.node:
             return self._member_at[taker], self._member_at[taker]
@@ -154,9 +156,9 @@ class MatchingWiring(Wiring):
         return giver, None if takes is None else self._first_idle(takes)
 
     def _first_idle(self, good: int) -> int | None:
-        if not self._shelves:
+        if not self._bicliques:
             return self._idle[good][0] if good in self._idle else None
-        wanted: list[int | Shelf] = [good, *self._network.backward.shelves.get(good, ())]
+        wanted: list[int | Biclique] = [good, *self._network.backward.bicliques.get(good, ())]
         return min((self._idle[key][0] for key in wanted if key in self._idle), default=None)
 
     def _house(self, member: int, good: int) -> None:
@@ -186,8 +188,8 @@ class MatchingWiring(Wiring):
         circuit = self._circuit_of[member] = self._network.open_circuit(self.node, (), member)
         self._member_at[circuit] = member
         self._network.link_all(circuit, self._goods[member])
-        if member in self._shelves:
-            self._network.link_shelf(circuit, self._shelves[member])
+        if member in self._bicliques:
+            self._network.link_biclique(circuit, self._bicliques[member])
 
     def _close(self, member: int) -> None:
         circuit = self._circuit_of.pop(member)
@@ -198,8 +200,8 @@ class MatchingWiring(Wiring):
         for good in self._goods[member]:
             if _enter(self._idle, good, member):
                 self._network.link(self.node, good)
-        if (shelf := self._shelves.get(member)) and _enter(self._idle, shelf, member):
-            self._network.link_shelf(self.node, shelf)
+        if (biclique := self._bicliques.get(member)) and _enter(self._idle, biclique, member):
+            self._network.link_biclique(self.node, biclique)
 
     def _stop_waiting(self, member: int) -> None:
         idle = self._idle
@@ -209,12 +211,12 @@ class MatchingWiring(Wiring):
             else:
                 del idle[good]
                 self._network.unlink(self.node, good)
-        if member in self._shelves and _leave(idle, self._shelves[member], member):
-            self._network.unlink_shelf(self.node, self._shelves[member])
+        if member in self._bicliques and _leave(idle, self._bicliques[member], member):
+            self._network.unlink_biclique(self.node, self._bicliques[member])
 
     def _wants(self, member: int, good: int) -> bool:
-        shelf = self._shelves.get(member)
-        return good in self._goods[member] or (shelf is not None and good in shelf.goods)
+        biclique = self._bicliques.get(member)
+        return good in self._goods[member] or (biclique is not None and good in biclique.goods)
 
     def _place_of(self, member: Member) -> int:
         assert member is not None

@@ -7,7 +7,7 @@ from itertools import chain
 from onegood._base.errors import counted, listing, quote, suggestion
 from onegood._base.goods import Selection
 from onegood._base.holdings import Bundle, Holdings, add_to
-from onegood._valuations.matroid import Matroid, Option, Options, Stock
+from onegood._valuations.matroid import AvailableGoods, Matroid, Option, Options
 
 # The goods that match a member's pattern, and the others that it names. Kept apart, since their
 # union would be a copy of the first for each member.
@@ -15,7 +15,7 @@ _Wants = tuple[frozenset[str], frozenset[str]]
 
 
 class Transversal(Matroid):
-    def __init__(self, stock: Stock, wants: Mapping[str, Selection]) -> None:
+    def __init__(self, stock: AvailableGoods, wants: Mapping[str, Selection]) -> None:
         super().__init__(stock)
         self._selections = wants
 
