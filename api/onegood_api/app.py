@@ -5,7 +5,7 @@ from contextlib import asynccontextmanager, closing
 
 from fastapi import Depends, FastAPI
 
-import onegood
+from onegood._internal import __version__
 from onegood_api import audit, formats, health, instances, jobs, page, questions, reference
 from onegood_api.access import AccessControl
 from onegood_api.context import Service, refuse_unknown_parameters
@@ -27,7 +27,7 @@ def create_app(service: Service) -> FastAPI:
     app = FastAPI(
         title="onegood",
         summary="Weighted fair allocation of indivisible goods, kept optimal while goods arrive.",
-        version=onegood.__version__,
+        version=__version__,
         lifespan=lifespan,
         docs_url=None,  # both pages would load scripts from another host
         redoc_url=None,

@@ -6,7 +6,7 @@ from typing import TypeVar, TypeVarTuple
 from fastapi import HTTPException, Request
 from python_multipart.multipart import parse_options_header
 
-from onegood._limits import JsonSizeCounter
+from onegood._internal import JsonSizeCounter
 from onegood_api import cloud_events, parsing
 from onegood_api.context import Service
 from onegood_api.requests import read_bytes

@@ -5,11 +5,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 from urllib.parse import unquote_to_bytes
 
-from onegood import InvalidInput
-from onegood._base.errors import within
-from onegood._base.json import dumps, loads
-from onegood._base.messages import describe
-from onegood._limits import JsonSizeCounter, Limits
+from onegood._internal import InvalidInput, JsonSizeCounter, Limits, describe, dumps, loads, within
 
 STRUCTURED = "application/cloudevents+json"
 

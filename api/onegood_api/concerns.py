@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from onegood._base.json import Json, dumps
+from onegood._internal import Json, dumps
 from onegood_api.rendering import with_entry
 
 

@@ -5,8 +5,7 @@ from urllib.parse import unquote_to_bytes
 
 from fastapi import Depends, Header, Path, Query, Request
 
-from onegood import InvalidInput
-from onegood._base.errors import quote, suggestion
+from onegood._internal import InvalidInput, quote, suggestion
 from onegood_api.ledgers import Ledgers
 from onegood_api.side_work import SideWork
 from onegood_api.watcher import Watcher

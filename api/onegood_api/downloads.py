@@ -10,7 +10,7 @@ from fastapi import Query, Request, Response
 from fastapi.responses import StreamingResponse
 from starlette.types import Send
 
-from onegood._base.errors import printable
+from onegood._internal import printable
 from onegood_api import rendering
 from onegood_api.context import Service
 from onegood_api.views import json_response

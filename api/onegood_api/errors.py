@@ -11,9 +11,7 @@ from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from onegood import InvalidInput
-from onegood._base.errors import quote
-from onegood._limits import OverLimit
+from onegood._internal import InvalidInput, OverLimit, quote
 from onegood_store.connection import Full, Unavailable
 from onegood_store.errors import Busy, Conflict, NotFound, Unanswered
 

@@ -4,8 +4,8 @@ from functools import cache
 
 from fastapi import APIRouter, Request, Response
 
-from onegood._base.json import dumps
-from onegood._formats.schemas import Shape, schema
+from onegood._internal import dumps
+from onegood._internal.files import Shape, schema
 from onegood_api import parsing
 from onegood_api.bodies import read_problem
 from onegood_api.context import TheService

@@ -8,11 +8,8 @@ from python_multipart import FormParser
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import Field, File
 
-from onegood import InvalidInput
-from onegood._base.errors import printable, quote, suggestion
-from onegood._base.models import validated
-from onegood._formats.reading import PARTS, Reading, ReadOptions, Source, read
-from onegood._limits import Limits
+from onegood._internal import InvalidInput, Limits, printable, quote, suggestion, validated
+from onegood._internal.files import PARTS, Reading, ReadOptions, Source, read
 
 _MOST_PARTS = 1000
 _LONGEST_FILE_NAME = 200

@@ -4,9 +4,7 @@ import structlog
 from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
-from onegood import Problem, Result
-from onegood._base.json import dumps
-from onegood._log.ledger import Ledger
+from onegood._internal import Ledger, Problem, Result, dumps
 from onegood_api import parsing
 from onegood_api.bodies import read_problem, read_updates
 from onegood_api.context import (

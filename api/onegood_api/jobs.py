@@ -6,7 +6,7 @@ import structlog
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
-from onegood import Result
+from onegood._internal import Result
 from onegood_api import parsing
 from onegood_api.bodies import read_problem
 from onegood_api.context import Cursor, IdempotencyKey, Job, PageSize, TheService, Wait

@@ -4,9 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 
-from onegood._base.collector import collector_paused
-from onegood._base.json import dumps
-from onegood._log.ledger import BrokenChain, Ledger
+from onegood._internal import BrokenChain, Ledger, collector_paused, dumps
 from onegood_store.cache import Cache
 from onegood_store.connection import connect
 from onegood_store.history import History

@@ -3,9 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from onegood import Problem
-from onegood._base.json import dumps, loads
-from onegood._limits import Limits, OverLimit
+from onegood._internal import Limits, OverLimit, Problem, dumps, loads
 from onegood_api.cloud_events import event_of
 from onegood_store.submissions import NewProblem, NewUpdates
 

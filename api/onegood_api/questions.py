@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
-from onegood import Entry, Explanation, Fairness, Verdict
+from onegood._internal import Entry, Explanation, Fairness, Verdict
 from onegood_api.bodies import read_json, read_update
 from onegood_api.context import Instance, Job, Service, TheService, Version, Wait, decoded
 from onegood_api.openapi import UPDATE_BODY, VERIFY_BODY

@@ -4,23 +4,22 @@ import json
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
-from onegood._base.collector import collector_paused
-from onegood._base.json import Json
-from onegood._formats import writing
+from onegood._internal import Json, collector_paused
+from onegood._internal.files import log_csv, result_csv, result_xlsx
 
 T = TypeVar("T")
 
 
 def result_file(text: str | bytes, format: str) -> bytes:
     result = json.loads(text)
-    return writing.result_xlsx(result) if format == "xlsx" else writing.result_csv(result).encode()
+    return result_xlsx(result) if format == "xlsx" else result_csv(result).encode()
 
 
 def log_file(entries: Iterable[str], format: str) -> Iterator[str]:
     if format != "csv":
         yield from (f"{entry}\n" for entry in entries)
         return
-    yield from writing.log_csv([])
+    yield from log_csv([])
     for entry in entries:
         yield with_entry(entry, _rows)
 
@@ -35,5 +34,5 @@ def with_entry(text: str, use: Callable[[Json], T]) -> T:
 
 
 def _rows(entry: Json) -> str:
-    _header, rows = writing.log_csv([entry])
+    _header, rows = log_csv([entry])
     return rows

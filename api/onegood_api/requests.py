@@ -9,7 +9,7 @@ from fastapi import HTTPException, Request
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from onegood._limits import JsonSizeCounter
+from onegood._internal import JsonSizeCounter
 
 _USABLE_ID = re.compile(r"[A-Za-z0-9._:=/+-]{1,128}")
 _PROBES = ("/healthz", "/readyz")

@@ -11,8 +11,7 @@ from contextlib import contextmanager, suppress
 
 import uvicorn
 
-from onegood import InvalidInput
-from onegood._base.errors import printable
+from onegood._internal import InvalidInput, printable
 from onegood_api.access import has_keys, is_loopback
 from onegood_api.app import create_app
 from onegood_api.context import Service

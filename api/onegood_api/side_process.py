@@ -9,7 +9,7 @@ import traceback
 from contextlib import suppress
 from pathlib import Path
 
-from onegood._base.collector import collector_paused
+from onegood._internal import collector_paused
 
 _PR_SET_PDEATHSIG = 1
 

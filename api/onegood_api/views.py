@@ -7,8 +7,7 @@ from urllib.parse import quote
 from fastapi import Response
 from pydantic import BaseModel, Field
 
-from onegood import Entry, Problem
-from onegood._base.models import is_none
+from onegood._internal import Entry, Problem, is_none
 from onegood_store.keys import Subject
 from onegood_store.records import Record
 

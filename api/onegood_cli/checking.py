@@ -7,13 +7,8 @@ from pydantic import TypeAdapter
 
 import onegood
 from onegood import InvalidInput, Problem
-from onegood._base.models import validated
-from onegood._base.numbers import Proportion
-from onegood._checks.given import GivenResult
-from onegood._live.audit import replayed
-from onegood._live.solver import LiveSolver
-from onegood._model.report import warnings_of
-from onegood._solver.state import ignore_progress
+from onegood._internal import GivenResult, Proportion, validated, warnings_of
+from onegood._internal.solving import LiveSolver, ignore_progress, replayed
 from onegood_cli.files import naming, read_json, read_problem_or_log, warn
 from onegood_cli.words import (
     Wording,

@@ -11,7 +11,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from urllib.parse import quote
 
-from onegood._base.errors import printable
+from onegood._internal import printable
 from onegood_cli.supervisor import Child, Supervisor
 from onegood_store.connection import answers
 from onegood_store.errors import CannotStart

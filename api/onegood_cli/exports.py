@@ -8,10 +8,7 @@ from typing import Annotated, Any, BinaryIO, Literal, TypeVar
 from pydantic import BaseModel, ConfigDict, Field
 
 from onegood import InvalidInput, verify_log
-from onegood._base.errors import within
-from onegood._base.json import Json, dumps, loads, plain
-from onegood._base.models import Id, validated
-from onegood._updates import parse_update
+from onegood._internal import Id, Json, dumps, loads, parse_update, plain, validated, within
 from onegood_store.keys import Subject
 from onegood_store.store import Store
 from onegood_store.transfer import Cut, Staging

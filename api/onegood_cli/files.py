@@ -11,11 +11,8 @@ from typing import Any
 import typer
 
 from onegood import InvalidInput, Problem
-from onegood._base.errors import printable, within
-from onegood._base.json import loads, loads_all
-from onegood._formats.terms import chosen_rule
-from onegood._formats.text import decode
-from onegood._limits import UNLIMITED
+from onegood._internal import UNLIMITED, loads, loads_all, printable, within
+from onegood._internal.files import chosen_rule, decode
 
 _MOST_WARNINGS = 20
 

@@ -15,7 +15,7 @@ from typing import Annotated, Any, NamedTuple
 import typer
 
 from onegood import InvalidInput, Problem
-from onegood._formats.options import TABLES, ReadOptions, flag
+from onegood._internal.files import TABLES, ReadOptions, flag
 from onegood_cli.files import name_of, read_bytes, tell
 
 Command = Callable[..., None]
@@ -51,7 +51,7 @@ class Given(NamedTuple):
 
     def read(self) -> Problem:
         """Tells on standard error how the files were understood."""
-        from onegood._formats.reading import Source, read
+        from onegood._internal.files import Source, read
 
         if sum(str(path) == "-" for path in self.files.values()) > 1:
             raise InvalidInput("only one file can be -, the standard input")

@@ -9,7 +9,7 @@ from pathlib import Path
 import typer
 
 from onegood import InvalidInput
-from onegood._base.errors import counted, printable
+from onegood._internal import counted, printable
 from onegood_cli.embedded import embedded_valkey, has_data, running_store
 from onegood_cli.exports import Reader, export_lines
 from onegood_cli.files import naming, write_whole

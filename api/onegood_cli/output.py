@@ -10,9 +10,8 @@ from typing import TypeVar
 from rich.cells import cell_len
 
 from onegood import Problem, Result
-from onegood._base.errors import printable
-from onegood._base.numbers import spell
-from onegood._formats.writing import bundle_text, members_text, result_csv, result_xlsx
+from onegood._internal import printable, spell
+from onegood._internal.files import bundle_text, members_text, result_csv, result_xlsx
 from onegood_cli.files import write
 
 F = TypeVar("F", bound=StrEnum)

@@ -11,7 +11,7 @@ import structlog
 import typer
 
 from onegood import InvalidInput
-from onegood._base.errors import printable
+from onegood._internal import printable
 from onegood_cli.embedded import embedded_valkey
 from onegood_cli.supervisor import (
     Child,

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import onegood
 from onegood import InvalidInput, Problem, Result
-from onegood._base.errors import printable, within
-from onegood._formats.options import ReadOptions
-from onegood._live.audit import replayed
+from onegood._internal import printable, within
+from onegood._internal.files import ReadOptions
+from onegood._internal.solving import replayed
 from onegood_cli.files import (
     name_of,
     naming,
@@ -48,7 +48,7 @@ def convert_given(given: Given, output: Path | None) -> None:
 def apportion_file(
     file: Path, seats: int, options: ReadOptions, format: Format | None, output: Path | None
 ) -> None:
-    from onegood._formats.reading import Source, read_apportionment
+    from onegood._internal.files import Source, read_apportionment
 
     refuse_overwriting(output, table=file)
     problem, notes = read_apportionment(Source(name_of(file), read_bytes(file)), seats, options)

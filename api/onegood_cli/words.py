@@ -7,9 +7,8 @@ from typing import TypeVar
 from pydantic import BaseModel
 
 from onegood import Entry, Explanation, Fairness, Move, Verdict
-from onegood._base.errors import counted, listing, printable, quote
-from onegood._base.json import dumps
-from onegood._formats.writing import log_csv
+from onegood._internal import counted, dumps, listing, printable, quote
+from onegood._internal.files import log_csv
 from onegood_cli.files import write
 from onegood_cli.output import columns
 

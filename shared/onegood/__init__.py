@@ -4,6 +4,7 @@ The names below are the library's public surface. Modules that begin with `_` ar
 """
 
 from onegood._base.errors import InvalidInput
+from onegood._base.version import __version__ as __version__
 from onegood._checks.fairness import fairness
 from onegood._checks.verify import verify
 from onegood._live.audit import verify_log
@@ -11,8 +12,6 @@ from onegood._live.instance import Instance, solve
 from onegood._model.findings import Explanation, Fairness, Verdict
 from onegood._model.problem import Problem
 from onegood._model.results import AgentResult, Change, Entry, Move, Result
-
-__version__ = "0.1.0"
 
 __all__ = [
     "AgentResult",

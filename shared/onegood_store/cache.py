@@ -3,7 +3,7 @@
 import threading
 from typing import Generic, TypeVar
 
-from onegood._log.ledger import Ledger
+from onegood._internal import Ledger
 from onegood_store.records import Record
 
 T = TypeVar("T")

@@ -11,9 +11,7 @@ import redis.asyncio
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
-from onegood import InvalidInput
-from onegood._base.errors import listing
-from onegood._base.json import dumps
+from onegood._internal import InvalidInput, dumps, listing
 from onegood_store import keys
 from onegood_store.errors import CannotStart
 

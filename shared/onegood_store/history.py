@@ -6,10 +6,7 @@ from typing import Any, NamedTuple
 
 import redis
 
-from onegood._base.collector import collector_paused
-from onegood._base.json import Json, dumps
-from onegood._log.entries import Head
-from onegood._log.ledger import BrokenChain, Ledger
+from onegood._internal import BrokenChain, Head, Json, Ledger, collector_paused, dumps
 from onegood_store import keys
 from onegood_store.connection import Script
 from onegood_store.errors import NotFound

@@ -4,8 +4,7 @@ import uuid
 
 import redis
 
-from onegood import InvalidInput
-from onegood._log.entries import now
+from onegood._internal import InvalidInput, now
 from onegood_store.connection import FORMAT_VERSION, Script
 from onegood_store.doorbell import Doorbell
 from onegood_store.errors import Busy, Conflict, NotFound

@@ -3,8 +3,8 @@
 from typing import Literal, NamedTuple, cast
 from urllib.parse import quote, unquote
 
-from onegood._base.errors import InvalidInput
-from onegood._base.errors import quote as quoted
+from onegood._internal import InvalidInput
+from onegood._internal import quote as quoted
 
 Kind = Literal["job", "instance"]
 Part = Literal["meta", "inbox", "log", "snapshot", "milestones", "result", "receipts", "webhooks"]

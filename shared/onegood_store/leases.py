@@ -11,8 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 import redis
 import structlog
 
-from onegood._base.json import Json, dumps
-from onegood._log.entries import Head, now
+from onegood._internal import Head, Json, dumps, now
 from onegood_store import keys
 from onegood_store.connection import Script, Unavailable
 from onegood_store.doorbell import Doorbell

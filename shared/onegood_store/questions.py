@@ -7,9 +7,7 @@ from typing import Literal, NamedTuple
 
 import redis
 
-from onegood import InvalidInput
-from onegood._base.json import dumps
-from onegood._limits import OverLimit
+from onegood._internal import InvalidInput, OverLimit, dumps
 from onegood_store.connection import Script
 from onegood_store.doorbell import Doorbell
 from onegood_store.errors import Conflict, NotFound, Unanswered

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, cast
 
-from onegood._log.entries import Head
+from onegood._internal import Head
 from onegood_store.errors import Conflict, NotFound
 from onegood_store.keys import Subject
 

@@ -8,8 +8,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from onegood import InvalidInput
-from onegood._limits import Limits
+from onegood._internal import InvalidInput, Limits
 from onegood_store.allowlist import Allowlist
 
 _PREFIX = "ONEGOOD_"

@@ -7,10 +7,7 @@ import hashlib
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
-from onegood import Problem
-from onegood._base.json import canonical, dumps
-from onegood._log.entries import creation
-from onegood._updates import Update
+from onegood._internal import Problem, Update, canonical, creation, dumps
 
 
 class NewProblem(NamedTuple):

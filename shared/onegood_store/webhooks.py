@@ -10,9 +10,7 @@ from typing import Any, Literal
 
 import redis
 
-from onegood import InvalidInput
-from onegood._base.errors import counted, quote
-from onegood._base.json import dumps
+from onegood._internal import InvalidInput, counted, dumps, quote
 from onegood_store.connection import Script
 from onegood_store.errors import Conflict, NotFound
 from onegood_store.keys import Subject

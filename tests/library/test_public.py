@@ -9,7 +9,7 @@ import pytest
 
 import onegood
 from onegood._base.collector import collector_paused
-from onegood._solver.state import Allocation
+from onegood._solver.state import SolverState
 from tests.support.checks import dump
 from tests.support.problems import add_copies, agent, seminar
 
@@ -111,14 +111,14 @@ def test_an_instance_shares_nothing_with_its_caller():
 
 def test_an_interrupted_update_is_not_applied_at_all(monkeypatch):
     live = onegood.Instance(seminar())
-    swap_along = Allocation.swap_along
+    swap_along = SolverState.swap_along
 
     def interrupted(allocation, path):
         swap_along(allocation, path)
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(Allocation, "swap_along", interrupted)
+        patch.setattr(SolverState, "swap_along", interrupted)
         live.apply(add_copies("algo"))
     assert live.result() == onegood.Instance(seminar()).result()
     assert len(live.apply(add_copies("algo")).moves) == 2

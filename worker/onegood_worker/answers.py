@@ -9,12 +9,8 @@ import structlog
 
 import onegood
 from onegood import InvalidInput
-from onegood._base.errors import quote, suggestion
-from onegood._base.json import Json, loads
-from onegood._live.solver import LiveSolver
-from onegood._log.entries import rejected
-from onegood._solver.state import ignore_progress
-from onegood._updates import parse_update
+from onegood._internal import Json, loads, parse_update, quote, rejected, suggestion
+from onegood._internal.solving import LiveSolver, ignore_progress
 from onegood_store.connection import Unavailable
 from onegood_store.errors import NotFound, Unanswered
 from onegood_store.questions import REFUSALS, Question, Ticket, Topic

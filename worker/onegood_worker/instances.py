@@ -6,10 +6,8 @@ from dataclasses import replace
 import structlog
 
 from onegood import InvalidInput, Problem
-from onegood._base.json import Json
-from onegood._live.solver import LiveSolver
-from onegood._log.entries import Head
-from onegood._updates import parse_update
+from onegood._internal import Head, Json, parse_update
+from onegood._internal.solving import LiveSolver
 from onegood_store.leases import Letter
 from onegood_worker.turn import Turn
 

@@ -6,13 +6,8 @@ from functools import cached_property
 import structlog
 
 from onegood import Problem
-from onegood._base.json import Json
-from onegood._live.solver import LiveSolver
-from onegood._log.entries import Head
-from onegood._log.trace import Trace
-from onegood._model.report import result_of
-from onegood._solver.engine import Engine
-from onegood._updates import parse_update
+from onegood._internal import Head, Json, Trace, parse_update, result_of
+from onegood._internal.solving import Engine, LiveSolver
 from onegood_worker.turn import Turn
 
 _COMMIT_SECONDS = 0.1

@@ -5,10 +5,8 @@ from dataclasses import replace
 
 import structlog
 
-from onegood._base.json import Json
-from onegood._live.solver import LiveSolver
-from onegood._log.ledger import BrokenChain, Ledger
-from onegood._solver.state import Progress
+from onegood._internal import BrokenChain, Json, Ledger
+from onegood._internal.solving import LiveSolver, Progress
 from onegood_store.cache import Cache
 from onegood_store.errors import NotFound
 from onegood_store.history import History

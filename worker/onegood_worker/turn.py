@@ -8,8 +8,7 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 import structlog
 
 from onegood import InvalidInput
-from onegood._base.json import Json
-from onegood._log.entries import Head, rejected
+from onegood._internal import Head, Json, rejected
 from onegood_store.connection import Unavailable
 from onegood_store.errors import NotFound
 from onegood_store.leases import Lease, LeaseLost, TooLarge

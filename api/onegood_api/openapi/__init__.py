@@ -4,7 +4,7 @@ from functools import cache
 
 from fastapi import FastAPI
 
-from onegood._base.json import Json
+from onegood._internal import Json
 from onegood_api.openapi.bodies import (
     PROBLEM_BODY,
     UPDATE_BODY,

@@ -4,10 +4,8 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from onegood import Problem
-from onegood._base.json import Json
-from onegood._formats.options import ReadOptions
-from onegood._updates import AnyUpdate
+from onegood._internal import AnyUpdate, Json, Problem
+from onegood._internal.files import ReadOptions
 from onegood_api.cloud_events import STRUCTURED
 from onegood_api.errors import ProblemDetails
 from onegood_api.webhooks.views import WebhookRequest

@@ -1,6 +1,6 @@
 """What onegood posts to webhooks."""
 
-from onegood._base.json import Json
+from onegood._internal import Json
 from onegood_api.openapi.bodies import body, ref
 from onegood_api.webhooks.events import END_TYPE, ENTRY_TYPE, MEDIA_TYPE
 

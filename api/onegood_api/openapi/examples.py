@@ -3,7 +3,7 @@
 import json
 from importlib.resources import files
 
-from onegood._base.json import Json
+from onegood._internal import Json
 
 
 def exchanges() -> list[Json]:

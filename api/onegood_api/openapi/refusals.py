@@ -1,6 +1,6 @@
 """The errors that each route can give."""
 
-from onegood._base.json import Json
+from onegood._internal import Json
 from onegood_api.openapi.bodies import ref
 
 _COMMON = {

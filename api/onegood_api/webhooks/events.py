@@ -7,7 +7,7 @@ import re
 import time
 from dataclasses import dataclass
 
-from onegood._base.json import dumps
+from onegood._internal import dumps
 from onegood_api.views import JobStatus, path_of
 from onegood_store.history import Page
 from onegood_store.records import Record

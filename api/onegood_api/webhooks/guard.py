@@ -9,8 +9,7 @@ from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
 import anyio
 import httpx
 
-from onegood import InvalidInput
-from onegood._base.errors import quote
+from onegood._internal import InvalidInput, quote
 from onegood_store.allowlist import Allowlist, host_name
 
 Address = IPv4Address | IPv6Address

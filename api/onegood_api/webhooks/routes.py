@@ -6,8 +6,7 @@ import structlog
 from fastapi import APIRouter, Depends, HTTPException, Path, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
-from onegood._base.json import loads
-from onegood._base.models import validated
+from onegood._internal import loads, validated
 from onegood_api.access import has_keys
 from onegood_api.context import IdempotencyKey, Instance, Job, Service, TheService
 from onegood_api.openapi import WEBHOOK_BODY

@@ -12,7 +12,7 @@ from functools import cache
 
 import httpx
 
-import onegood
+from onegood._internal import __version__
 from onegood_api.webhooks.guard import Address, Forbidden, Guard
 
 _MOST_REPLY_BYTES = 64 * 1024
@@ -88,7 +88,7 @@ class Sender:
             headers={
                 "host": self._url.netloc.decode(),
                 "content-length": str(len(body)),
-                "user-agent": f"onegood/{onegood.__version__}",
+                "user-agent": f"onegood/{__version__}",
                 **headers,
             },
             extensions={

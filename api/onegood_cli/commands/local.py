@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from onegood._base.numbers import LARGEST_COUNT
-from onegood._formats.options import ReadOptions
+from onegood._internal import LARGEST_COUNT
+from onegood._internal.files import ReadOptions
 from onegood_cli.files import write
 from onegood_cli.inputs import Given, takes_options, takes_problem
 from onegood_cli.output import Format
@@ -69,9 +69,9 @@ def apportion(
 @commands.command()
 def schema(of: Literal["problem", "update"], output: Output = None) -> None:
     """Write the JSON Schema of a problem or of an update."""
-    from onegood._formats import schemas
+    from onegood._internal.files import schema as schema_of
 
-    write(output, json.dumps(schemas.schema(of), indent=1) + "\n")
+    write(output, json.dumps(schema_of(of), indent=1) + "\n")
 
 
 @commands.command()

@@ -10,9 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from onegood import InvalidInput
-from onegood._base.errors import within
-from onegood._base.json import Json, loads
-from onegood._updates import parse_update
+from onegood._internal import Json, loads, parse_update, within
 from onegood_cli.files import naming, read_items
 
 _MOST_BYTES = 1 << 18

@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 
 from onegood import InvalidInput
-from onegood._base.errors import quote, within
-from onegood._base.json import Json, loads
-from onegood._updates import UPDATES, parse_update
+from onegood._internal import UPDATES, Json, loads, parse_update, quote, within
 
 
 @dataclass(frozen=True)

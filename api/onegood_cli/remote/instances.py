@@ -8,9 +8,7 @@ from typing import Annotated
 import typer
 
 from onegood import Problem
-from onegood._base.errors import quote
-from onegood._model.report import warnings_of
-from onegood._updates import UPDATES
+from onegood._internal import UPDATES, quote, warnings_of
 from onegood_cli.commands.local import Output, ResultFormat
 from onegood_cli.files import warn, write
 from onegood_cli.inputs import Given, takes_problem

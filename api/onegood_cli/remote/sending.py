@@ -10,8 +10,7 @@ from typing import Any
 import typer
 
 from onegood import Entry, InvalidInput
-from onegood._base.errors import counted
-from onegood._base.json import Json
+from onegood._internal import Json, counted
 from onegood.client import Instance, Rejected
 from onegood_cli.files import write
 from onegood_cli.output import progress_bar

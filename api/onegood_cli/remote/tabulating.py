@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable, Sequence
 
-from onegood._base.errors import printable
+from onegood._internal import printable
 from onegood.client import InstanceStatus, JobStatus, Webhook
 from onegood_cli.files import write
 from onegood_cli.output import columns

@@ -1,0 +1,84 @@
+"""All that the service and the command line use of the library, beyond its public names.
+
+It is private to this distribution, and may change in any release. This module holds the data: JSON,
+messages, problems, updates, limits and the log. `files` reads and writes files, and `solving` has
+the solver. The API and the store never solve, so they import neither `solving` nor `onegood`
+itself, and take the public models from here.
+"""
+
+from onegood._base.collector import collector_paused
+from onegood._base.errors import (
+    InvalidInput,
+    counted,
+    listing,
+    printable,
+    quote,
+    suggestion,
+    within,
+)
+from onegood._base.json import Json, canonical, dumps, loads, loads_all, plain
+from onegood._base.messages import describe
+from onegood._base.models import Id, Model, Text, is_none, validated
+from onegood._base.numbers import LARGEST_COUNT, Proportion, spell
+from onegood._base.version import __version__
+from onegood._checks.given import GivenResult
+from onegood._limits import UNLIMITED, JsonSizeCounter, Limits, OverLimit
+from onegood._log.entries import Head, creation, now, rejected
+from onegood._log.ledger import BrokenChain, Ledger
+from onegood._log.trace import Trace
+from onegood._model.findings import Explanation, Fairness, Verdict
+from onegood._model.problem import Problem
+from onegood._model.report import result_of, warnings_of
+from onegood._model.results import Entry, Result
+from onegood._updates import UPDATES, AnyUpdate, Update, parse_update
+
+__all__ = [
+    "LARGEST_COUNT",
+    "UNLIMITED",
+    "UPDATES",
+    "AnyUpdate",
+    "BrokenChain",
+    "Entry",
+    "Explanation",
+    "Fairness",
+    "GivenResult",
+    "Head",
+    "Id",
+    "InvalidInput",
+    "Json",
+    "JsonSizeCounter",
+    "Ledger",
+    "Limits",
+    "Model",
+    "OverLimit",
+    "Problem",
+    "Proportion",
+    "Result",
+    "Text",
+    "Trace",
+    "Update",
+    "Verdict",
+    "__version__",
+    "canonical",
+    "collector_paused",
+    "counted",
+    "creation",
+    "describe",
+    "dumps",
+    "is_none",
+    "listing",
+    "loads",
+    "loads_all",
+    "now",
+    "parse_update",
+    "plain",
+    "printable",
+    "quote",
+    "rejected",
+    "result_of",
+    "spell",
+    "suggestion",
+    "validated",
+    "warnings_of",
+    "within",
+]

@@ -1,0 +1,28 @@
+"""The readers and writers of files, for the service and the command line."""
+
+from onegood._formats.options import TABLES, ReadOptions, flag
+from onegood._formats.reading import PARTS, Reading, Source, read, read_apportionment
+from onegood._formats.schemas import Shape, schema
+from onegood._formats.terms import chosen_rule
+from onegood._formats.text import decode
+from onegood._formats.writing import bundle_text, log_csv, members_text, result_csv, result_xlsx
+
+__all__ = [
+    "PARTS",
+    "TABLES",
+    "ReadOptions",
+    "Reading",
+    "Shape",
+    "Source",
+    "bundle_text",
+    "chosen_rule",
+    "decode",
+    "flag",
+    "log_csv",
+    "members_text",
+    "read",
+    "read_apportionment",
+    "result_csv",
+    "result_xlsx",
+    "schema",
+]
