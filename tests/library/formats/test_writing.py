@@ -15,7 +15,7 @@ from onegood._formats.writing import log_csv, result_xlsx
 from tests.support.checks import dump
 from tests.support.problems import agent, seminar
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
+EXAMPLES = Path(__file__).parents[3] / "examples"
 
 
 def sheets_of(problem):

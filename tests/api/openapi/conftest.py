@@ -1,6 +1,6 @@
 import pytest
 
-from tests.openapi.tour import touring
+from tests.api.openapi.tour import touring
 
 
 @pytest.fixture(scope="module")

@@ -1,6 +1,6 @@
 """Takes a real service through every route. What passes between them is the document's examples.
 
-After a change to a route, run `python -m tests.openapi.tour` to record them again.
+After a change to a route, run `python -m tests.api.openapi.tour` to record them again.
 """
 
 import json
@@ -16,7 +16,7 @@ from tests.support.processes import eventually, serving
 from tests.support.receiver import Receiver
 
 JSON, EVENT, FORM = "application/json", "application/cloudevents+json", "multipart/form-data"
-PROBLEM = json.loads((Path(__file__).parents[2] / "examples" / "courses.json").read_text())
+PROBLEM = json.loads((Path(__file__).parents[3] / "examples" / "courses.json").read_text())
 ARRIVAL = {"type": "add_copies", "good": "robotics"}
 UPDATES = {
     "More copies of a good": ARRIVAL,

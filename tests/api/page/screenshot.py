@@ -1,13 +1,13 @@
-"""Makes docs/page.png again: `python -m tests.page.screenshot`."""
+"""Makes docs/page.png again: `python -m tests.api.page.screenshot`."""
 
 import tempfile
 from pathlib import Path
 
-from tests.page.driving import button, expect_version, visit
+from tests.api.page.driving import button, expect_version, visit
 from tests.support.browser import chromium, watching
 from tests.support.processes import serving
 
-PICTURE = Path(__file__).parents[2] / "docs" / "page.png"
+PICTURE = Path(__file__).parents[3] / "docs" / "page.png"
 
 
 def photograph(page, http):

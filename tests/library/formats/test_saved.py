@@ -15,7 +15,7 @@ from onegood._formats.reading import ReadOptions, Source, read
 from tests.support.files import WORKBOOKS, delimited, reading, xlsx
 from tests.support.problems import ROUNDS
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
+EXAMPLES = Path(__file__).parents[3] / "examples"
 GOODS = [
     ["logic", "Ethics, Law and AI", "café", 'the "big" one', "a;b", "x|y", "Room", "Max Planck"],
     ["101", "102", "007", "2024", "31", "040", "5", "66"],

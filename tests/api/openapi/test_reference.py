@@ -5,7 +5,7 @@ import json
 import pytest
 from playwright.sync_api import expect
 
-from tests.openapi.tour import TABLE
+from tests.api.openapi.tour import TABLE
 from tests.support.browser import watching
 from tests.support.http import refusal
 from tests.support.processes import Process

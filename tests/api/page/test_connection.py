@@ -6,7 +6,7 @@ from contextlib import ExitStack
 import pytest
 from playwright.sync_api import expect
 
-from tests.page.driving import (
+from tests.api.page.driving import (
     alert,
     badge,
     begin_change,

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi import checks
 
-from tests.openapi.tour import PROBLEM
+from tests.api.openapi.tour import PROBLEM
 from tests.support.http import open_instance, submit
 from tests.support.processes import serving
 from tests.support.receiver import Receiver

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from tests.page.driving import (
+from tests.api.page.driving import (
     alert,
     badge,
     begin_change,

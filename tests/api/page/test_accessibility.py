@@ -4,7 +4,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.page.driving import (
+from tests.api.page.driving import (
     begin_change,
     button,
     courses,

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.page.driving import (
+from tests.api.page.driving import (
     alert,
     begin_change,
     button,

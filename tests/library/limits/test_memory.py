@@ -15,7 +15,7 @@ from tests.support.processes import environment
 def test_costly_bodies_are_refused_under_a_memory_cap():
     run = subprocess.run(
         [sys.executable, "-m", costly.__name__],
-        cwd=Path(__file__).parents[2],
+        cwd=Path(__file__).parents[3],
         env=environment(),
         capture_output=True,
         text=True,

@@ -274,7 +274,7 @@ def test_limits_add_little_to_an_update_whatever_the_instance():
 
 
 def test_the_manual_gives_each_limit_with_its_default():
-    page = (Path(__file__).parents[2] / "docs" / "limits.md").read_text("utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "limits.md").read_text("utf-8")
     stated = dict(re.findall(r"^\|[^|]*\| `ONEGOOD_(\w+)` \| ([\d,]+)", page, re.M))
     assert {name.lower(): int(n.replace(",", "")) for name, n in stated.items()} == {
         name: field.default

@@ -8,7 +8,7 @@ from urllib.parse import quote
 import openpyxl
 from playwright.sync_api import expect
 
-from tests.page.driving import (
+from tests.api.page.driving import (
     agent_rows,
     alert,
     badge,
@@ -23,10 +23,10 @@ from tests.page.driving import (
     visit,
     watch_instance,
 )
-from tests.service.test_every_update import IDS, in_json, locked_problem
 from tests.support.http import answer, apply, open_instance, refusal, submit
 from tests.support.problems import add_copies, agent
 from tests.support.updates import UPDATES
+from tests.worker.test_every_update import IDS, in_json, locked_problem
 
 ODD_IDS = [
     "<img src=x onerror=alert(1)>",

@@ -6,7 +6,7 @@ import schemathesis
 from jsonschema import Draft202012Validator
 
 from onegood_api.openapi.examples import exchanges, operations_of
-from tests.openapi.tour import record
+from tests.api.openapi.tour import record
 
 
 def contents(document):
@@ -26,7 +26,7 @@ def test_it_is_valid_openapi(document):
 
 def test_the_examples_are_what_the_service_does(server):
     for real, shown in zip(record(server.http), exchanges(), strict=True):
-        assert real == shown, "if the change is meant, run: python -m tests.openapi.tour"
+        assert real == shown, "if the change is meant, run: python -m tests.api.openapi.tour"
 
 
 def test_each_example_fits_its_schema(document):

@@ -12,11 +12,6 @@ def server(tmp_path_factory):
 
 
 @pytest.fixture
-def http(server):
-    return server.http
-
-
-@pytest.fixture
 def page(browser, server):
     with watching(browser, server.address()) as page:
         yield page
