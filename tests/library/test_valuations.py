@@ -199,8 +199,8 @@ def test_a_new_kind_needs_only_its_rank():
             return min(2, sum(bundle.values()))
 
     class AnyTwo(Valuation):
-        def over(self, stock):
-            return Any2(stock)
+        def matroid_over(self, available):
+            return Any2(available)
 
     problem = onegood.Problem(**alone({"wants": []}, "a", "b", "c"))
     ana = problem.agents[0].model_copy(update={"valuation": AnyTwo(kind="any-two")})

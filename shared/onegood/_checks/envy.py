@@ -32,7 +32,7 @@ def envious_pairs(standings: Sequence[Standing], x: Fraction) -> Iterator[tuple[
         if not candidates:
             return
         envier = standings[i]
-        addable = envier.matroid.addable(envier.holdings, {}, candidates)
+        addable = envier.matroid.addable_to_holdings(envier.holdings, {}, candidates)
         suspects: set[int] = set()
         for good in addable:
             for j in holders[good]:
@@ -66,7 +66,7 @@ def _envies(envier: Standing, bundle: dict[str, int], weight: Fraction, x: Fract
 
     if holds(1, 0) or not holds(1, 1):
         return not holds(1, 0)
-    addable = matroid.addable(envier.holdings, {}, bundle.keys())
+    addable = matroid.addable_to_holdings(envier.holdings, {}, bundle.keys())
     for good in bundle if holds(0, 1) else addable:
         rest = dict(bundle)
         add_to(rest, good, -1)

@@ -58,7 +58,7 @@ def _agents(given: GivenAllocation) -> Json:
             "weight": spell(agent.weight),
             "utility": utility,
             "share": round(handed_out * (agent.weight / all_weights), 6),
-            "most": matroid.most,
+            "most": matroid.max_utility,
         }
         for agent, matroid, _, _, utility in standings
     ]
@@ -66,22 +66,24 @@ def _agents(given: GivenAllocation) -> Json:
 
 
 def _goods(given: GivenAllocation) -> Json:
-    wanted_by, copies = Counter[str](), given.stock.copies
-    for goods, agents in Counter(g for s in given.standings for g in s.matroid.usable()).items():
+    wanted_by, copies = Counter[str](), given.available.copies
+    for goods, agents in Counter(
+        g for s in given.standings for g in s.matroid.usable_goods()
+    ).items():
         for good in goods:
             wanted_by[good] += agents
     gone = [good for good in copies if good not in given.free and wanted_by[good] > 1]
     sufficing = set(gone)  # those of which nobody could use one more
     for standing in given.standings:
         if sufficing:
-            sufficing -= standing.matroid.addable(standing.holdings, {}, sufficing)
+            sufficing -= standing.matroid.addable_to_holdings(standing.holdings, {}, sufficing)
     short = (good for good in gone if good not in sufficing)
     contested = nlargest(_MOST_LISTED, short, key=lambda good: wanted_by[good] / copies[good])
     return {
         "contested": [
             {"good": g, "copies": copies[g], "wanted_by": wanted_by[g]} for g in contested
         ],
-        "unusable": [good for good in given.stock.goods if not wanted_by[good]],
+        "unusable": [good for good in given.available.goods if not wanted_by[good]],
     }
 
 

@@ -27,7 +27,7 @@ class _Share(_Loose):
     utility: Count | None = None
     members: ById[Id | None] | None = None
 
-    def housed(self) -> dict[str, str]:
+    def goods_by_member(self) -> dict[str, str]:
         return {member: good for member, good in (self.members or {}).items() if good}
 
 
@@ -65,8 +65,8 @@ class GivenAllocation:
     """Raises `Broken` for the first limit that the result breaks. An unlisted agent has nothing."""
 
     def __init__(self, problem: Problem, result: GivenResult) -> None:
-        self.stock = AvailableGoods({good.id: good for good in problem.goods})
-        self.free = dict(self.stock.copies)
+        self.available = AvailableGoods({good.id: good for good in problem.goods})
+        self.free = dict(self.available.copies)
         matroids = [self._vetted(place, agent) for place, agent in enumerate(problem.agents)]
         known = {agent.id for agent in problem.agents}
         shares: dict[str, _Share] = {}
@@ -83,7 +83,7 @@ class GivenAllocation:
 
     def _vetted(self, place: int, agent: Agent) -> Matroid:
         try:
-            matroid = agent.valuation.over(self.stock)
+            matroid = agent.valuation.matroid_over(self.available)
             matroid.check_is_matroid()
             agent.check_locks(matroid)
         except InvalidInput as error:
@@ -94,21 +94,21 @@ class GivenAllocation:
         name, locks = quote(agent.id), agent.locks()
         bundle = {good: copies for good, copies in share.bundle.items() if copies}
         for good, copies in bundle.items():
-            if good not in self.stock.goods:
-                guess = suggestion(good, self.stock.goods)
+            if good not in self.available.goods:
+                guess = suggestion(good, self.available.goods)
                 raise Broken(f"{name} has {quote(good)}, and there is no such good{guess}")
             add_to(self.free, good, -copies)
-        if share.housed() and agent.valuation.member_ids() is not None:
-            holdings = holdings_of(bundle, share.housed())
+        if share.goods_by_member() and agent.valuation.member_ids() is not None:
+            holdings = holdings_of(bundle, share.goods_by_member())
             if bundle_of(holdings) != bundle:
                 raise Broken(f"the goods that the members of {name} have are not its bundle")
         else:
-            holdings = matroid.assign(bundle, locks)
+            holdings = matroid.assign_to_members(bundle, locks)
         for (good, member), copies in locks.items():
             if holdings.get((good, member), 0) < copies:
                 whose = f"{quote(member)} of {name}" if member else name
                 raise Broken(f"{whose} lacks a copy of {quote(good)} that is locked to it")
-        if fault := matroid.fault(holdings):
+        if fault := matroid.why_unusable(holdings):
             raise Broken(f"{name} {fault}")
         utility = sum(bundle.values())
         if share.utility not in (None, utility):
@@ -118,7 +118,7 @@ class GivenAllocation:
     def _check_totals(self, unallocated: Mapping[str, int] | None) -> None:
         for good, left in self.free.items():
             if left < 0:
-                copies = self.stock.goods[good].copies
+                copies = self.available.goods[good].copies
                 raise Broken(
                     f"{quote(good)} has {counted(copies, 'copy', 'copies')}, "
                     f"but the bundles hold {copies - left}"

@@ -21,7 +21,7 @@ from onegood._model.moves import move
 from onegood._model.problem import Problem
 from onegood._model.results import Result
 from onegood._rules.base import Rule, Strength
-from onegood._valuations.matroid import Option, Options
+from onegood._valuations.matroid import Swap, SwapFinder
 
 
 def verify(problem: Problem | Mapping[str, Any], result: Result | Mapping[str, Any]) -> Verdict:
@@ -44,14 +44,14 @@ class _Link(NamedTuple):
 
     agent: int
     given: str | None
-    option: Option
+    swap: Swap
 
 
 class _Search:
     def __init__(self, rule: Rule, claimed: GivenAllocation) -> None:
         self._claimed = claimed
         self._standings = standings = claimed.standings
-        self._unseen = set(claimed.stock.copies)
+        self._unseen = set(claimed.available.copies)
         self._links: dict[str, _Link] = {}
         self._holders: dict[str, dict[int, Member]] = {}  # of unlocked copies
         for place, standing in enumerate(standings):
@@ -64,12 +64,12 @@ class _Search:
             return Strength(rule, Fraction(*weight), held)
 
         @cache
-        def options(place: int) -> Options:
+        def swap_finder(place: int) -> SwapFinder:
             standing = standings[place]
-            return standing.matroid.options(standing.holdings, standing.locks)
+            return standing.matroid.swap_finder(standing.holdings, standing.locks)
 
         self._strength = strength
-        self._options: Callable[[int], Options] = options
+        self._swap_finder: Callable[[int], SwapFinder] = swap_finder
 
     def verdict(self) -> Verdict:
         for claim in sorted(self._claim(place, 0) for place in range(len(self._standings))):
@@ -103,13 +103,13 @@ class _Search:
             return []
         found: dict[str, _Link] = {}
         try:
-            for option in self._options(agent)(given, self._unseen):
-                found.setdefault(option.good, _Link(agent, given, option))
+            for swap in self._swap_finder(agent)(given, self._unseen):
+                found.setdefault(swap.good, _Link(agent, given, swap))
         except InvalidInput as error:
             raise InvalidInput(f"agent {quote(self._standings[agent].agent.id)}: {error}") from None
         self._unseen.difference_update(found)
         self._links |= found
-        return sorted(found, key=self._claimed.stock.place.__getitem__)
+        return sorted(found, key=self._claimed.available.place.__getitem__)
 
     def _exchange(
         self, claim: tuple[Strength, int], last: str, beaten: tuple[Strength, int] | None
@@ -121,9 +121,9 @@ class _Search:
         giver, moves = loser, []
         good: str | None = last
         while good is not None:
-            agent, given, option = self._links[good]
-            moves.append(move(good, giver, holder(agent, option.taker)))
-            giver, good = holder(agent, option.giver), given
+            agent, given, swap = self._links[good]
+            moves.append(move(good, giver, holder(agent, swap.receiver)))
+            giver, good = holder(agent, swap.giver), given
         gainer = quote(self._standings[claim[1]].agent.id)
         if not (beaten and loser):
             cost = f"at nobody's cost, since a copy of {quote(last)} is unallocated"

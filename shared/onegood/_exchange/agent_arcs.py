@@ -25,13 +25,13 @@ class AgentArcs(ABC):
     @abstractmethod
     def bundle(self) -> Mapping[int, int]: ...
 
-    def housed(self) -> Mapping[str, int]:
+    def goods_by_member(self) -> Mapping[str, int]:
         """The good of each member that has one, in the members' order."""
         return {}
 
     def holdings(self) -> Held:
-        if housed := self.housed():
-            return {(good, member): 1 for member, good in housed.items()}
+        if by_member := self.goods_by_member():
+            return {(good, member): 1 for member, good in by_member.items()}
         return {(good, None): copies for good, copies in sorted(self.bundle().items())}
 
     @abstractmethod

@@ -9,26 +9,26 @@ from collections.abc import Iterable, Iterator, Mapping
 from onegood._base.goods import Good
 from onegood._base.holdings import add_to
 from onegood._limits.bounds import NO_LIMIT
-from onegood._valuations.footprint import View, breadth
+from onegood._valuations.sizes import SharedPattern, links_per_good
 
 _Trigger = tuple[str, str] | None  # a tag with its value, or `None` for every good
 
 
 class _Tally:
-    def __init__(self, view: View) -> None:
+    def __init__(self, view: SharedPattern) -> None:
         self.view = view
-        self.breadth = breadth(view.scopes)
+        self.links_per_good = links_per_good(view.shapes)
         self.users = 0
         self.goods = 0
         # Goods by their shelf's hash. With no quotas there is one shelf, even for no goods.
-        self.shelves: dict[int, int] = {} if view.scopes else {0: 1}
+        self.shelves: dict[int, int] = {} if view.shapes else {0: 1}
 
     def biclique_of(self, good: Good) -> int | None:
         view = self.view
-        return hash(view.biclique_of(good)) if view.scopes and good.matches(view.pattern) else None
+        return hash(view.biclique_key(good)) if view.shapes and good.matches(view.pattern) else None
 
     def links(self, users: int) -> int:
-        return self.goods * self.breadth + users * len(self.shelves) if users else 0
+        return self.goods * self.links_per_good + users * len(self.shelves) if users else 0
 
 
 class Views:
@@ -36,12 +36,12 @@ class Views:
         self.links = 0
         self.wants = 0  # pairs of a user and a good, were they spelled out
         self._goods: dict[_Trigger, dict[str, Good]] = {}
-        self._tallies: dict[View, _Tally] = {}
+        self._tallies: dict[SharedPattern, _Tally] = {}
         self._triggered: dict[_Trigger, set[_Tally]] = {}
         for good in goods:
             self._index(good)
 
-    def growth(self, users: Mapping[View, int], room: int, effort: int = NO_LIMIT) -> int:
+    def growth(self, users: Mapping[SharedPattern, int], room: int, effort: int = NO_LIMIT) -> int:
         """The links that these users would add, or some number above `room` if they are more.
 
         It falls short if it would have to sort goods by a quota over `effort` times.
@@ -52,10 +52,10 @@ class Views:
                 growth += tally.links(tally.users + more) - tally.links(tally.users)
             else:
                 goods = self._goods_in(view)
-                growth += goods * breadth(view.scopes)
+                growth += goods * links_per_good(view.shapes)
                 fresh.append((view, goods))
         for view, goods in fresh:  # only now, since this looks at each good
-            effort -= goods * len(view.scopes)
+            effort -= goods * len(view.shapes)
             if growth > room or effort < 0:
                 break
             growth += users[view] * len(self._tally(view).shelves)
@@ -66,15 +66,15 @@ class Views:
         for tally in self._triggered_by(good):
             shelf = tally.biclique_of(good)
             is_new = shelf is not None and shelf not in tally.shelves
-            growth += tally.breadth + is_new * tally.users
+            growth += tally.links_per_good + is_new * tally.users
         return growth
 
-    def more_wants(self, users: Mapping[View, int], good: Good | None = None) -> int:
+    def more_wants(self, users: Mapping[SharedPattern, int], good: Good | None = None) -> int:
         """What these users, and a new good, would add to `wants`."""
         wanting = sum(tally.users for tally in self._triggered_by(good)) if good else 0
         return wanting + sum(more * self._goods_in(view) for view, more in users.items())
 
-    def add_users(self, users: Mapping[View, int]) -> None:
+    def add_users(self, users: Mapping[SharedPattern, int]) -> None:
         for view, more in users.items():
             if not (tally := self._tallies.get(view)):
                 tally = self._tallies[view] = self._tally(view)
@@ -107,19 +107,19 @@ class Views:
         for trigger in (None, *good.tags.items()):
             self._goods.setdefault(trigger, {})[good.id] = good
 
-    def _tally(self, view: View) -> _Tally:
+    def _tally(self, view: SharedPattern) -> _Tally:
         tally = _Tally(view)
         for goods in self._candidates(view):
             tally.goods += len(goods)
-            for good in goods.values() if view.scopes else ():
+            for good in goods.values() if view.shapes else ():
                 if (shelf := tally.biclique_of(good)) is not None:
                     add_to(tally.shelves, shelf, 1)
         return tally
 
-    def _goods_in(self, view: View) -> int:
+    def _goods_in(self, view: SharedPattern) -> int:
         return sum(map(len, self._candidates(view)))
 
-    def _candidates(self, view: View) -> Iterator[Mapping[str, Good]]:
+    def _candidates(self, view: SharedPattern) -> Iterator[Mapping[str, Good]]:
         return filter(None, map(self._goods.get, _triggers(view)))
 
     def _triggered_by(self, good: Good) -> list[_Tally]:
@@ -129,7 +129,7 @@ class Views:
         return [tally for trigger in triggers for tally in self._triggered.get(trigger, ())]
 
 
-def _triggers(view: View) -> list[_Trigger]:
+def _triggers(view: SharedPattern) -> list[_Trigger]:
     if not view.pattern:
         return [None]
     tag, values = view.pattern[0]

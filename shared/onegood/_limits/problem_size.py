@@ -8,12 +8,12 @@ from onegood._limits.bounds import NO_LIMIT, Bounds
 from onegood._limits.patterns import Views
 from onegood._model.problem import Problem
 from onegood._updates.difference import Difference
-from onegood._valuations.footprint import Footprint, View
+from onegood._valuations.sizes import MemoryEstimate, SharedPattern
 
 _LONG_ID = 200
 _CHARACTERS_PER_LINK = 100
 _SCREENING_STEPS = 100_000  # and a few for each good and agent
-_NOBODY = Footprint(0)
+_NOBODY = MemoryEstimate(0)
 _LIMITED = ("agents", "members", "goods", "copies")  # the first of the totals
 _GROWN = "with this update the instance would be"
 
@@ -94,25 +94,27 @@ class ProblemSize:
                 raise Overcounted
             limits.require(limit, new, _GROWN)
 
-    def _after(self, change: Difference) -> tuple[Totals, Mapping[View, int]]:
+    def _after(self, change: Difference) -> tuple[Totals, Mapping[SharedPattern, int]]:
         """The totals, and the change in each view's users."""
         agents, members, goods, copies, links, long_goods, long_agents = self.totals
         copies, links = copies + change.copies, links + change.links
-        users: Mapping[View, int] = {}
+        users: Mapping[SharedPattern, int] = {}
         if good := change.new_good or change.old_good:
             step = 1 if change.new_good else -1
             goods += step
             long_goods += step * _length([good.id])
         if change.agent:
             valuations = change.new_valuation, change.old_valuation
-            new, old = (valuation.footprint() if valuation else _NOBODY for valuation in valuations)
+            new, old = (
+                valuation.estimate_memory() if valuation else _NOBODY for valuation in valuations
+            )
             step = bool(change.new_valuation) - bool(change.old_valuation)
             agents += step
             long_agents += step * _length([change.agent])
             members += new.members - old.members
             links += new.links - old.links
-            users = Counter(new.views)
-            users.subtract(old.views)
+            users = Counter(new.patterns)
+            users.subtract(old.patterns)
         return Totals(agents, members, goods, copies, links, long_goods, long_agents), users
 
 
@@ -121,17 +123,19 @@ def screen(problem: Problem, limits: Bounds) -> None:
     _admitted(problem, limits, _SCREENING_STEPS + 2 * (len(problem.goods) + len(problem.agents)))
 
 
-def _admitted(problem: Problem, limits: Bounds, effort: int) -> tuple[Totals, Views, Counter[View]]:
+def _admitted(
+    problem: Problem, limits: Bounds, effort: int
+) -> tuple[Totals, Views, Counter[SharedPattern]]:
     """The totals, the goods ready for views, and each view's users."""
     goods, agents = problem.goods, problem.agents
     copies = sum(good.copies for good in goods)
     limits.require("copies", copies, "goods")
-    links, members, users = 0, 0, Counter[View]()
+    links, members, users = 0, 0, Counter[SharedPattern]()
     for agent in agents:
-        footprint = agent.valuation.footprint()
+        footprint = agent.valuation.estimate_memory()
         links += footprint.links
         members += footprint.members
-        for view in footprint.views:
+        for view in footprint.patterns:
             users[view] += 1
     long_ids = _length(good.id for good in goods), _length(agent.id for agent in agents)
     totals, views = Totals(len(agents), members, len(goods), copies, links, *long_ids), Views(goods)

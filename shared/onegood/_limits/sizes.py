@@ -43,7 +43,7 @@ def _check_valuation(limits: Bounds, valuation: object) -> int:
     """Returns its number of members."""
     name = field_of(valuation, "kind", "approval")
     kind = KINDS.get(name) if isinstance(name, str) else None
-    if not (kind and (size := kind.size_of(valuation))):
+    if not (kind and (size := kind.input_size(valuation))):
         return 0
     limits.require(size.limit, size.length, f"valuation.{size.field}")
     return size.length if size.limit == "members" else 0

@@ -188,7 +188,7 @@ def _compare(ledger: Ledger, given: GivenResult) -> None:
         share, members = listed.get(agent), ledger.allocation.members.get(agent, {})
         bundle = {good: copies for good, copies in share.bundle.items() if copies} if share else {}
         if bundle != ledger.allocation.bundles.get(agent, {}) or (
-            share and share.members is not None and share.housed() != members
+            share and share.members is not None and share.goods_by_member() != members
         ):
             raise _Faulty(
                 f"the moves up to entry {ledger.head.version} give {quote(agent)} "

@@ -21,19 +21,23 @@ _MOST_LIMITS_SAID = 3
 
 def explanation_of(edited: EditedProblem, name: str, rival: Rival | None) -> Json:
     """The JSON form of an `Explanation`."""
-    agent, stock, allocation = edited.agent(name), AvailableGoods(edited.goods), edited.allocation
-    share = share_of(agent, allocation, stock.place)
-    matroid, holdings = agent.valuation.over(stock), allocation.holdings(name)
+    agent, available, allocation = (
+        edited.agent(name),
+        AvailableGoods(edited.goods),
+        edited.allocation,
+    )
+    share = share_of(agent, allocation, available.place)
+    matroid, holdings = agent.valuation.matroid_over(available), allocation.holdings(name)
 
     def addable(locks: Holdings) -> list[str]:
-        goods = matroid.addable(holdings, locks, stock.copies.keys())
-        return sorted(goods, key=stock.place.__getitem__)
+        goods = matroid.addable_to_holdings(holdings, locks, available.copies.keys())
+        return sorted(goods, key=available.place.__getitem__)
 
     def not_all_own(goods: list[str]) -> list[str]:
-        return [good for good in goods if stock.copies[good] > share["bundle"].get(good, 0)]
+        return [good for good in goods if available.copies[good] > share["bundle"].get(good, 0)]
 
     taken = not_all_own(addable(edited.locks(name)))
-    limits = matroid.limits(holdings)
+    limits = matroid.binding_limits(holdings)
     has = f"{quote(name)} has {counted(share['utility'], 'good')}"
     facts = {"agent": share.pop("id"), **share, "limits": limits, "taken": taken}
     facts |= {"claim": None, "rival": None, "exchange": []}

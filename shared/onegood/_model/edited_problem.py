@@ -63,7 +63,7 @@ class EditedProblem:
         if (wants := self._lagging.pop(name, None)) is not None:
             agent = self.agents[name].with_locks(self.locks(name))
             if wants:
-                agent = agent.model_copy(update={"valuation": agent.valuation.wanting(wants)})
+                agent = agent.model_copy(update={"valuation": agent.valuation.with_wants(wants)})
             self.agents[name] = agent
         return self.agents[name]
 

@@ -81,7 +81,7 @@ class Agent(Model):
                 )
             if member is not None and not has_members:
                 raise InvalidInput(f"locked: {quote(good)} needs a number, as there are no members")
-        if locks and (fault := matroid.fault(locks)):
+        if locks and (fault := matroid.why_unusable(locks)):
             raise InvalidInput(f"locked: with these copies the agent {fault}")
 
 
@@ -131,17 +131,17 @@ class Problem(Model):
         return self
 
     def _locks_are_in_stock(self) -> None:
-        stock = {good.id: good.copies for good in self.goods}
+        available = {good.id: good.copies for good in self.goods}
         locked: dict[str, int] = {}
         for place, agent in enumerate(self.agents):
             for (good, _), copies in agent.locks().items():
                 where = f"agents[{place}] {quote(agent.id)}: locked"
-                if good not in stock:
-                    guess = suggestion(good, stock)
+                if good not in available:
+                    guess = suggestion(good, available)
                     raise ValueError(f"{where}: there is no good {quote(good)}{guess}")
                 add_to(locked, good, copies)
-                if locked[good] > stock[good]:
+                if locked[good] > available[good]:
                     total = counted(locked[good], "locked copy", "locked copies")
                     raise ValueError(
-                        f"{where}: that makes {total} of {quote(good)}, which has {stock[good]}"
+                        f"{where}: that makes {total} of {quote(good)}, which has {available[good]}"
                     )

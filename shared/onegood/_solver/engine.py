@@ -43,14 +43,14 @@ class Engine:
         for good in problem.goods:
             self._index.add(good, node := self._network.add_node())
             self._state.release(node, good.copies)
-        stock = AvailableGoods(self._index.by_id)
+        available = AvailableGoods(self._index.by_id)
         for place, agent in enumerate(problem.agents):
             if place % _AGENTS_PER_REPORT == 0:
                 progress(0.0)
             try:
                 claimant = self._agents_in_network.draw_arcs(agent, self._network.add_node())
                 if agent.locked:
-                    agent.check_locks(agent.valuation.over(stock))
+                    agent.check_locks(agent.valuation.matroid_over(available))
                     self._state.give(claimant, self._index.in_nodes(agent.locks()))
                     claimant.lock_all()
             except InvalidInput as error:
@@ -86,8 +86,8 @@ class Engine:
         bundles, members = {}, {}
         for name, agent in self._agents.items():
             bundles[name] = {ids[good]: n for good, n in sorted(agent.arcs.bundle().items())}
-            if housed := agent.arcs.housed():
-                members[name] = {member: ids[good] for member, good in housed.items()}
+            if by_member := agent.arcs.goods_by_member():
+                members[name] = {member: ids[good] for member, good in by_member.items()}
         return Allocation(bundles, members)
 
     def has_too_many_dead_nodes(self) -> bool:

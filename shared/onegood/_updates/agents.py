@@ -37,7 +37,7 @@ class AddAgent(Update):
             for good, copies in bundle_of(self.agent.locks()).items():
                 require("good", good, edited.goods, "locked")
                 require_unlocked(edited, good, copies, "locked")
-            matroid = self.agent.valuation.over(AvailableGoods(edited.goods))
+            matroid = self.agent.valuation.matroid_over(AvailableGoods(edited.goods))
             matroid.check_is_matroid()
             self.agent.check_locks(matroid)
 
@@ -103,14 +103,14 @@ class SetValuation(_AboutAnAgent):
     def check(self, edited: EditedProblem) -> None:
         super().check(edited)
         with within("valuation"):
-            matroid = self.valuation.over(AvailableGoods(edited.goods))
+            matroid = self.valuation.matroid_over(AvailableGoods(edited.goods))
             matroid.check_is_matroid()
             locks = edited.locks(self.agent)
             has_members = self.valuation.member_ids() is not None
             if any((member is not None) != has_members for _, member in locks):
                 fault: str | None = "would gain or lose members"
             else:
-                fault = matroid.fault(locks) if locks else None
+                fault = matroid.why_unusable(locks) if locks else None
             if fault:
                 raise InvalidInput(
                     f"with its locked copies, {quote(self.agent)} {fault}. Unlock them first."

@@ -47,7 +47,7 @@ class AddGood(Update):
         agents, links = edited.agents, 0
         for agent, member in self._wanters():
             if agent in agents:
-                links += agents[agent].valuation.links_of_wanting(member)
+                links += agents[agent].valuation.links_per_new_want(member)
         return Difference(self.good.copies, links, new_good=self.good)
 
     def check(self, edited: EditedProblem) -> None:
@@ -61,7 +61,7 @@ class AddGood(Update):
             if agent not in agents:
                 require("agent", agent, agents, f"wanted_by[{place}]")
             try:
-                agents[agent].valuation.check_wanting(good, member)
+                agents[agent].valuation.check_can_want(good, member)
             except InvalidInput as error:
                 raise InvalidInput(f"wanted_by[{place}] {quote(agent)}: {error}") from None
 

@@ -1,4 +1,4 @@
-"""What a kind of valuation must supply. Only `over` is required; a wiring makes it fast."""
+"""What a kind of valuation must supply. Only `matroid_over` is required; a wiring makes it fast."""
 
 from abc import abstractmethod
 from collections.abc import Collection, Iterable, Sequence
@@ -11,8 +11,8 @@ from onegood._base.models import Model
 from onegood._exchange.agent_arcs import AgentArcs
 from onegood._exchange.goods_index import GoodsIndex
 from onegood._exchange.guessing import GuessedArcs
-from onegood._valuations.footprint import Footprint, Size
 from onegood._valuations.matroid import AvailableGoods, Matroid
+from onegood._valuations.sizes import InputSize, MemoryEstimate
 
 
 class Valuation(Model):
@@ -21,12 +21,12 @@ class Valuation(Model):
     kind: str
 
     @abstractmethod
-    def over(self, stock: AvailableGoods) -> Matroid:
+    def matroid_over(self, available: AvailableGoods) -> Matroid:
         """Its plain definition, by which the checks judge a bundle."""
 
     def draw_arcs(self, index: GoodsIndex, node: int) -> AgentArcs:
         """Draws the arcs of an agent with an empty bundle, or raises `InvalidInput`."""
-        return GuessedArcs(index, node, self.over(AvailableGoods(index.by_id)).rank)
+        return GuessedArcs(index, node, self.matroid_over(AvailableGoods(index.by_id)).rank)
 
     def member_ids(self) -> Collection[str] | None:
         """In order, for a kind whose copies are held by members."""
@@ -40,7 +40,7 @@ class Valuation(Model):
             raise InvalidInput(f"a valuation of kind {quote(self.kind)} has no members")
         raise InvalidInput(f"there is no member {quote(member)}{suggestion(member, members)}")
 
-    def check_wanting(self, good: str, member: Member) -> None:
+    def check_can_want(self, good: str, member: Member) -> None:
         """Raises `InvalidInput` unless an id is enough for it to want a new good."""
         self.check_member(member)
         if not any(good in selection.ids for selection in self.selections()):
@@ -49,8 +49,8 @@ class Valuation(Model):
                 f"Describe {quote(good)} in a set_valuation instead."
             )
 
-    def wanting(self, wants: Sequence[tuple[str, Member]]) -> Self:
-        """This valuation, with goods that passed `check_wanting` added to its wants."""
+    def with_wants(self, wants: Sequence[tuple[str, Member]]) -> Self:
+        """This valuation, with goods that passed `check_can_want` added to its wants."""
         return self
 
     def selections(self) -> Iterable[Selection]:
@@ -58,15 +58,15 @@ class Valuation(Model):
         return ()
 
     @classmethod
-    def size_of(cls, given: object) -> Size | None:
+    def input_size(cls, given: object) -> InputSize | None:
         """For the service's limits, ahead of validation: `given` may be data of any shape."""
         return None
 
-    def footprint(self) -> Footprint:
+    def estimate_memory(self) -> MemoryEstimate:
         """What it costs to keep, for the service's limits."""
-        return Footprint(sum(len(selection.ids) for selection in self.selections()))
+        return MemoryEstimate(sum(len(selection.ids) for selection in self.selections()))
 
-    def links_of_wanting(self, member: Member) -> int:
+    def links_per_new_want(self, member: Member) -> int:
         """At most what one more wanted good adds to its footprint."""
         return 0
 

@@ -16,9 +16,9 @@ from onegood._base.models import Id, Several, list_of
 from onegood._exchange.agent_arcs import AgentArcs
 from onegood._exchange.goods_index import GoodsIndex
 from onegood._valuations.base import Valuation
-from onegood._valuations.footprint import Footprint, Size, cells
 from onegood._valuations.matroid import AvailableGoods, Matroid
 from onegood._valuations.named import NamedArcs
+from onegood._valuations.sizes import InputSize, MemoryEstimate, count_cells
 
 _MOST_KEPT = 1024
 _NO_MATROID = "Such bases are not a matroid, and the fairness guarantees fail for them."
@@ -37,8 +37,8 @@ class Bases(Valuation):
         _check_exchanges(bases)
         return bases
 
-    def over(self, stock: AvailableGoods) -> Matroid:
-        return _Overlaps(stock, self.bases)
+    def matroid_over(self, available: AvailableGoods) -> Matroid:
+        return _Overlaps(available, self.bases)
 
     def draw_arcs(self, index: GoodsIndex, node: int) -> AgentArcs:
         return _BasesArcs(index, node, self.bases)
@@ -47,12 +47,12 @@ class Bases(Valuation):
         return [Selection(tuple(_goods_in(self.bases)), None)]
 
     @classmethod
-    def size_of(cls, given: object) -> Size:
-        return Size("bases_size", "bases", cells(list_of(given, "bases")))
+    def input_size(cls, given: object) -> InputSize:
+        return InputSize("bases_size", "bases", count_cells(list_of(given, "bases")))
 
-    def footprint(self) -> Footprint:
+    def estimate_memory(self) -> MemoryEstimate:
         """The bases, and an arc for each swap, which takes a base of its own."""
-        return Footprint(2 * len(self.bases) * len(self.bases[0]))
+        return MemoryEstimate(2 * len(self.bases) * len(self.bases[0]))
 
 
 def _goods_in(bases: Sequence[Sequence[str]]) -> dict[str, None]:
@@ -115,8 +115,8 @@ def _witness(bases: Sequence[Sequence[str]], first: int, good: str, second: int)
 
 
 class _Overlaps(Matroid):
-    def __init__(self, stock: AvailableGoods, bases: Sequence[Sequence[str]]) -> None:
-        super().__init__(stock)
+    def __init__(self, available: AvailableGoods, bases: Sequence[Sequence[str]]) -> None:
+        super().__init__(available)
         self._bases = list(map(frozenset, bases))
 
     def rank(self, bundle: Bundle) -> int:

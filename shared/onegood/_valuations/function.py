@@ -29,13 +29,13 @@ class RankFunction(Valuation):
     kind: Literal["function"] = "function"
     rank: Callable[[dict[str, int]], Any]
 
-    def over(self, stock: AvailableGoods) -> Matroid:
-        return stock.shared((_Oracle, id(self.rank)), lambda: _Oracle(stock, self.rank))
+    def matroid_over(self, available: AvailableGoods) -> Matroid:
+        return available.shared((_Oracle, id(self.rank)), lambda: _Oracle(available, self.rank))
 
     def draw_arcs(self, index: GoodsIndex, node: int) -> AgentArcs:
         return _OracleArcs(index, node, _Oracle(AvailableGoods(index.by_id), self.rank))
 
-    def check_wanting(self, good: str, member: Member) -> None:
+    def check_can_want(self, good: str, member: Member) -> None:
         raise InvalidInput("its function sees every good, so leave it out of wanted_by")
 
     @model_serializer(mode="plain")
@@ -45,8 +45,10 @@ class RankFunction(Valuation):
 
 
 class _Oracle(Matroid):
-    def __init__(self, stock: AvailableGoods, function: Callable[[dict[str, int]], Any]) -> None:
-        super().__init__(stock)
+    def __init__(
+        self, available: AvailableGoods, function: Callable[[dict[str, int]], Any]
+    ) -> None:
+        super().__init__(available)
         self.function = function
         self._is_checked = False
 
@@ -62,13 +64,15 @@ class _Oracle(Matroid):
 
     def check_is_matroid(self) -> None:
         if not self._is_checked:
-            stock = self._stock.copies
-            few = len(stock) <= _SAMPLE
-            self.spot_check(stock, stock if few else self.beyond({}, stock.keys()))
+            available = self._available.copies
+            few = len(available) <= _SAMPLE
+            self.spot_check(
+                available, available if few else self.addable_to_bundle({}, available.keys())
+            )
             self._is_checked = True
 
-    def beyond(self, independent: Bundle, candidates: Set[str]) -> set[str]:
-        found = super().beyond(independent, candidates)
+    def addable_to_bundle(self, independent: Bundle, candidates: Set[str]) -> set[str]:
+        found = super().addable_to_bundle(independent, candidates)
         self.check_closed(independent, sorted(candidates - found))
         return found
 
@@ -76,7 +80,7 @@ class _Oracle(Matroid):
         """Copies that add nothing to a bundle one by one must add nothing together."""
         larger = dict(independent)
         for good in useless:
-            larger[good] = max(larger.get(good, 0), self._stock.goods[good].copies)
+            larger[good] = max(larger.get(good, 0), self._available.goods[good].copies)
         larger = {good: copies for good, copies in larger.items() if copies}
         if useless and (gain := self.rank(larger) - sum(independent.values())):
             raise _refusal(
@@ -84,7 +88,7 @@ class _Oracle(Matroid):
                 f"{_spelled(independent)}, but all of them together add {gain}"
             )
 
-    def spot_check(self, stock: Bundle, usable: Container[str]) -> None:
+    def spot_check(self, available: Bundle, usable: Container[str]) -> None:
         """In a matroid, taking whatever adds 1 reaches a sample's rank, in any order."""
         answers: dict[frozenset[tuple[str, int]], int] = {}
 
@@ -95,7 +99,7 @@ class _Oracle(Matroid):
             return answers[key]
 
         rank([])
-        pool = [good for good, copies in stock.items() for _ in range(min(copies, 3))]
+        pool = [good for good, copies in available.items() for _ in range(min(copies, 3))]
         wanted = [good for good in pool if good in usable]
         shuffler = random.Random(0)
         _check_sample(rank, pool[:_SAMPLE])
@@ -170,12 +174,12 @@ class _OracleArcs(GuessedArcs):
         """Once for all the agents that share the function."""
         index, key = self._index, (_Oracle, id(self._oracle.function))
         if key not in index.scratch:
-            stock = {good.id: good.copies for good in index.goods.values()}
+            available = {good.id: good.copies for good in index.goods.values()}
             usable = {index.goods[good].id for good in self._takers}
             if arriving:
-                stock[arriving.id] = arriving.copies
+                available[arriving.id] = arriving.copies
                 usable.add(arriving.id)
-            self._oracle.spot_check(stock, usable)
+            self._oracle.spot_check(available, usable)
             index.scratch[key] = None
 
 

@@ -12,8 +12,8 @@ from onegood._base.numbers import LARGEST_COUNT, whole
 from onegood._exchange.agent_arcs import AgentArcs
 from onegood._exchange.goods_index import GoodsIndex
 from onegood._valuations.base import Valuation
-from onegood._valuations.footprint import Footprint
 from onegood._valuations.matroid import AvailableGoods, Matroid
+from onegood._valuations.sizes import MemoryEstimate
 from onegood._valuations.tableau import TableauArcs
 
 _Ends = Mapping[str, tuple[int, int]]
@@ -43,8 +43,8 @@ class Graphic(Valuation):
     kind: Literal["graphic"]
     edges: ById[Edge]
 
-    def over(self, stock: AvailableGoods) -> Matroid:
-        return _Forests(stock, self._ends())
+    def matroid_over(self, available: AvailableGoods) -> Matroid:
+        return _Forests(available, self._ends())
 
     def draw_arcs(self, index: GoodsIndex, node: int) -> AgentArcs:
         """Edges form a forest just when the vectors u - v are independent."""
@@ -54,10 +54,10 @@ class Graphic(Valuation):
     def selections(self) -> Iterable[Selection]:
         return [Selection(tuple(self.edges), None)]
 
-    def footprint(self) -> Footprint:
+    def estimate_memory(self) -> MemoryEstimate:
         """At worst, each edge closes a cycle through every vertex."""
         vertices = {end for ends in self.edges.values() for end in ends}
-        return Footprint(len(self.edges) * len(vertices))
+        return MemoryEstimate(len(self.edges) * len(vertices))
 
     def _ends(self) -> _Ends:
         """With the vertices numbered. 1 and "1" are one vertex."""
@@ -70,14 +70,14 @@ class Graphic(Valuation):
 
 
 class _Forests(Matroid):
-    def __init__(self, stock: AvailableGoods, ends: _Ends) -> None:
-        super().__init__(stock)
+    def __init__(self, available: AvailableGoods, ends: _Ends) -> None:
+        super().__init__(available)
         self._ends = ends
 
     def rank(self, bundle: Bundle) -> int:
         return self._join(bundle)[0]
 
-    def beyond(self, independent: Bundle, candidates: Set[str]) -> set[str]:
+    def addable_to_bundle(self, independent: Bundle, candidates: Set[str]) -> set[str]:
         ends = self._ends
         goods = ends.keys() & candidates
         root = self._join(independent if goods else {})[1]

@@ -16,8 +16,8 @@ from onegood._exchange.agent_arcs import AgentArcs
 from onegood._exchange.goods_index import GoodsIndex
 from onegood._exchange.guessing import GuessedArcs
 from onegood._valuations.base import Valuation
-from onegood._valuations.footprint import Footprint, Size, cells
 from onegood._valuations.matroid import AvailableGoods, Matroid
+from onegood._valuations.sizes import InputSize, MemoryEstimate, count_cells
 from onegood._valuations.tableau import TableauArcs, Vector
 
 _SPARSE = 2  # numbers other than 0 in the average vector
@@ -41,8 +41,8 @@ class Linear(Valuation):
                 )
         return self
 
-    def over(self, stock: AvailableGoods) -> Matroid:
-        return _Spans(stock, self._whole())
+    def matroid_over(self, available: AvailableGoods) -> Matroid:
+        return _Spans(available, self._whole())
 
     def draw_arcs(self, index: GoodsIndex, node: int) -> AgentArcs:
         """A tableau rewrites each vector that shares an axis with a new good: all, if dense."""
@@ -56,12 +56,12 @@ class Linear(Valuation):
         return [Selection(tuple(self.vectors), None)]
 
     @classmethod
-    def size_of(cls, given: object) -> Size:
+    def input_size(cls, given: object) -> InputSize:
         vectors = field_of(given, "vectors")
         rows = vectors.values() if isinstance(vectors, dict) else ()
-        return Size("vectors_size", "vectors", cells(rows))
+        return InputSize("vectors_size", "vectors", count_cells(rows))
 
-    def footprint(self) -> Footprint:
+    def estimate_memory(self) -> MemoryEstimate:
         """Each step of an elimination keeps its normals, whose digits grow with the rank."""
         vectors = self.vectors.values()
         length = max(map(len, vectors), default=0)
@@ -69,7 +69,7 @@ class Linear(Valuation):
         if sum(sum(map(bool, vector)) for vector in vectors) > _SPARSE * len(vectors):
             numbers += rank * rank * length // 2
         bits = max(map(_bits_when_whole, vectors), default=0)
-        return Footprint(len(vectors) + numbers * (1 + rank * bits // _BITS_PER_LINK))
+        return MemoryEstimate(len(vectors) + numbers * (1 + rank * bits // _BITS_PER_LINK))
 
     def _whole(self) -> dict[str, Vector]:
         """Each vector scaled to whole numbers, which changes no rank."""
@@ -93,8 +93,8 @@ def _bits_when_whole(vector: Sequence[Fraction | int]) -> int:
 class _Spans(Matroid):
     """Knows a span by its normals: a basis of the vectors at right angles to it."""
 
-    def __init__(self, stock: AvailableGoods, vectors: Mapping[str, Vector]) -> None:
-        super().__init__(stock)
+    def __init__(self, available: AvailableGoods, vectors: Mapping[str, Vector]) -> None:
+        super().__init__(available)
         self._vectors = vectors
         self._axes = sorted(set[int]().union(*vectors.values()))
         # The last bundle's goods, and the normals before each and after all. The next is alike.
@@ -104,7 +104,7 @@ class _Spans(Matroid):
     def rank(self, bundle: Bundle) -> int:
         return len(self._axes) - len(self._normals(bundle))
 
-    def beyond(self, independent: Bundle, candidates: Set[str]) -> set[str]:
+    def addable_to_bundle(self, independent: Bundle, candidates: Set[str]) -> set[str]:
         goods = self._vectors.keys() & candidates
         normals = self._normals(independent) if goods else []
         return {g for g in goods if any(_dot(normal, self._vectors[g]) for normal in normals)}

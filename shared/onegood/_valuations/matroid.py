@@ -41,24 +41,24 @@ class AvailableGoods:
         return found
 
 
-class Option(NamedTuple):
+class Swap(NamedTuple):
     """A good that an agent could take, with the members that would give and take."""
 
     good: str
     giver: Member = None
-    taker: Member = None
+    receiver: Member = None
 
 
 # Given a held good to give up (or none) and some candidates, those that the agent could then take.
 # It may leave out goods that it has offered before.
-Options = Callable[[str | None, Set[str]], Iterable[Option]]
+SwapFinder = Callable[[str | None, Set[str]], Iterable[Swap]]
 
 
 class Matroid(ABC):
     """Only `rank` is required. A kind overrides the rest to be quicker, or to say more."""
 
-    def __init__(self, stock: AvailableGoods) -> None:
-        self._stock = stock
+    def __init__(self, available: AvailableGoods) -> None:
+        self._available = available
 
     @abstractmethod
     def rank(self, bundle: Bundle) -> int:
@@ -68,19 +68,19 @@ class Matroid(ABC):
         """Raises `InvalidInput`, with a witness, if this is no matroid over the stock."""
 
     @cached_property
-    def most(self) -> int:
+    def max_utility(self) -> int:
         """The utility of all the goods."""
-        return self.rank(self._stock.copies)
+        return self.rank(self._available.copies)
 
-    def usable(self) -> Iterable[frozenset[str]]:
+    def usable_goods(self) -> Iterable[frozenset[str]]:
         """The goods that it could use a copy of: in sets that count each member once."""
-        return [frozenset(self.beyond({}, self._stock.goods.keys()))]
+        return [frozenset(self.addable_to_bundle({}, self._available.goods.keys()))]
 
-    def assign(self, bundle: Bundle, locks: Holdings) -> Holdings:
+    def assign_to_members(self, bundle: Bundle, locks: Holdings) -> Holdings:
         """Who would hold the copies of a bundle that names no members."""
         return {(good, None): copies for good, copies in bundle.items()}
 
-    def fault(self, holdings: Holdings) -> str | None:
+    def why_unusable(self, holdings: Holdings) -> str | None:
         """Why the agent cannot use all these copies at once, if it cannot."""
         bundle = bundle_of(holdings)
         if self.rank(bundle) == sum(bundle.values()):
@@ -94,30 +94,34 @@ class Matroid(ABC):
             return f"cannot use {counted(copies, 'copy', 'copies')} of {listing(list(bundle))}"
         return f"cannot use {listing(list(bundle), most=8)}{' together' * (len(bundle) > 1)}"
 
-    def limits(self, holdings: Holdings) -> list[str]:
+    def binding_limits(self, holdings: Holdings) -> list[str]:
         """Its own limits that keep it from a good that it could otherwise use."""
         bundle = bundle_of(holdings)
-        left = {good for good, copies in self._stock.copies.items() if copies > bundle.get(good, 0)}
-        useless = self.beyond({}, left) - self.beyond(bundle, left)
-        goods = sorted(useless, key=self._stock.place.__getitem__)
+        left = {
+            good for good, copies in self._available.copies.items() if copies > bundle.get(good, 0)
+        }
+        useless = self.addable_to_bundle({}, left) - self.addable_to_bundle(bundle, left)
+        goods = sorted(useless, key=self._available.place.__getitem__)
         return [f"a copy of {listing(goods, conjunction='or')} would add nothing"] if goods else []
 
-    def options(self, holdings: Holdings, locks: Holdings) -> Options:
+    def swap_finder(self, holdings: Holdings, locks: Holdings) -> SwapFinder:
         bundle = bundle_of(holdings)
 
-        def options(given: str | None, candidates: Set[str]) -> Iterator[Option]:
+        def options(given: str | None, candidates: Set[str]) -> Iterator[Swap]:
             rest = dict(bundle)
             if given is not None:
                 add_to(rest, given, -1)
-            return map(Option, self.beyond(rest, candidates))
+            return map(Swap, self.addable_to_bundle(rest, candidates))
 
         return options
 
-    def addable(self, holdings: Holdings, locks: Holdings, candidates: Set[str]) -> set[str]:
+    def addable_to_holdings(
+        self, holdings: Holdings, locks: Holdings, candidates: Set[str]
+    ) -> set[str]:
         """The candidates of which one more copy would add to the agent's utility."""
-        return self.beyond(bundle_of(holdings), candidates)
+        return self.addable_to_bundle(bundle_of(holdings), candidates)
 
-    def beyond(self, independent: Bundle, candidates: Set[str]) -> set[str]:
+    def addable_to_bundle(self, independent: Bundle, candidates: Set[str]) -> set[str]:
         """The candidates of which one more copy would add to a bundle that has no useless copy."""
         size, found = sum(independent.values()), set()
         parts = [sorted(candidates)] if candidates else []

@@ -15,8 +15,8 @@ from onegood._valuations.approval.arcs import ApprovalArcs
 from onegood._valuations.approval.laminar import Laminar
 from onegood._valuations.approval.quotas import Quota, Quotas
 from onegood._valuations.base import Valuation
-from onegood._valuations.footprint import Footprint, Size, View, breadth
 from onegood._valuations.matroid import AvailableGoods, Matroid
+from onegood._valuations.sizes import InputSize, MemoryEstimate, SharedPattern, links_per_good
 
 
 class Approval(Valuation):
@@ -28,21 +28,21 @@ class Approval(Valuation):
     per_good: Count | None = Field(default=None, exclude_if=is_none)
     quotas: Several[Quota] = Field(default=(), exclude_if=is_empty)
 
-    def over(self, stock: AvailableGoods) -> Matroid:
-        quotas = Quotas.shared(stock.shared, self.quotas)
+    def matroid_over(self, available: AvailableGoods) -> Matroid:
+        quotas = Quotas.shared(available.shared, self.quotas)
         key = (Selection.of(self.wants), quotas, self.limit, self.per_good)
-        return stock.shared(key, lambda: Laminar(stock, *key))
+        return available.shared(key, lambda: Laminar(available, *key))
 
     def draw_arcs(self, index: GoodsIndex, node: int) -> AgentArcs:
         quotas = Quotas.shared(index.shared, self.quotas)
         wants = Selection.of(self.wants)
         return ApprovalArcs(index, node, wants, quotas, self.limit, self.per_good)
 
-    def check_wanting(self, good: str, member: Member) -> None:
+    def check_can_want(self, good: str, member: Member) -> None:
         if member is not None:
             self.check_member(member)
 
-    def wanting(self, wants: Sequence[tuple[str, Member]]) -> Self:
+    def with_wants(self, wants: Sequence[tuple[str, Member]]) -> Self:
         return self.model_copy(update={"wants": extended(self.wants, [good for good, _ in wants])})
 
     def selections(self) -> Iterable[Selection]:
@@ -52,18 +52,20 @@ class Approval(Valuation):
                 yield Selection.of(quota.goods)
 
     @classmethod
-    def size_of(cls, given: object) -> Size:
-        return Size("quotas", "quotas", len(list_of(given, "quotas")))
+    def input_size(cls, given: object) -> InputSize:
+        return InputSize("quotas", "quotas", len(list_of(given, "quotas")))
 
-    def footprint(self) -> Footprint:
+    def estimate_memory(self) -> MemoryEstimate:
         ids, pattern = Selection.of(self.wants)
-        scopes = tuple([quota.scope() for quota in self.quotas])
+        shapes = tuple([quota.shape() for quota in self.quotas])
         named = sum([len(Selection.of(q.goods).ids) for q in self.quotas if q.goods])
         if pattern is None:
-            return Footprint(len(ids) * breadth(scopes) + named)
-        return Footprint((len(ids) + named) * breadth(scopes), [View(pattern, scopes)])
+            return MemoryEstimate(len(ids) * links_per_good(shapes) + named)
+        return MemoryEstimate(
+            (len(ids) + named) * links_per_good(shapes), [SharedPattern(pattern, shapes)]
+        )
 
-    def links_of_wanting(self, member: Member) -> int:
+    def links_per_new_want(self, member: Member) -> int:
         return len(self.quotas) or 1
 
     def grouping_tags(self) -> Iterable[str]:

@@ -10,7 +10,7 @@ from onegood._base.holdings import Bundle, Holdings, bundle_of
 from onegood._base.numbers import LARGEST_COUNT
 from onegood._valuations.approval.nesting import find_slack
 from onegood._valuations.approval.quotas import Group, Groups, Quotas
-from onegood._valuations.matroid import AvailableGoods, Matroid, Option, Options
+from onegood._valuations.matroid import AvailableGoods, Matroid, Swap, SwapFinder
 
 _Classes = dict[Groups, set[str]]  # goods, by the groups that they are in
 
@@ -18,25 +18,25 @@ _Classes = dict[Groups, set[str]]  # goods, by the groups that they are in
 class Laminar(Matroid):
     def __init__(
         self,
-        stock: AvailableGoods,
+        available: AvailableGoods,
         wants: Selection,
         quotas: Quotas,
         limit: int | None,
         per_good: int | None,
     ) -> None:
-        super().__init__(stock)
-        self._named = {name: None for name in wants.ids if name in stock.goods}
+        super().__init__(available)
+        self._named = {name: None for name in wants.ids if name in available.goods}
         self._pattern = wants.pattern
         self._quotas = quotas
         self._limits = limit, per_good
         self._limit = LARGEST_COUNT if limit is None else limit
         self._per_good = LARGEST_COUNT if per_good is None else per_good
-        self._groups_of: dict[str, Groups] = stock.shared((Laminar, quotas), dict)
+        self._groups_of: dict[str, Groups] = available.shared((Laminar, quotas), dict)
         self._is_checked = not quotas.may_cross
 
     def check_is_matroid(self) -> None:
         if not self._is_checked:
-            wanted = [self._stock.goods[name] for name in self._wanted()]
+            wanted = [self._available.goods[name] for name in self._wanted()]
             find_slack(wanted, self._quotas, *self._limits)
             self._is_checked = True
 
@@ -55,10 +55,10 @@ class Laminar(Matroid):
                 filled.update(dict.fromkeys(groups, copies))
         return total
 
-    def usable(self) -> Iterable[frozenset[str]]:
+    def usable_goods(self) -> Iterable[frozenset[str]]:
         return [self._usable]
 
-    def fault(self, holdings: Holdings) -> str | None:
+    def why_unusable(self, holdings: Holdings) -> str | None:
         bundle = bundle_of(holdings)
         for good, copies in bundle.items():
             if not self._wants(good):
@@ -74,11 +74,11 @@ class Laminar(Matroid):
                 return f"has {held}, over the limit of {group.limit}"
         return None
 
-    def limits(self, holdings: Holdings) -> list[str]:
+    def binding_limits(self, holdings: Holdings) -> list[str]:
         bundle = bundle_of(holdings)
         if sum(bundle.values()) == self._limit:
             return [f"at most {counted(self._limit, 'good')} in all"]
-        filled, goods = self._filled(bundle), self._stock.goods
+        filled, goods = self._filled(bundle), self._available.goods
         left = [good for good in self._wanted() if goods[good].copies > bundle.get(good, 0)]
         full = {g: None for good in left for g in self._groups(good) if filled[g] >= g.limit}
         limits = [f"at most {counted(group.limit, 'good')} {self._scope(group)}" for group in full]
@@ -87,7 +87,7 @@ class Laminar(Matroid):
             limits.append(f"at most {copies} of {'each of ' * (len(enough) > 1)}{listing(enough)}")
         return limits
 
-    def options(self, holdings: Holdings, locks: Holdings) -> Options:
+    def swap_finder(self, holdings: Holdings, locks: Holdings) -> SwapFinder:
         """A good can replace any held good that is in all of its full groups."""
         bundle = bundle_of(holdings)
         filled, is_full = self._filled(bundle), sum(bundle.values()) == self._limit
@@ -98,25 +98,27 @@ class Laminar(Matroid):
                 full = frozenset(group for group in groups if filled[group] >= group.limit)
                 blocked.setdefault(full, []).append(goods)
 
-        def options(given: str | None, candidates: Set[str]) -> Iterator[Option]:
+        def options(given: str | None, candidates: Set[str]) -> Iterator[Swap]:
             if given is None and is_full:
                 return
             freed = () if given is None else self._groups(given)
             for full in [full for full in blocked if full.issubset(freed)]:
                 for goods in blocked.pop(full):
-                    yield from map(Option, (goods & candidates) - enough)
+                    yield from map(Swap, (goods & candidates) - enough)
 
         return options
 
-    def addable(self, holdings: Holdings, locks: Holdings, candidates: Set[str]) -> set[str]:
-        return {option.good for option in self.options(holdings, locks)(None, candidates)}
+    def addable_to_holdings(
+        self, holdings: Holdings, locks: Holdings, candidates: Set[str]
+    ) -> set[str]:
+        return {option.good for option in self.swap_finder(holdings, locks)(None, candidates)}
 
     @cached_property
     def _usable(self) -> frozenset[str]:
         if not (self._limit and self._per_good):
             return frozenset()
         if not (self._named or self._quotas.may_forbid):
-            return self._stock.matching(self._pattern)
+            return self._available.matching(self._pattern)
         return frozenset(good for good in self._wanted() if self.rank({good: 1}))
 
     def _classes(self) -> tuple[_Classes, _Classes]:
@@ -126,25 +128,27 @@ class Laminar(Matroid):
                 classes.setdefault(self._groups(good), set()).add(good)
             return classes
 
-        stock, pattern = self._stock, self._pattern
-        shared = stock.shared((pattern, self._quotas), lambda: classes_of(stock.matching(pattern)))
+        available, pattern = self._available, self._pattern
+        shared = available.shared(
+            (pattern, self._quotas), lambda: classes_of(available.matching(pattern))
+        )
         return classes_of(self._named), shared
 
     def _wanted(self) -> list[str]:
         """In a fixed order, and without a look at every good unless it wants by tags."""
         if self._pattern is None:
             return list(self._named)
-        wanted = self._stock.matching(self._pattern).union(self._named)
-        return sorted(wanted, key=self._stock.place.__getitem__)
+        wanted = self._available.matching(self._pattern).union(self._named)
+        return sorted(wanted, key=self._available.place.__getitem__)
 
     def _wants(self, good: str) -> bool:
         if good in self._named:
             return True
-        return self._pattern is not None and self._stock.goods[good].matches(self._pattern)
+        return self._pattern is not None and self._available.goods[good].matches(self._pattern)
 
     def _groups(self, good: str) -> Groups:
         if good not in self._groups_of:
-            self._groups_of[good] = self._quotas.groups(self._stock.goods[good])
+            self._groups_of[good] = self._quotas.groups(self._available.goods[good])
         return self._groups_of[good]
 
     def _filled(self, bundle: Bundle) -> Counter[Group]:

@@ -31,7 +31,7 @@ class PatternBicliques:
 
     @classmethod
     def shared(cls, index: GoodsIndex, pattern: Pattern, quotas: Quotas) -> "PatternBicliques":
-        key = (cls, pattern, quotas.scopes)
+        key = (cls, pattern, quotas.shapes)
         return index.shared(key, lambda: cls(index, pattern, quotas))
 
     def concerned(self, good: Good) -> Iterable["ApprovalArcs"]:

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from onegood._base.goods import Good, Selection, Selector
 from onegood._base.models import Id, Model, is_none
 from onegood._base.numbers import Count
-from onegood._valuations.footprint import Scope
+from onegood._valuations.sizes import QuotaShape
 
 
 class Quota(Model):
@@ -24,8 +24,8 @@ class Quota(Model):
             raise ValueError('needs either "each" (a tag) or "goods" (a selector), and not both')
         return self
 
-    def scope(self) -> Scope:
-        return Scope(
+    def shape(self) -> QuotaShape:
+        return QuotaShape(
             self.limit, self.each, Selection.of(self.goods).pattern if self.goods else None
         )
 
@@ -51,11 +51,11 @@ class Quotas:
 
     def __init__(self, quotas: Sequence[tuple[int, str | None, Selection]]) -> None:
         # The quotas, less the ids that they name.
-        self.scopes = tuple(Scope(limit, tag, goods.pattern) for limit, tag, goods in quotas)
+        self.shapes = tuple(QuotaShape(limit, tag, goods.pattern) for limit, tag, goods in quotas)
         self._ids = [frozenset(goods.ids) for _, _, goods in quotas]
         self.named = frozenset[str]().union(*self._ids)
         self.may_cross = len(quotas) > 1
-        self.may_forbid = any(scope.limit == 0 for scope in self.scopes)
+        self.may_forbid = any(shape.limit == 0 for shape in self.shapes)
         # For the goods passed to `index`, if there are quotas.
         self.groups_of: dict[int, Groups] = {}
         self.goods_in: dict[Group, set[int]] = {}
@@ -71,7 +71,7 @@ class Quotas:
         return found
 
     def index(self, goods: set[int], index: Mapping[int, Good]) -> None:
-        if not self.scopes:
+        if not self.shapes:
             return
         for good in goods.difference(self.groups_of):
             groups = self.groups_of[good] = self.groups(index[good])
@@ -81,7 +81,7 @@ class Quotas:
     def groups(self, good: Good, by_id: bool = True) -> Groups:
         """The groups that `good` is in. Without `by_id`, those it is in for its tags alone."""
         groups = []
-        for place, (limit, tag, pattern) in enumerate(self.scopes):
+        for place, (limit, tag, pattern) in enumerate(self.shapes):
             if tag is not None:
                 if tag in good.tags:
                     groups.append(Group(limit, place, tag, good.tags[tag]))

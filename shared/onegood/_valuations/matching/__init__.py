@@ -13,10 +13,10 @@ from onegood._base.models import Id, Model, Several, list_of, refuse_repeats
 from onegood._exchange.agent_arcs import AgentArcs
 from onegood._exchange.goods_index import GoodsIndex
 from onegood._valuations.base import Valuation
-from onegood._valuations.footprint import Footprint, Size, View
 from onegood._valuations.matching.arcs import MatchingArcs
 from onegood._valuations.matching.transversal import Transversal
 from onegood._valuations.matroid import AvailableGoods, Matroid
+from onegood._valuations.sizes import InputSize, MemoryEstimate, SharedPattern
 
 
 class MatchingMember(Model):
@@ -37,8 +37,8 @@ class Matching(Valuation):
         refuse_repeats("members", [member.id for member in self.members])
         return self
 
-    def over(self, stock: AvailableGoods) -> Matroid:
-        return Transversal(stock, self._wants())
+    def matroid_over(self, available: AvailableGoods) -> Matroid:
+        return Transversal(available, self._wants())
 
     def draw_arcs(self, index: GoodsIndex, node: int) -> AgentArcs:
         return MatchingArcs(index, node, self._wants())
@@ -46,10 +46,10 @@ class Matching(Valuation):
     def member_ids(self) -> Collection[str]:
         return self._ids
 
-    def check_wanting(self, good: str, member: Member) -> None:
+    def check_can_want(self, good: str, member: Member) -> None:
         self.check_member(member)
 
-    def wanting(self, wants: Sequence[tuple[str, Member]]) -> Self:
+    def with_wants(self, wants: Sequence[tuple[str, Member]]) -> Self:
         added: dict[str, list[str]] = {}
         for good, member in wants:
             for name in self._ids if member is None else [member]:
@@ -69,15 +69,15 @@ class Matching(Valuation):
         return [Selection(tuple(chain.from_iterable(lists)), None), *others]
 
     @classmethod
-    def size_of(cls, given: object) -> Size:
-        return Size("members", "members", len(list_of(given, "members")))
+    def input_size(cls, given: object) -> InputSize:
+        return InputSize("members", "members", len(list_of(given, "members")))
 
-    def footprint(self) -> Footprint:
+    def estimate_memory(self) -> MemoryEstimate:
         selections = list(self.selections())
-        views = [View(pattern) for _, pattern in selections if pattern is not None]
-        return Footprint(sum(len(ids) for ids, _ in selections), views, len(self.members))
+        views = [SharedPattern(pattern) for _, pattern in selections if pattern is not None]
+        return MemoryEstimate(sum(len(ids) for ids, _ in selections), views, len(self.members))
 
-    def links_of_wanting(self, member: Member) -> int:
+    def links_per_new_want(self, member: Member) -> int:
         return len(self.members) if member is None else 1
 
     @cached_property

@@ -54,7 +54,7 @@ class MatchingArcs(AgentArcs):
     def bundle(self) -> Mapping[int, int]:
         return Counter(self._has.values())
 
-    def housed(self) -> Mapping[str, int]:
+    def goods_by_member(self) -> Mapping[str, int]:
         return {self._ids[member]: self._has[member] for member in sorted(self._has)}
 
     def hold(self, copies: Held) -> None:

@@ -7,7 +7,7 @@ from itertools import chain
 from onegood._base.errors import counted, listing, quote, suggestion
 from onegood._base.goods import Selection
 from onegood._base.holdings import Bundle, Holdings, add_to
-from onegood._valuations.matroid import AvailableGoods, Matroid, Option, Options
+from onegood._valuations.matroid import AvailableGoods, Matroid, Swap, SwapFinder
 
 # The goods that match a member's pattern, and the others that it names. Kept apart, since their
 # union would be a copy of the first for each member.
@@ -15,17 +15,17 @@ _Wants = tuple[frozenset[str], frozenset[str]]
 
 
 class Transversal(Matroid):
-    def __init__(self, stock: AvailableGoods, wants: Mapping[str, Selection]) -> None:
-        super().__init__(stock)
+    def __init__(self, available: AvailableGoods, wants: Mapping[str, Selection]) -> None:
+        super().__init__(available)
         self._selections = wants
 
     def rank(self, bundle: Bundle) -> int:
         return len(self._match(bundle, self._selections))
 
-    def usable(self) -> Iterable[frozenset[str]]:
+    def usable_goods(self) -> Iterable[frozenset[str]]:
         return chain.from_iterable(map(self._wants, self._selections))
 
-    def assign(self, bundle: Bundle, locks: Holdings) -> Holdings:
+    def assign_to_members(self, bundle: Bundle, locks: Holdings) -> Holdings:
         """Copies that no member is left for stay with the member `None`."""
         left = dict(bundle)
         holdings: Holdings = {}
@@ -39,7 +39,7 @@ class Transversal(Matroid):
             holdings[good, member] = 1
         return holdings | {(good, None): copies for good, copies in left.items()}
 
-    def fault(self, holdings: Holdings) -> str | None:
+    def why_unusable(self, holdings: Holdings) -> str | None:
         housed: set[str] = set()
         for (good, member), copies in holdings.items():
             if member is None:
@@ -50,23 +50,23 @@ class Transversal(Matroid):
                 return f"has more than one copy for the member {quote(member)}"
             names, pattern = self._selections[member]
             if good not in names and (
-                pattern is None or not self._stock.goods[good].matches(pattern)
+                pattern is None or not self._available.goods[good].matches(pattern)
             ):
                 return f"has {quote(good)} for the member {quote(member)}, who does not want it"
             housed.add(member)
         return None
 
-    def limits(self, holdings: Holdings) -> list[str]:
+    def binding_limits(self, holdings: Holdings) -> list[str]:
         housed = {member for _, member in holdings}
         idle = [member for member in self._selections if member not in housed]
         if not idle:
             return [f"one good for each member, and it has {counted(len(housed), 'member')}"]
-        stock = self._stock.copies.keys()
-        if housed and not any(_among(self._wants(member), stock) for member in idle):
+        available = self._available.copies.keys()
+        if housed and not any(_among(self._wants(member), available) for member in idle):
             return [f"one good for each member, and nothing here suits {listing(idle, 3, 'or')}"]
         return []
 
-    def options(self, holdings: Holdings, locks: Holdings) -> Options:
+    def swap_finder(self, holdings: Holdings, locks: Holdings) -> SwapFinder:
         """A good's holder could take another instead, or leave it so that an idle member takes."""
         holders: dict[str, list[str]] = {}
         for good, member in holdings:
@@ -76,7 +76,7 @@ class Transversal(Matroid):
         idle = [member for member in self._selections if member not in housed]
         offered: set[Selection] = set()
 
-        def options(given: str | None, candidates: Set[str]) -> Iterator[Option]:
+        def options(given: str | None, candidates: Set[str]) -> Iterator[Swap]:
             leaving = [] if given is None else holders[given]
             pairs = [(leaving[-1] if leaving else None, member) for member in idle]
             idle.clear()
@@ -84,13 +84,18 @@ class Transversal(Matroid):
                 if self._selections[taker] not in offered:
                     offered.add(self._selections[taker])
                     goods = _among(self._wants(taker), candidates)
-                    yield from (Option(good, giver, taker) for good in goods)
+                    yield from (Swap(good, giver, taker) for good in goods)
 
         return options
 
-    def addable(self, holdings: Holdings, locks: Holdings, candidates: Set[str]) -> set[str]:
+    def addable_to_holdings(
+        self, holdings: Holdings, locks: Holdings, candidates: Set[str]
+    ) -> set[str]:
         """Also those that make room for an idle member, by moving others within the bundle."""
-        options, held = self.options(holdings, locks), {good for good, _ in holdings.keys() - locks}
+        options, held = (
+            self.swap_finder(holdings, locks),
+            {good for good, _ in holdings.keys() - locks},
+        )
         unseen, found = held | candidates, set[str]()
         given: list[str | None] = [None]
         while given:
@@ -101,20 +106,20 @@ class Transversal(Matroid):
         return found & candidates
 
     def _wants(self, member: str) -> _Wants:
-        stock, (names, pattern) = self._stock, self._selections[member]
+        available, (names, pattern) = self._available, self._selections[member]
 
         def wants() -> _Wants:
-            matching = stock.matching(pattern)
-            return matching, frozenset(filter(stock.goods.__contains__, names)) - matching
+            matching = available.matching(pattern)
+            return matching, frozenset(filter(available.goods.__contains__, names)) - matching
 
-        return stock.shared((Transversal, names, pattern), wants)
+        return available.shared((Transversal, names, pattern), wants)
 
     def _match(self, bundle: Bundle, members: Iterable[str]) -> list[tuple[str, str]]:
         """A largest matching. Members with equal wants count as one class."""
         classes: dict[_Wants, list[str]] = {}
         for member in members:
             classes.setdefault(self._wants(member), []).append(member)
-        place = self._stock.place.__getitem__
+        place = self._available.place.__getitem__
         wants = [sorted(_among(goods, bundle.keys()), key=place) for goods in classes]
         shares = _Flow(wants, bundle).fill(map(len, classes.values()))
         idle = [iter(members) for members in classes.values()]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from onegood._base.goods import Good, Pattern
 
 
-class Scope(NamedTuple):
+class QuotaShape(NamedTuple):
     """A quota, less the ids that it names."""
 
     limit: int
@@ -17,28 +17,28 @@ class Scope(NamedTuple):
     pattern: Pattern | None
 
 
-def breadth(scopes: Sequence[Scope]) -> int:
+def links_per_good(shapes: Sequence[QuotaShape]) -> int:
     """The links for each wanted good: one for each quota that picks by tags, and at least one."""
-    return sum(scope.tag is not None or scope.pattern is not None for scope in scopes) or 1
+    return sum(shape.tag is not None or shape.pattern is not None for shape in shapes) or 1
 
 
-class View(NamedTuple):
+class SharedPattern(NamedTuple):
     """The goods that match a pattern, as quotas sort them. It is kept once for all its users."""
 
     pattern: Pattern
-    scopes: tuple[Scope, ...] = ()
+    shapes: tuple[QuotaShape, ...] = ()
 
-    def biclique_of(self, good: Good) -> tuple[object, ...]:
+    def biclique_key(self, good: Good) -> tuple[object, ...]:
         """Equal for goods that are in the same groups. Each user has a link to each shelf."""
         return tuple(
             [
                 good.tags.get(tag) if tag else pattern is not None and good.matches(pattern)
-                for _, tag, pattern in self.scopes
+                for _, tag, pattern in self.shapes
             ]
         )
 
 
-class Size(NamedTuple):
+class InputSize(NamedTuple):
     """How long a field is, in the input itself, and the limit that bounds it."""
 
     limit: str
@@ -46,11 +46,11 @@ class Size(NamedTuple):
     length: int
 
 
-class Footprint(NamedTuple):
+class MemoryEstimate(NamedTuple):
     links: int  # whatever goods there are
-    views: Sequence[View] = ()
+    patterns: Sequence[SharedPattern] = ()
     members: int = 0
 
 
-def cells(rows: Iterable[object]) -> int:
+def count_cells(rows: Iterable[object]) -> int:
     return sum(max(1, len(row)) if isinstance(row, list | tuple) else 1 for row in rows)
