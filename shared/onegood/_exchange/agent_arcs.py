@@ -1,4 +1,9 @@
-"""What the engine asks of a valuation."""
+"""All that the solver asks of a valuation: to keep one agent's arcs true as its bundle changes.
+
+The paper builds the exchange graph afresh for each good, by asking v_i about every swap. Here each
+kind of valuation has a subclass of `AgentArcs`, which knows the shape of its matroid and redraws
+only the arcs that a change affects. Goods are known by their nodes throughout.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -7,102 +12,131 @@ from onegood._base.goods import Good
 from onegood._base.holdings import Member, add_to, bundle_of
 from onegood._exchange.network import Network
 
-# Copies by good's node and member.
+# A number of copies for each pair of a good's node and a member. It is `Holdings`, by node.
 Held = dict[tuple[int, Member], int]
 
-# An agent's part in a path: its taker, the good that it gives up, and the good that it takes.
+# What happens at one taker on a path: (the taker, the good given up, the good taken). The agent
+# that gains gives up `None`, and the agent that loses takes `None`.
 Trade = tuple[int, int | None, int | None]
 
 
 class AgentArcs(ABC):
-    """One agent's part of the network, kept true to the agent's valuation and bundle."""
+    """One agent's bundle, and the arcs of the network that follow from it and from its valuation.
+
+    Every method that changes the bundle, the locks or the goods also redraws the arcs.
+    """
 
     __slots__ = ("limit", "node")
 
-    node: int
-    limit: int | None  # the utility at which the agent claims no more
+    node: int  # the agent's own node
+    limit: int | None  # the utility at which the agent claims no more, if there is one
+
+    # Reading the bundle.
 
     @abstractmethod
-    def bundle(self) -> Mapping[int, int]: ...
+    def bundle(self) -> Mapping[int, int]:
+        """Returns the copies that the agent holds of each good."""
 
     def goods_by_member(self) -> Mapping[str, int]:
-        """The good of each member that has one, in the members' order."""
+        """Returns the good of each member that has one, in the members' order."""
         return {}
 
     def holdings(self) -> Held:
-        if by_member := self.goods_by_member():
-            return {(good, member): 1 for member, good in by_member.items()}
+        """Returns the bundle, with the member that has each copy if the agent has members."""
+        if goods := self.goods_by_member():
+            return {(good, member): 1 for member, good in goods.items()}
         return {(good, None): copies for good, copies in sorted(self.bundle().items())}
+
+    # Changing the bundle.
 
     @abstractmethod
     def hold(self, copies: Held) -> None:
-        """Adds copies that are known to fit."""
+        """Adds copies that the caller knows the agent can use. They start unlocked."""
 
     @abstractmethod
     def keep(self, copies: Held) -> Held:
-        """Adds as many of these copies as fit, the earlier first, and returns them."""
+        """Adds as many of these copies as the agent can use, earlier first, and returns those."""
 
     @abstractmethod
-    def trade(self, steps: Sequence[Trade]) -> None:
-        """Takes the agent's steps along one shortest path, and redraws the arcs."""
+    def trade(self, trades: Sequence[Trade]) -> None:
+        """Makes all of this agent's trades along one shortest path, which may pass it many times."""
 
     def take(self, good: int) -> bool:
-        """Adds a copy along the agent's own arc to it, unless that arc proves false."""
+        """Adds a copy of a good that the agent's own node has an arc to.
+
+        Returns False, and adds nothing, if that arc was a guess and proves false.
+        """
         if is_real := self.confirm(self.node, good):
             self.trade([(self.node, None, good)])
         return is_real
 
     def bulk_range(self, good: int) -> tuple[int, int]:
-        """The copies that `hold` could take away at once, and add. 0 where they are always few."""
+        """Returns how many copies of `good` one call of `hold` could take away, and could add.
+
+        A valuation that only ever holds a few copies of a good may answer (0, 0).
+        """
         return 0, 0
 
-    def members_in(self, step: Trade) -> tuple[Member, Member]:
-        """The member that would give up a copy in `step`, and the one that would take one."""
+    def members_in(self, trade: Trade) -> tuple[Member, Member]:
+        """Returns the member that would give up a copy in `trade`, and the one that would get one."""
         return None, None
 
     def confirm(self, taker: int, good: int) -> bool:
-        """Whether an arc is real. A wiring may draw guesses, and redraws one that proves false."""
+        """Returns whether the arc `taker -> good` is real. If it was a false guess, it is removed."""
         return True
+
+    # Locks. A good has arcs to the agent's takers only while a copy of it is held unlocked.
 
     @abstractmethod
     def unlocked(self, good: int, member: Member) -> int:
-        """How many of the held copies can move."""
+        """Returns how many of the held copies of `good` can move."""
 
     @abstractmethod
-    def lock(self, good: int, member: Member, copies: int) -> None: ...
+    def lock(self, good: int, member: Member, copies: int) -> None:
+        """Locks copies that are held and unlocked."""
 
     @abstractmethod
-    def lock_all(self) -> None: ...
+    def lock_all(self) -> None:
+        """Locks every copy that is held."""
 
     @abstractmethod
     def unlock(self, good: int, member: Member, copies: int) -> list[int]:
-        """Returns the takers that had no arc from `good` before, and have one now."""
+        """Unlocks locked copies, and returns the takers to which `good` gains an arc."""
+
+    # Goods that come and go, and the agent's own departure.
 
     @abstractmethod
     def names(self) -> Collection[str]:
-        """The ids of the goods whose coming and going it must hear of."""
+        """Returns the ids that the valuation names. It is told when such a good comes or goes."""
 
     def check(self, good: Good, named: bool) -> None:  # noqa: B027
         """Raises `InvalidInput` if `good`, new or with more copies, would make this no matroid.
 
-        `named` says that the update adds the good to this agent's wants. Changes nothing.
+        `named` says that the update adds the good to this agent's wants. Nothing is changed.
         """
 
     @abstractmethod
     def add_good(self, good: int, wanted_by: Sequence[Member]) -> bool:
-        """Takes in a good that passed `check`. True if that redrew arcs between other goods."""
+        """Draws the arcs to a good that has arrived, and that passed `check`.
+
+        `wanted_by` has the members that add it to their wants, or `None` for the whole agent.
+        Returns True if arcs between other goods changed too, which makes the prices out of date.
+        """
 
     @abstractmethod
     def remove_good(self, good: int) -> None:
-        """Forgets a good that is about to go, and that nobody holds. It may be told twice."""
+        """Removes the arcs to a good that is leaving, which nobody holds. It may be called twice."""
 
     @abstractmethod
     def remove_all(self) -> None:
-        """Removes all of its arcs and circuits."""
+        """Removes all of the agent's arcs and circuits, because the agent is leaving."""
 
 
 class CountingArcs(AgentArcs):
-    """For an agent with no members, whose holdings are just counts."""
+    """The part that all agents without members share: their bundles and locks are plain counts.
+
+    A subclass supplies the three methods that depend on its matroid.
+    """
 
     __slots__ = ("_bundle", "_locked", "_network")
 
@@ -111,7 +145,7 @@ class CountingArcs(AgentArcs):
         self.limit = limit
         self._network = network
         self._bundle: dict[int, int] = {}
-        self._locked: dict[int, int] = {}
+        self._locked: dict[int, int] = {}  # a part of the bundle
 
     @abstractmethod
     def _exchange(self, copies: Mapping[int, int]) -> None:
@@ -119,11 +153,11 @@ class CountingArcs(AgentArcs):
 
     @abstractmethod
     def _room_for(self, good: int) -> int:
-        """How many more copies would fit, or at least 1 if any would."""
+        """Returns how many more copies of `good` would fit. It may say fewer, but not 0 wrongly."""
 
     @abstractmethod
     def _circuits_with(self, good: int) -> Iterable[int]:
-        """The circuits that a held good is in."""
+        """Returns the circuits in which giving up the held `good` would make room."""
 
     def bundle(self) -> Mapping[int, int]:
         return self._bundle
@@ -132,6 +166,7 @@ class CountingArcs(AgentArcs):
         self._exchange(bundle_of(copies))
 
     def keep(self, copies: Held) -> Held:
+        # In a matroid, taking whatever still fits ends at a largest part that the agent can use.
         kept: Held = {}
         for good, left in sorted(bundle_of(copies).items()):
             while left and (room := min(left, self._room_for(good))):
@@ -140,9 +175,10 @@ class CountingArcs(AgentArcs):
                 left -= room
         return kept
 
-    def trade(self, steps: Sequence[Trade]) -> None:
+    def trade(self, trades: Sequence[Trade]) -> None:
+        # A path passes each good once, so no good is given twice or taken twice.
         copies = {}
-        for _, gives, takes in steps:
+        for _, gives, takes in trades:
             if gives is not None:
                 copies[gives] = -1
             if takes is not None:
@@ -168,9 +204,11 @@ class CountingArcs(AgentArcs):
         return [] if could_move else self._draw_holding(good, True)
 
     def _can_move(self, good: int) -> bool:
+        """Returns whether the agent holds a copy of `good` that is not locked."""
         return self._bundle.get(good, 0) > self._locked.get(good, 0)
 
     def _draw_holding(self, good: int, can_move: bool) -> list[int]:
+        """Draws or removes the arcs from a held good to its takers, and returns those takers."""
         takers = [self.node, *self._circuits_with(good)]
         draw = self._network.link if can_move else self._network.unlink
         for taker in takers:

@@ -1,4 +1,9 @@
-"""The goods as wirings look them up, and who must hear when one comes or goes."""
+"""Finds goods by node, id or tag, and finds the agents that must be told when one comes or goes.
+
+An arriving good must not cost a look at every agent. So an agent that names goods is registered
+under their ids, and the agents that want goods by the same tags share one `Subscriber`, which adds
+the good to a biclique for all of them at once.
+"""
 
 from collections.abc import Callable, Iterable
 from typing import Any, Protocol, TypeVar
@@ -10,35 +15,44 @@ from onegood._exchange.network import Biclique, Network
 
 T = TypeVar("T")
 
+_Tag = tuple[str, str]  # a tag's name and one value of it
+
 
 class Subscriber(Protocol):
-    """Follows the goods that match a pattern, on behalf of many agents."""
+    """Is told of each good that matches a pattern of tags, on behalf of many agents."""
 
     def concerned(self, good: Good) -> Iterable[AgentArcs]:
-        """The agents that must look at this arriving good one by one."""
+        """Returns those of its agents that must also be told of this arriving good themselves."""
 
-    def add(self, good: int) -> None: ...
+    def add(self, good: int) -> None:
+        """Takes in a good that matches."""
 
-    def remove(self, good: int) -> None: ...
+    def remove(self, good: int) -> None:
+        """Forgets a good that matched, and is leaving."""
 
 
 class GoodsIndex:
+    """The goods that are in the network, with the agents that refer to each."""
+
     def __init__(self, network: Network) -> None:
         self.network = network
-        self.goods: dict[int, Good] = {}
+        self.goods: dict[int, Good] = {}  # by node
         self.by_id: dict[str, Good] = {}
-        self.node: dict[str, int] = {}
+        self.node: dict[str, int] = {}  # by a good's id
         self.agent_ids: dict[int, str] = {}  # by node, for messages
-        self.told_of_every_good: dict[
-            AgentArcs, None
-        ] = {}  # agents that hear of every good and every copy
-        self.scratch: dict[object, Any] = {}  # answers that agents share within one step
-        self._naming: dict[str, list[AgentArcs]] = {}  # by good's id, whether or not it is here
-        self._tagged: dict[tuple[str, str], set[int]] = {}
-        self._subscribers: dict[tuple[str, str] | None, list[tuple[Pattern, Subscriber]]] = {}
+        # The agents that any good, or any further copy, may matter to. A Python function is one.
+        self.told_of_every_good: dict[AgentArcs, None] = {}
+        # Answers that agents with equal valuations share. It is emptied whenever they could change.
+        self.scratch: dict[object, Any] = {}
+        # The agents that name each id, whether or not such a good is here yet.
+        self._naming: dict[str, list[AgentArcs]] = {}
+        self._tagged: dict[_Tag, set[int]] = {}
+        # Subscribers by each value of their pattern's first tag, or by `None` if any good matches.
+        self._subscribers: dict[_Tag | None, list[tuple[Pattern, Subscriber]]] = {}
         self._shared: dict[object, Any] = {}
 
     def add(self, good: Good, node: int) -> None:
+        """Enters a good, and tells the subscribers. The caller tells the agents `concerned`."""
         self.goods[node] = self.by_id[good.id] = good
         self.node[good.id] = node
         for tag in good.tags.items():
@@ -47,6 +61,7 @@ class GoodsIndex:
             subscriber.add(node)
 
     def remove(self, node: int) -> None:
+        """Removes a good, and tells the subscribers. The caller has told the agents."""
         good = self.goods.pop(node)
         del self.node[good.id], self.by_id[good.id]
         for tag in good.tags.items():
@@ -55,68 +70,75 @@ class GoodsIndex:
             subscriber.remove(node)
         self.network.remove_from_bicliques(node)
 
-    def recount(self, node: int, copies: int) -> None:
+    def set_copies(self, node: int, copies: int) -> None:
+        """Records how many copies a good has in all, held or free."""
         good = self.goods[node] = self.goods[node].with_copies(copies)
         self.by_id[good.id] = good
 
     def register(self, arcs: AgentArcs) -> None:
-        """It will hear when the goods that it names come or go. A batch needs none of this."""
+        """Enters an agent under each id that it names. Only updates need this, and no batch."""
         for name in arcs.names():
             self._naming.setdefault(name, []).append(arcs)
 
     def register_for(self, name: str, agents: Iterable[AgentArcs]) -> None:
+        """Enters agents under one more id, which an update adds to their wants."""
         self._naming[name] = list(dict.fromkeys([*self._naming.get(name, ()), *agents]))
 
     def unregister(self, arcs: AgentArcs) -> None:
+        """Removes an agent that is leaving."""
         self.told_of_every_good.pop(arcs, None)
         for name in arcs.names():
             self._naming[name].remove(arcs)
 
     def naming(self, good: str) -> list[AgentArcs]:
+        """Returns the agents that name this id, and those that are told of every good."""
         return [*self._naming.get(good, ()), *self.told_of_every_good]
 
     def concerned(self, good: Good) -> list[AgentArcs]:
-        """The agents whose valuations must look at a new good."""
+        """Returns all the agents that must be told of a new good one by one."""
         agents = self.naming(good.id)
         for subscriber in self._subscribed_to(good):
             agents.extend(subscriber.concerned(good))
         return agents
 
     def find(self, ids: Iterable[str]) -> set[int]:
-        """Those of the goods with these ids that are here."""
-        try:
+        """Returns the nodes of the goods with these ids. An id that no good has is skipped."""
+        try:  # nearly always all of them are here, and this way is much quicker
             return set(map(self.node.__getitem__, ids))
         except KeyError:
             return {self.node[name] for name in ids if name in self.node}
 
     def in_nodes(self, holdings: Holdings) -> Held:
+        """Returns the same copies, with each good's node in place of its id."""
         return {(self.node[good], member): copies for (good, member), copies in holdings.items()}
 
     def in_ids(self, held: Held) -> Holdings:
+        """Returns the same copies, with each good's id in place of its node."""
         return {(self.goods[good].id, member): copies for (good, member), copies in held.items()}
 
     def subscribe(self, pattern: Pattern, subscriber: Subscriber) -> None:
-        """Gives `subscriber` each good that matches, now and later."""
+        """Tells `subscriber` of each good that matches `pattern`, now and as more arrive."""
         candidates: Iterable[int] = self.goods
-        triggers: list[tuple[str, str] | None] = [None]
+        keys: list[_Tag | None] = [None]
         if pattern:
+            # A good must match every tag of the pattern, so the first is enough to look it up by.
             tag, values = pattern[0]
             candidates = sorted(
                 node for value in values for node in self._tagged.get((tag, value), ())
             )
-            triggers = [(tag, value) for value in values]
-        for trigger in triggers:
-            self._subscribers.setdefault(trigger, []).append((pattern, subscriber))
+            keys = [(tag, value) for value in values]
+        for key in keys:
+            self._subscribers.setdefault(key, []).append((pattern, subscriber))
         for node in candidates:
             if self.goods[node].matches(pattern):
                 subscriber.add(node)
 
     def biclique(self, pattern: Pattern) -> Biclique:
-        """The one shelf with all the goods that match."""
-        return self.shared((_Stocker, pattern), lambda: _Stocker(self, pattern)).biclique
+        """Returns the one biclique that has all the goods that match, now and later."""
+        return self.shared((_AllMatching, pattern), lambda: _AllMatching(self, pattern)).biclique
 
     def shared(self, key: object, build: Callable[[], T]) -> T:
-        """The one object that all agents with an equal `key` use."""
+        """Returns the one object that all agents with an equal `key` use, and builds it once."""
         if key not in self._shared:
             self._shared[key] = build()
         found: T = self._shared[key]
@@ -127,13 +149,15 @@ class GoodsIndex:
             return []
         return [
             subscriber
-            for trigger in (None, *good.tags.items())
-            for pattern, subscriber in self._subscribers.get(trigger, ())
+            for key in (None, *good.tags.items())
+            for pattern, subscriber in self._subscribers.get(key, ())
             if good.matches(pattern)
         ]
 
 
-class _Stocker:
+class _AllMatching:
+    """The simplest subscriber, which keeps all the goods that match in one biclique."""
+
     def __init__(self, index: GoodsIndex, pattern: Pattern) -> None:
         self.biclique = Biclique()
         self._network = index.network
@@ -146,4 +170,4 @@ class _Stocker:
         self._network.add_to_biclique(self.biclique, good)
 
     def remove(self, good: int) -> None:
-        """The network takes a good off its shelves by itself."""
+        """Does nothing, since the index takes a leaving good out of every biclique."""

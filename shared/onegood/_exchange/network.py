@@ -1,17 +1,30 @@
-"""The exchange graph of an allocation, in compressed form.
+"""The exchange graph of an allocation (section 2.1 of the paper), in compressed form.
 
-Nodes are ints. A node is a good, or a *taker* that belongs to one agent: the agent's own node, or a
-circuit (goods it holds, any of which it could give up to make room for others). Arcs alternate:
+The paper's graph has a vertex for each copy, and an edge from g to g' when the holder of g could
+swap it for g'. That is too large to keep. Here all the copies of a good share one node, and an edge
+is split in two at a *taker*, which is a node that belongs to one agent. There are two sorts:
+
+- The agent's own node takes the goods that the agent could add to its bundle, which the paper calls
+  F_i(A_i). The agent could also swap any good that it holds for one of those.
+- A *circuit* takes goods that fit only if the agent gives something up. It stands for the held
+  goods that would make room, such as those under a quota that is full.
+
+So arcs alternate between takers and goods:
 
     taker -> good    the agent could use one more copy of the good
     good -> taker    the agent holds a copy, and could give it up for any good that the taker takes
 
-So a path from an agent's own node to a free copy is a chain of swaps that gains that agent 1, and
-its length counts the copies moved. Swapping along a *shortest* path keeps every bundle independent
-(Lemma 2.3 of the paper). A path that ends at an agent's own node costs that agent 1. Copies are
-never nodes, and a locked copy gives no arc.
+For example, Ben wants logic. Ana holds the only copy of logic, and wants logic or robotics but not
+both. If a copy of robotics is free, this path gains Ben a good and costs Ana nothing:
 
-Agents' nodes and goods are numbered in order of arrival, so their numbers are the tie order.
+    ben -> logic -> (ana's circuit) -> robotics
+
+A path may also end at an agent's own node, and then that agent gives up a good for nothing. After
+the swaps along a *shortest* path, every bundle is still non-redundant (Lemma 2.3). A locked copy
+has no arc to its holder, so no path moves it.
+
+Nodes are ints. Agents and goods are numbered in order of arrival, so the order of the agents' nodes
+is the tie order.
 """
 
 from collections.abc import Callable, Iterable
@@ -19,13 +32,16 @@ from itertools import filterfalse, islice
 from operator import attrgetter
 
 _NOTHING: frozenset[int] = frozenset()
-_PLACE_BITS = 32
-_SAMPLE = 12
-_NODE_COST = 4  # of finding its arcs in memory, in arcs followed
+_PLACE_BITS = 32  # the low bits of a node's `order`, which hold a circuit's place in its agent
+_SAMPLE = 12  # nodes, from which the cost of a whole level is estimated
+_NODE_COST = 4  # looking a node up takes about as long as following this many arcs
 
 
 class Biclique:
-    """Arcs from each of `takers` to each of `goods`, stored as a sum and not as a product."""
+    """An arc from each of `takers` to each of `goods`, stored as those two sets.
+
+    When 10,000 agents want all of 1,000 goods, that is 11,000 entries and not ten million arcs.
+    """
 
     __slots__ = ("goods", "takers")
 
@@ -34,25 +50,36 @@ class Biclique:
         self.takers: set[int] = set()
 
 
-# For each shelf that a traversal has met, the far ends that it has yet to reach.
+# For each biclique that a traversal has entered, the nodes on its far side that are not yet reached.
 Unreached = dict[Biclique, set[int]]
 
 
 class Adjacency:
-    """The graph, seen in one direction. Loops over whole levels are left to set operations."""
+    """The arcs of the network as seen in one direction, forward or backward.
+
+    Its methods take a whole level of a search at once, so that the loops run inside Python's set
+    operations, which are many times faster than a loop written here.
+    """
 
     __slots__ = ("_sides", "barred", "bicliques", "direct")
 
     def __init__(self, near: str, far: str) -> None:
+        """`near` and `far` name the sides of a biclique at which this direction enters and ends."""
+        # For each node, its neighbours by arcs that are stored one by one.
         self.direct: list[set[int]] = []
-        self.bicliques: dict[
-            int, dict[Biclique, None]
-        ] = {}  # in order, for a batch to be repeatable
-        self.barred: dict[int, set[int]] = {}  # node -> far ends that its shelves do not lead to
+        # For each node, the bicliques that it enters. A dict keeps them in order, where a set would
+        # let a batch give other bundles in another process.
+        self.bicliques: dict[int, dict[Biclique, None]] = {}
+        # For each node, the exceptions: those on the far side of its bicliques that it has no arc to.
+        self.barred: dict[int, set[int]] = {}
         self._sides: Callable[[Biclique], tuple[set[int], set[int]]] = attrgetter(near, far)
 
     def expand(self, nodes: set[int], unreached: Unreached) -> set[int]:
-        """The nodes one arc on. A traversal passes one `unreached`, to pay for each shelf once."""
+        """Returns the neighbours of `nodes`.
+
+        A traversal passes the same `unreached` to each call. What a biclique has given once is then
+        left out, so the whole traversal pays for that biclique only once.
+        """
         reached: set[int] = set().union(*map(self.direct.__getitem__, nodes))
         for biclique in self._bicliques_of(nodes):
             near, far = self._sides(biclique)
@@ -62,7 +89,7 @@ class Adjacency:
         return reached
 
     def among(self, nodes: set[int], candidates: set[int]) -> set[int]:
-        """The `candidates` that are one arc on from `nodes`."""
+        """Returns those of `candidates` that are neighbours of `nodes`."""
         touching = filterfalse(candidates.isdisjoint, map(self.direct.__getitem__, nodes))
         found: set[int] = set().union(*map(candidates.intersection, touching))
         for near, far in map(self._sides, self._bicliques_of(nodes)):
@@ -71,11 +98,11 @@ class Adjacency:
         return found
 
     def cost(self, nodes: set[int]) -> int:
-        """About how many arcs `expand` would follow, going by a few of the nodes."""
+        """Estimates how many arcs `expand` would follow, from a sample of the nodes."""
         sample = set(islice(nodes, _SAMPLE)) if len(nodes) > _SAMPLE else nodes
-        shelved = sum(len(self._sides(biclique)[1]) for biclique in self._bicliques_of(sample))
+        shared = sum(len(self._sides(biclique)[1]) for biclique in self._bicliques_of(sample))
         direct = sum(map(len, map(self.direct.__getitem__, sample))) + _NODE_COST * len(sample)
-        return direct * len(nodes) // len(sample) + shelved
+        return direct * len(nodes) // len(sample) + shared
 
     def _bicliques_of(self, nodes: set[int]) -> Iterable[Biclique]:
         if not self.bicliques:
@@ -83,6 +110,7 @@ class Adjacency:
         return set[Biclique]().union(*filter(None, map(self.bicliques.get, nodes)))
 
     def _barred_to_all(self, nodes: set[int], ends: set[int]) -> set[int]:
+        """Returns those of `ends` that none of `nodes` reaches through their biclique."""
         for node in nodes:
             if not (ends := ends & self.barred.get(node, _NOTHING)):
                 break
@@ -90,21 +118,31 @@ class Adjacency:
 
 
 class Network:
-    """The nodes, and their arcs both ways."""
+    """The exchange graph: its nodes, and each arc in both directions.
+
+    It only stores arcs. Each agent's `AgentArcs` decides which there are, and draws them here.
+    """
 
     def __init__(self) -> None:
         self.forward = Adjacency("takers", "goods")
         self.backward = Adjacency("goods", "takers")
-        self.owner: list[int] = []  # a taker's agent; a good's is itself
-        self.order: list[int] = []  # by owner, and then by a circuit's place within its agent
-        self.opened: list[int] = []  # circuits with new arcs, until they get a price or a label
-        self.has_guesses = False  # arcs that may prove false: see `AgentArcs.confirm`
-        self._closed: list[int] = []
+        # For each circuit, its agent's own node. Every other node owns itself.
+        self.owner: list[int] = []
+        # For each node, the key by which a search chooses among equally short paths. A circuit's
+        # number depends on the network's past, so its key is made of its agent and its place.
+        self.order: list[int] = []
+        # The circuits that have new arcs. The solver gives each a price or a distance label before
+        # it next searches, and empties this list.
+        self.opened: list[int] = []
+        # Whether some arcs are only guesses, which `AgentArcs.confirm` may find to be false.
+        self.has_guesses = False
+        self._closed: list[int] = []  # circuits whose numbers can be used again
 
     def __len__(self) -> int:
         return len(self.owner)
 
     def add_node(self) -> int:
+        """Returns a new node with no arcs, for a good or an agent."""
         node = len(self.owner)
         self.owner.append(node)
         self.order.append(node << _PLACE_BITS)
@@ -113,7 +151,10 @@ class Network:
         return node
 
     def open_circuit(self, agent: int, held: Iterable[int], place: int = 0) -> int:
-        """`place` orders an agent's circuits, where several of them can take one good."""
+        """Returns a new circuit of `agent`, with an arc into it from each of the `held` goods.
+
+        `place` orders the agent's circuits, which matters where several can take one good.
+        """
         circuit = self._closed.pop() if self._closed else self.add_node()
         self.owner[circuit] = agent
         self.order[circuit] = (agent << _PLACE_BITS) + place + 1
@@ -123,11 +164,12 @@ class Network:
         return circuit
 
     def close_circuit(self, circuit: int) -> None:
+        """Removes a circuit with all its arcs."""
         self.isolate(circuit)
         self._closed.append(circuit)
 
     def isolate(self, taker: int) -> None:
-        """Removes all of a taker's arcs."""
+        """Removes every arc into or out of a taker."""
         forward, backward = self.forward, self.backward
         for good in backward.direct[taker]:
             forward.direct[good].remove(taker)
@@ -140,26 +182,29 @@ class Network:
             backward.barred[good].remove(taker)
 
     def wanting_directly(self, good: int) -> set[int]:
-        """The agents that have an arc to `good`, or a bar on it, apart from any shelf."""
+        """Returns the agents that keep a record of `good` itself: a direct arc to it, or a bar."""
         takers = self.backward.direct[good].union(self.backward.barred.get(good, ()))
         return set(map(self.owner.__getitem__, takers))
 
     def link(self, tail: int, head: int) -> None:
+        """Draws the arc `tail -> head`."""
         self.forward.direct[tail].add(head)
         self.backward.direct[head].add(tail)
 
     def link_all(self, tail: int, heads: set[int]) -> None:
+        """Draws an arc from `tail` to each of `heads`."""
         self.forward.direct[tail] |= heads
         tails_of = self.backward.direct
         for head in heads:
             tails_of[head].add(tail)
 
     def unlink(self, tail: int, head: int) -> None:
+        """Removes the arc `tail -> head`, which must be there."""
         self.forward.direct[tail].remove(head)
         self.backward.direct[head].remove(tail)
 
     def hand_over(self, goods: set[int], old: int, new: int) -> None:
-        """Moves the arcs to these goods from one taker to another."""
+        """Moves the arcs to these goods from the taker `old` to the taker `new`."""
         self.forward.direct[old] -= goods
         self.forward.direct[new] |= goods
         for takers in map(self.backward.direct.__getitem__, goods):
@@ -167,6 +212,7 @@ class Network:
             takers.add(new)
 
     def reverse(self, tail: int, head: int) -> None:
+        """Replaces the arc `tail -> head` with `head -> tail`."""
         heads, tails = self.forward.direct, self.backward.direct
         heads[tail].remove(head)
         tails[head].remove(tail)
@@ -174,22 +220,26 @@ class Network:
         tails[tail].add(head)
 
     def add_to_biclique(self, biclique: Biclique, good: int) -> None:
+        """Gives every taker of the biclique an arc to `good`."""
         biclique.goods.add(good)
         self.backward.bicliques.setdefault(good, {})[biclique] = None
 
     def remove_from_bicliques(self, good: int) -> None:
+        """Takes a good that is leaving out of every biclique, with the bars on it."""
         for biclique in self.backward.bicliques.pop(good, ()):
             biclique.goods.remove(good)
         for taker in self.backward.barred.pop(good, ()):
             self.forward.barred[taker].remove(good)
 
     def link_biclique(self, taker: int, biclique: Biclique, but: Iterable[int] = ()) -> None:
+        """Gives `taker` an arc to every good of the biclique, except those in `but`."""
         biclique.takers.add(taker)
         self.forward.bicliques.setdefault(taker, {})[biclique] = None
         for good in but:
             self.bar(taker, good)
 
     def unlink_biclique(self, taker: int, biclique: Biclique, but: Iterable[int] = ()) -> None:
+        """Undoes `link_biclique`. `but` has the goods of the biclique that `taker` is barred from."""
         biclique.takers.remove(taker)
         del self.forward.bicliques[taker][biclique]
         for good in but:
@@ -197,6 +247,6 @@ class Network:
             self.backward.barred[good].remove(taker)
 
     def bar(self, taker: int, good: int) -> None:
-        """Takes the arc from `taker` to `good` out of the shelf that they share."""
+        """Leaves the one arc `taker -> good` out of the biclique that they are both in."""
         self.forward.barred.setdefault(taker, set()).add(good)
         self.backward.barred.setdefault(good, set()).add(taker)

@@ -1,41 +1,53 @@
-"""The shortest exchange path between two sets of nodes, searched from both ends."""
+"""Finds a shortest exchange path between two sets of nodes.
+
+It is a breadth-first search from both ends, which stops where they meet. Each level of the graph
+tends to be many times larger than the last, so two shallow searches cost far less than a deep one.
+"""
 
 from typing import NamedTuple
 
 from onegood._exchange.network import Adjacency, Network, Unreached
 
-# Goods and takers in turn. It starts at an agent that gains or at a good whose copy goes, and ends
-# at a good whose copy is free or at an agent that loses.
+# Takers and goods in turn. A path starts at an agent that gains a good, or else at a good that is
+# to lose a copy. It ends at a good that has a free copy, or else at an agent that loses a good.
 Path = list[int]
 
 
 class Cut(NamedTuple):
-    """There is no path: `nodes` is all that one end reaches, or is reached from."""
+    """The proof that there is no path: one end's search ran out before it met the other's."""
 
-    nodes: set[int]
-    border: set[int]  # their neighbours outside the searched region
+    nodes: set[int]  # all that this search reached within the region, its own start included
+    border: set[int]  # the neighbours of those nodes that lie outside the region
 
 
 class _Side:
+    """The search from one end."""
+
     def __init__(self, adjacency: Adjacency, start: set[int]) -> None:
         self.adjacency = adjacency
-        self.levels = [start]
-        self.seen: set[int] = set()  # the levels that were expanded
-        self.reached: list[set[int]] = []  # from each of them, within the region or not
-        self.cost = adjacency.cost(start)  # of the levels so far, and of the next
+        self.levels = [start]  # the nodes at each distance from this end
+        self.seen: set[int] = set()  # the nodes of the levels that have been expanded
+        self.reached: list[set[int]] = []  # their neighbours, within the region or not
+        self.cost = adjacency.cost(start)  # of expanding every level, the last one included
         self.unreached: Unreached = {}
 
 
-def search(network: Network, starts: set[int], ends: set[int], region: set[int]) -> Path | Cut:
-    """Searches within `region`, always on the side that has cost less."""
+def shortest_path(
+    network: Network, starts: set[int], ends: set[int], region: set[int]
+) -> Path | Cut:
+    """Returns a shortest path from `starts` to `ends` within `region`, or a `Cut` if there is none.
+
+    It always goes on from the end that has cost less. So where one end is shut in by a few nodes,
+    finding that out is cheap, however much the other end could reach.
+    """
     ahead, behind = _Side(network.forward, starts), _Side(network.backward, ends)
     while True:
         side, other = (ahead, behind) if ahead.cost <= behind.cost else (behind, ahead)
         last, facing = side.levels[-1], other.levels[-1]
-        # The last expansion is by far the largest, so first look at whether it would be the last.
+        # The final expansion would be by far the largest. Testing for a meeting first saves it.
         if meeting := side.adjacency.among(last, facing):
             side.levels.append(meeting)
-            return _first_path(network, ahead.levels, meeting, behind.levels)
+            return _earliest_path(network, ahead.levels, meeting, behind.levels)
         side.seen |= last
         side.reached.append(reached := side.adjacency.expand(last, side.unreached))
         level = (reached & region) - side.seen
@@ -45,17 +57,19 @@ def search(network: Network, starts: set[int], ends: set[int], region: set[int])
         side.cost += side.adjacency.cost(level)
 
 
-def _first_path(
+def _earliest_path(
     network: Network, ahead: list[set[int]], meeting: set[int], behind: list[set[int]]
 ) -> Path:
-    """Of all shortest paths, the one through the earliest agents and goods, from the far end.
+    """Chooses, of all shortest paths, the one through the earliest agents and goods.
 
-    It depends on the problem and the allocation alone: not on the prices, on where the sides met,
-    or on how the network came to be. So every process makes the same moves.
+    The choice depends on the problem and the allocation alone. It does not depend on where the two
+    searches met, or on how the network came to be, so every process makes the same moves.
     """
+    # Beyond the meeting, keep only the nodes that the start reaches by a shortest path.
     levels = [*ahead[:-1], meeting]
     for level in reversed(behind[:-1]):
         levels.append(network.forward.among(levels[-1], level))
+    # Every node that is kept has an arc from the level before, so a walk back never gets stuck.
     order = network.order.__getitem__
     path = [min(levels.pop(), key=order)]
     for level in reversed(levels):

@@ -57,10 +57,9 @@ class LiveSolver:
                 for (good, member), copies in allocation.holdings(agent).items()
             ]
             entry = applied(Head(), creation(problem), changes, moves, None)
-            ledger = Ledger(problem, allocation, Head.after(entry))
-            if problem.lock_on_assign:
-                ledger.lock_given(moves)
-                engine.lock_all()
+            ledger = Ledger(problem, allocation, Head())
+            for agent, copies in ledger.seal(entry).items():
+                engine.lock(agent, copies)
             return cls(ledger, engine, problem_size), entry
 
     def engine(self, progress: Progress) -> Engine:
@@ -71,10 +70,10 @@ class LiveSolver:
                 engine = Engine(edited.problem(), progress)
                 engine.adopt((agent, edited.unlocked(agent)) for agent in edited.agents)
             self._engine = engine
-        if not self._engine.is_open:
+        if not self._engine.is_prepared:
             engine, self._engine = self._engine, None
             with collector_paused():
-                engine.open()
+                engine.prepare_for_updates()
             self._engine = engine
         return self._engine
 
@@ -164,10 +163,10 @@ class LiveSolver:
         problem_size, self._problem_size = self._problem_size, None
         if problem_size:
             problem_size.add(change or update.difference(self.ledger.edited))
-        self.ledger.record(entry, update)
+        locks = self.ledger.record(entry, update)
         self._problem_size = problem_size
-        if self.ledger.edited.lock_on_assign:
-            engine.lock_given(undo_log)
+        for agent, copies in locks.items():
+            engine.lock(agent, copies)
         self._engine = engine
 
     def _perform(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from onegood._base.holdings import Holdings, add_to
 from onegood._base.json import Json
 from onegood._log.entries import Head, follows
 from onegood._model.allocation import Allocation
@@ -11,6 +12,8 @@ from onegood._model.report import result_of
 from onegood._updates import Update, parse_update
 
 _OVERHEAD = 100
+
+NewLocks = dict[str, Holdings]
 
 
 class BrokenChain(Exception):
@@ -48,26 +51,30 @@ class Ledger:
             was_applied = entry["status"] == "applied"
             self.record(entry, parse_update(entry["update"]) if was_applied else None)
 
-    def record(self, entry: Json, update: Update | None) -> None:
+    def record(self, entry: Json, update: Update | None) -> NewLocks:
         if update:
             update.edit(self.edited)
         for move in entry["moves"]:
             self.allocation.move(move)
-        self.seal(entry)
+        return self.seal(entry)
 
-    def seal(self, entry: Json) -> None:
+    def seal(self, entry: Json) -> NewLocks:
         """Ends the recording of an entry whose moves are made."""
-        if self.edited.lock_on_assign:
-            self.lock_given(entry["moves"])
+        locks = self._lock_received(entry["moves"]) if self.edited.lock_on_assign else {}
         self.head = Head.after(entry)
+        return locks
 
-    def lock_given(self, moves: Iterable[Json]) -> None:
+    def _lock_received(self, moves: Iterable[Json]) -> NewLocks:
+        new: NewLocks = {}
         for move in moves:
             if (agent := move["to"]) is not None:
                 good, member = move["good"], move.get("to_member")
                 locked = self.edited.locks(agent).get((good, member), 0)
                 unlocked = self.allocation.held(agent, good, member) - locked
-                self.edited.add_lock(agent, good, member, min(move["copies"], unlocked))
+                copies = min(move["copies"], unlocked)
+                self.edited.add_lock(agent, good, member, copies)
+                add_to(new.setdefault(agent, {}), (good, member), copies)
+        return new
 
     def size(self) -> int:
         """About what it costs to load or to keep, counted in agents, members and goods."""

@@ -1,1 +1,22 @@
-"""The one engine behind `solve` and `Instance`. `network` and `prices` state its invariants."""
+"""Finds the rule's allocation, and keeps it through updates. It knows nothing of logs or files.
+
+To follow an arriving good, read these in order. `_exchange/network.py` explains the graph.
+
+    engine        the one way in: it turns each update into the steps below
+    reallocator   `add_one_good` (the paper's Algorithm 2), its mirror image, and runs of both
+    prices        how a step finds the agent that gains or loses without searching everywhere
+    state         who holds what, and the swaps along a path
+    claims        what one more good is worth to an agent, in the order that decides who gets it
+
+The other modules serve those:
+
+    price_blocks  the nodes grouped and sorted by price
+    goods         how a good enters and leaves the network
+    agents        how an agent enters and leaves it
+    locks         how a copy is locked and unlocked
+    undo_log      what the present update has done
+    batch         the first solve, which serves claims from best to worst
+    labels        the distances that lead that solve to free copies
+    bulk          a short cut for a good with very many copies
+    rival         who stands between an agent and one more good, for an explanation
+"""

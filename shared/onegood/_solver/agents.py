@@ -1,67 +1,78 @@
-"""The agents in the network: how one is brought in, and taken out."""
+"""How an agent enters the network and leaves it. A new valuation is the one after the other."""
 
 from onegood._base.holdings import Holder, Holdings, add_to, bundle_of
 from onegood._exchange.agent_arcs import Held
 from onegood._exchange.goods_index import GoodsIndex
 from onegood._model.problem import Agent
 from onegood._solver.claims import FLOOR, Claimant
+from onegood._solver.locks import unlock_copies
 from onegood._solver.reallocator import Reallocator
 from onegood._solver.state import SolverState
 
 
 class AgentsInNetwork:
+    """The agents by id, and the steps by which one joins or leaves an optimal allocation."""
+
     def __init__(self, state: SolverState, index: GoodsIndex, reallocator: Reallocator) -> None:
-        self.agents: dict[str, Claimant] = {}
-        self.departures = 0
+        self.by_id: dict[str, Claimant] = {}
+        self.departures = 0  # each may leave a node behind, which is never used again
         self._state = state
         self._index = index
         self._reallocator = reallocator
 
-    def draw_arcs(self, agent: Agent, node: int) -> Claimant:
-        """Adds an agent with an empty bundle, and no regard for prices."""
+    def draw(self, agent: Agent, node: int) -> Claimant:
+        """Puts an agent with an empty bundle at `node`, and draws its arcs. It sets no price."""
         self._index.agent_ids[node] = agent.id
         claimant = Claimant(agent.id, agent.weight, agent.valuation.draw_arcs(self._index, node))
-        self.agents[agent.id] = self._state.agents[node] = claimant
+        self.by_id[agent.id] = self._state.agents[node] = claimant
         return claimant
 
-    def touch(self, agent: str) -> Claimant:
-        """The agent, noted in the journal as one that this update changes."""
-        claimant = self.agents[agent]
+    def to_change(self, agent: str) -> Claimant:
+        """Returns the agent with this id, and notes in the undo log that the update changes it."""
+        claimant = self.by_id[agent]
         self._reallocator.undo_log.agents[agent] = claimant.arcs.node
         return claimant
 
-    def seat(self, agent: Agent, node: int, offered: Held) -> None:
-        """Brings an agent in with its locks and what it can use of `offered`, and frees the rest.
+    def add(self, agent: Agent, node: int, old_copies: Held) -> None:
+        """Brings an agent in, and makes the allocation the rule's again.
 
-        It comes with no claim and every copy locked, which no other agent can notice. Unlocking
-        and then claiming, a step at a time, moves only what must move.
+        It starts with its locked copies, and with as many of `old_copies` as it can use, so that a
+        change of valuation moves only what must move. Neither sort is free or held by anyone when
+        this is called.
         """
         reallocator, index = self._reallocator, self._index
         index.scratch.clear()
-        arcs = self.draw_arcs(agent, node).arcs
-        claimant = self.touch(agent.id)
+        arcs = self.draw(agent, node).arcs
+        claimant = self.to_change(agent.id)
         index.register(arcs)
         arcs.hold(index.in_nodes(agent.locks()))
-        kept = arcs.keep(offered)
+        kept = arcs.keep(old_copies)
         holdings = index.in_ids(arcs.holdings())
         for (name, member), copies in holdings.items():
             reallocator.undo_log.move(name, None, Holder(agent.id, member), copies)
+        # With every copy locked and no claim, it is on no path, so the allocation is still optimal.
         claimant.utility, claimant.may_claim = sum(holdings.values()), False
         claimant.lock_all()
         reallocator.prices.set(node, FLOOR)
         reallocator.prices.price_opened()
-        left = bundle_of(offered)
+        # Each of the three changes that remain has a step that keeps it so. First the copies that
+        # it kept are unlocked, then those that it cannot use are handed out, and last it claims.
+        unused = bundle_of(old_copies)
         for (good, member), copies in kept.items():
-            reallocator.unlock(claimant, good, member, copies)
-            add_to(left, good, -copies)
-        for good, copies in sorted(left.items()):
-            reallocator.offer(good, copies)
+            unlock_copies(reallocator, claimant, good, member, copies)
+            add_to(unused, good, -copies)
+        for good, copies in sorted(unused.items()):
+            reallocator.add_copies(good, copies)
         claimant.may_claim = True
         reallocator.rebalance(claimant)
 
-    def unseat(self, agent: str, locks: Holdings) -> Held:
-        """Takes an agent out with all its copies, which only removes arcs. Returns the unlocked."""
-        arcs, index = self.touch(agent).arcs, self._index
+    def remove(self, agent: str, locks: Holdings) -> Held:
+        """Takes an agent out with all its copies, and returns those that are not in `locks`.
+
+        What is left is the rule's allocation of the other goods among the other agents (Lemma 5.2).
+        Arcs are only removed, so the prices hold too. The caller decides where the copies go.
+        """
+        arcs, index = self.to_change(agent).arcs, self._index
         holdings = arcs.holdings()
         for (good, member), copies in index.in_ids(holdings).items():
             self._reallocator.undo_log.move(good, Holder(agent, member), None, copies)
@@ -69,6 +80,6 @@ class AgentsInNetwork:
             add_to(holdings, key, -copies)
         index.unregister(arcs)
         arcs.remove_all()
-        del self.agents[agent], self._state.agents[arcs.node]
+        del self.by_id[agent], self._state.agents[arcs.node]
         self.departures += 1
         return holdings

@@ -1,6 +1,11 @@
-"""Shares out one plentiful good in leaps, where a step for each copy would take too long.
+"""Shares out one good that has very many copies, many copies at a time.
 
-It heeds no other good, so its result is only a good start: the market's steps make it exact.
+With one good alone, the rule just serves the best claims, like an apportionment of seats. This does
+that in rounds, each of which hands out about half of what is left, so a trillion copies take a few
+dozen rounds.
+
+It holds every other good still, so its result is only a good start. The reallocator's steps then
+make it exact. A poor start here can cost time, but never gives a wrong allocation.
 """
 
 from collections.abc import Iterable
@@ -9,43 +14,48 @@ from heapq import heapify, heappop, heapreplace
 from onegood._solver.claims import Claim, Claimant, ClaimCalculator
 
 
-class _Bidder:
-    def __init__(self, agent: Claimant, held: int, room: int) -> None:
-        self.agent = agent
-        self.change = -held  # it starts from none of its unlocked copies
-        self.room = room
+class _Share:
+    """One agent's share of the good, as a change from the copies that it holds now."""
 
-    def bid(self, calculator: ClaimCalculator, leap: int) -> tuple[Claim, "_Bidder"]:
-        """Its claim on the last copy of a leap."""
-        held = self.agent.utility + min(self.change + leap, self.room) - 1
-        return (calculator.weigh(self.agent.weight, held).strength, self.agent.arcs.node), self
+    def __init__(self, agent: Claimant, unlocked: int, room: int) -> None:
+        self.agent = agent
+        self.change = -unlocked  # it starts by giving back all that can move
+        self.room = room  # the largest change that its valuation allows
+
+    def claim_on(self, calculator: ClaimCalculator, lot: int) -> tuple[Claim, "_Share"]:
+        """Returns its claim on the last of `lot` more copies, paired with itself for a heap."""
+        held = self.agent.utility + min(self.change + lot, self.room) - 1
+        return (calculator.weakness(self.agent.weight, held).strength, self.agent.arcs.node), self
 
 
 def reapportion(
     agents: Iterable[Claimant], calculator: ClaimCalculator, good: int, extra: int
 ) -> dict[Claimant, int]:
-    """Each agent's change, if their unlocked copies and `extra` more (or fewer) go by the rule.
+    """Shares out the agents' unlocked copies of `good`, and `extra` more, which may be negative.
 
-    Of n bidders, the n best leaps of copies / 2n lie within the best `copies` claims. So each round
-    hands out about half of what is left, and nothing that must be taken back.
+    Returns the change in each agent's copies, and makes none itself.
+
+    In a round, n agents compete for n lots of copies / 2n each. The claims that beat the last lot to
+    be served lie in those lots, or in the next lot of some agent. That is 2n lots, or `copies`
+    claims at most, so the rule would serve them all and nothing has to be taken back.
     """
-    bidders = []
+    shares = []
     for agent in agents:
-        held, room = agent.arcs.bulk_range(good)
-        if held or (room and agent.may_claim):
-            bidders.append(_Bidder(agent, held, room * agent.may_claim))
-    copies = extra - sum(bidder.change for bidder in bidders)
-    while copies > 0 and (hungry := [bidder for bidder in bidders if bidder.change < bidder.room]):
-        leap = max(1, copies // (2 * len(hungry)))
-        bids = [bidder.bid(calculator, leap) for bidder in hungry]
-        heapify(bids)
-        for _ in range(min(len(hungry), copies)):
-            bidder = bids[0][1]
-            given = min(leap, bidder.room - bidder.change)
-            bidder.change += given
+        unlocked, room = agent.arcs.bulk_range(good)
+        if unlocked or (room and agent.may_claim):
+            shares.append(_Share(agent, unlocked, room * agent.may_claim))
+    copies = extra - sum(share.change for share in shares)
+    while copies > 0 and (with_room := [share for share in shares if share.change < share.room]):
+        lot = max(1, copies // (2 * len(with_room)))
+        claims = [share.claim_on(calculator, lot) for share in with_room]
+        heapify(claims)
+        for _ in range(min(len(with_room), copies)):
+            share = claims[0][1]
+            given = min(lot, share.room - share.change)
+            share.change += given
             copies -= given
-            if bidder.change < bidder.room:
-                heapreplace(bids, bidder.bid(calculator, leap))
+            if share.change < share.room:
+                heapreplace(claims, share.claim_on(calculator, lot))
             else:
-                heappop(bids)
-    return {bidder.agent: bidder.change for bidder in bidders if bidder.change}
+                heappop(claims)
+    return {share.agent: share.change for share in shares if share.change}

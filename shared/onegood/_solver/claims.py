@@ -1,21 +1,36 @@
-"""An agent's claims: the next, on one more good, and the last one that was served."""
+"""Claims, which decide who gains a copy and who loses one.
+
+An agent of weight w that holds k goods would add w(f(k+1) - f(k)) to the welfare with one more.
+That is its *next claim*. Giving the copy to the agent with the best next claim is the same as
+Algorithm 2's choice of the highest welfare. Of equal claims the earlier agent's is the better, which
+is the tie order of Definition 2.2.
+
+The claim by which the agent got its last good, w(f(k) - f(k-1)), is its *last served claim*. The
+welfare falls by that much if the agent loses a good. Since f is concave, it is at least as good as
+the next claim.
+
+For example, under `harmonic` the claim is w / (k+1). An agent of weight 3 that holds one good has
+the next claim 3/2 and the last served claim 3.
+"""
 
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
+from onegood._base.holdings import Member
 from onegood._exchange.agent_arcs import AgentArcs
 from onegood._rules.base import Rule, Strength
 
-# A strength and the agent's node. The better claim sorts first: stronger, and then earlier.
+# A claim is its strength and its agent's node. Mind that the BETTER claim sorts FIRST, so that `min`
+# and a heap give the winner: `a < b` says that a is stronger than b, or as strong and earlier.
 Claim = tuple[Strength, int]
 
-CEILING: Claim = (Strength.infinite(1), -1)  # better than any agent's
-FLOOR: Claim = (Strength.infinite(-1), -1)  # worse than any
+CEILING: Claim = (Strength.infinite(1), -1)  # better than any agent's claim
+FLOOR: Claim = (Strength.infinite(-1), -1)  # worse than any agent's claim
 
 
 class Weakness:
-    """A strength that sorts the other way round, for a heap with the weakest on top."""
+    """A strength that sorts the other way round, since `heapq` only keeps the least on top."""
 
     __slots__ = ("strength",)
 
@@ -29,26 +44,38 @@ class Weakness:
         return self.strength == other.strength  # type: ignore[no-any-return]
 
 
-# A claim turned round, so that the worse sorts first: a weakness, and the node negated.
+# A claim turned round so that the WORSE sorts first: its weakness, and its agent's node negated.
 Mirrored = tuple[Weakness, int]
 
 
 def unmirrored(claim: Mirrored) -> Claim:
+    """Returns the same claim in the usual form, to compare it with prices and next claims."""
     return claim[0].strength, -claim[1]
 
 
 class Claimant:
+    """An agent as the solver sees it: its arcs, its utility, and the two claims that follow."""
+
     __slots__ = ("arcs", "claim", "id", "locked", "may_claim", "served", "utility", "weight")
 
     def __init__(self, agent_id: str, weight: Fraction, arcs: AgentArcs) -> None:
         self.id = agent_id
-        self.weight = weight.as_integer_ratio()
+        self.weight = weight.as_integer_ratio()  # a pair hashes much faster than a `Fraction`
         self.arcs = arcs
         self.utility = 0
-        self.locked = 0  # copies
-        self.may_claim = True
-        self.claim: Claim | None = None  # on one more good, unless the agent is at its limit
-        self.served: Mirrored | None = None  # on its last good, unless all of them are locked
+        self.locked = 0  # how many of its copies are locked
+        self.may_claim = True  # false only while the agent is being brought in
+        self.claim: Claim | None = None  # its next claim, unless it is at its limit
+        self.served: Mirrored | None = None  # its last served claim, unless no copy can move
+
+    def lock(self, good: int, member: Member, copies: int) -> None:
+        self.arcs.lock(good, member, copies)
+        self.locked += copies
+
+    def unlock(self, good: int, member: Member, copies: int) -> list[int]:
+        """Unlocks copies, and returns the takers to which `good` gains an arc."""
+        self.locked -= copies
+        return self.arcs.unlock(good, member, copies)
 
     def lock_all(self) -> None:
         self.arcs.lock_all()
@@ -56,21 +83,24 @@ class Claimant:
 
 
 class ClaimCalculator:
-    """Weighs claims by a rule. Agents of one weight share a strength, so their ties are cheap."""
+    """Works out agents' claims under one rule."""
 
     def __init__(self, rule: Rule) -> None:
+        # Agents of one weight and utility get the very same object, so Python finds their claims
+        # equal by identity and the rule's exact comparison is not needed.
         @lru_cache(maxsize=4096)
-        def weigh(weight: tuple[int, int], held: int) -> Weakness:
+        def weakness(weight: tuple[int, int], held: int) -> Weakness:
             return Weakness(Strength(rule, Fraction(*weight), held))
 
-        rule.log_gain(0)  # a Python f is first checked here, even with no agent to ask for
+        rule.log_gain(0)  # so that a faulty Python f is refused now, even if there is no agent
         self.rule = rule
-        self.weigh = weigh
+        self.weakness = weakness
 
     def renew(self, agent: Claimant) -> None:
+        """Sets both of an agent's claims, after a change of its utility, weight or locks."""
         node, held = agent.arcs.node, agent.utility
         agent.claim = agent.served = None
         if agent.may_claim and held != agent.arcs.limit:
-            agent.claim = (self.weigh(agent.weight, held).strength, node)
+            agent.claim = (self.weakness(agent.weight, held).strength, node)
         if held > agent.locked:
-            agent.served = (self.weigh(agent.weight, held - 1), -node)
+            agent.served = (self.weakness(agent.weight, held - 1), -node)

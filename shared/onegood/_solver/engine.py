@@ -1,4 +1,4 @@
-"""The solver, in the user's ids: it builds the network, and spells each update in market steps."""
+"""The one way into the solver. It takes ids, and turns each update into the reallocator's steps."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
@@ -15,6 +15,7 @@ from onegood._solver.agents import AgentsInNetwork
 from onegood._solver.batch import serve_claims
 from onegood._solver.claims import FLOOR, ClaimCalculator
 from onegood._solver.goods import GoodsInNetwork
+from onegood._solver.locks import unlock_copies
 from onegood._solver.reallocator import Reallocator
 from onegood._solver.rival import Rival, find_rival
 from onegood._solver.state import Progress, SolverState, ignore_progress
@@ -22,33 +23,41 @@ from onegood._solver.undo_log import UndoLog
 from onegood._valuations.matroid import AvailableGoods
 
 _AGENTS_PER_REPORT = 256
-_LEAST_WEAR = 1000
-_PLENTY = 16  # times all else, at which a first solve shares a good out in bulk
+_LEAST_DEAD_NODES = 1000  # so that a small engine is not built again every few updates
+_PLENTY = 16  # a good with this many times the copies of all the rest is shared out in bulk
 
 
 class Engine:
-    """Starts with only locked copies held. `solve` or `adopt` makes it optimal, `open` readies it
-    for updates, and those keep it optimal. After any exception in them, it must be thrown away.
+    """The exchange graph of one problem, with an allocation that it keeps the rule's.
+
+    It is used in this order:
+
+    1. The constructor draws the graph, with only the locked copies held.
+    2. `solve` finds the rule's allocation, or `adopt` takes over one that was found earlier.
+    3. `prepare_for_updates` sets the prices. A problem that is solved only once skips this.
+    4. Each update is `begin` and then the method of its name, which takes it as already checked.
+
+    An exception may leave it halfway through a step, so the caller must then throw it away.
     """
 
     def __init__(self, problem: Problem, progress: Progress) -> None:
+        """Raises `InvalidInput` for a valuation that is no matroid, or locks that do not fit one."""
         self._network = Network()
         self._index = GoodsIndex(self._network)
         self._state = SolverState(problem.rule, self._network)
         self._reallocator = Reallocator(self._state, self._index)
-        self._agents_in_network = AgentsInNetwork(self._state, self._index, self._reallocator)
-        self._goods_in_network = GoodsInNetwork(self._state, self._index, self._reallocator)
-        self._agents = self._agents_in_network.agents
-        self.is_open = False
+        self._agents = AgentsInNetwork(self._state, self._index, self._reallocator)
+        self._goods = GoodsInNetwork(self._state, self._index, self._reallocator)
+        self.is_prepared = False
         for good in problem.goods:
             self._index.add(good, node := self._network.add_node())
-            self._state.release(node, good.copies)
+            self._state.add_free(node, good.copies)
         available = AvailableGoods(self._index.by_id)
         for place, agent in enumerate(problem.agents):
             if place % _AGENTS_PER_REPORT == 0:
-                progress(0.0)
+                progress(0.0)  # nothing is handed out yet, but the caller may want to stop
             try:
-                claimant = self._agents_in_network.draw_arcs(agent, self._network.add_node())
+                claimant = self._agents.draw(agent, self._network.add_node())
                 if agent.locked:
                     agent.check_locks(agent.valuation.matroid_over(available))
                     self._state.give(claimant, self._index.in_nodes(agent.locks()))
@@ -58,123 +67,137 @@ class Engine:
         self._index.scratch.clear()
 
     def solve(self, progress: Progress) -> None:
-        free_copies = self._state.free_copies
-        most = max(free_copies.values(), default=0)
-        if most > _PLENTY * (sum(free_copies.values()) - most + self._reallocator.most_swaps()):
-            self._reallocator.begin(lambda done: progress(0.0))
-            self._reallocator.share_in_bulk(max(free_copies, key=free_copies.__getitem__))
+        """Hands out the free copies by the rule."""
+        free = self._state.free_copies
+        most = max(free.values(), default=0)
+        if most > _PLENTY * (sum(free.values()) - most + self._reallocator.swaps_before_bulk()):
+            self._reallocator.begin(lambda done: progress(0.0))  # it cannot tell how far it is
+            self._reallocator.share_in_bulk(max(free, key=free.__getitem__))
         else:
             serve_claims(self._state, progress)
 
     def adopt(self, unlocked: Iterable[tuple[str, Holdings]]) -> None:
-        """Takes over an optimal allocation that was found earlier, copy for copy."""
+        """Gives each agent the unlocked copies that it had in an allocation that is the rule's.
+
+        Solving again would give the same utilities, but perhaps other bundles.
+        """
         for agent, holdings in unlocked:
-            self._state.give(self._agents[agent], self._index.in_nodes(holdings))
+            self._state.give(self._agents.by_id[agent], self._index.in_nodes(holdings))
 
-    def lock_all(self) -> None:
-        for agent in self._agents.values():
-            agent.lock_all()
-
-    def open(self) -> None:
-        for agent in self._agents.values():
+    def prepare_for_updates(self) -> None:
+        """Registers each agent under the goods that it names, and sets the prices."""
+        for agent in self._agents.by_id.values():
             self._index.register(agent.arcs)
         self._reallocator.reprice()
-        self.is_open = True
+        self.is_prepared = True
+
+    # Questions, which move no copy.
 
     def allocation(self) -> Allocation:
+        """Returns every agent's bundle, by ids."""
         ids = {node: good.id for node, good in self._index.goods.items()}
         bundles, members = {}, {}
-        for name, agent in self._agents.items():
+        for name, agent in self._agents.by_id.items():
             bundles[name] = {ids[good]: n for good, n in sorted(agent.arcs.bundle().items())}
-            if by_member := agent.arcs.goods_by_member():
-                members[name] = {member: ids[good] for member, good in by_member.items()}
+            if goods := agent.arcs.goods_by_member():
+                members[name] = {member: ids[good] for member, good in goods.items()}
         return Allocation(bundles, members)
 
     def has_too_many_dead_nodes(self) -> bool:
-        """Whether what departed agents and goods left behind outweighs those that are here."""
-        departures = self._agents_in_network.departures + self._goods_in_network.departures
-        return departures > _LEAST_WEAR + len(self._agents) + len(self._index.goods)
+        """Returns whether more agents and goods have left than are here, so a new engine would pay.
+
+        Nodes are never renumbered, so those of the departed would otherwise pile up for ever.
+        """
+        departures = self._agents.departures + self._goods.departures
+        return departures > _LEAST_DEAD_NODES + len(self._agents.by_id) + len(self._index.goods)
 
     def rival(self, agent: str) -> Rival | None:
-        return find_rival(self._state, self._reallocator, self._index, self._agents[agent])
+        """Returns the agent with the weakest claim that `agent` could take a good from, if any."""
+        claimant = self._agents.by_id[agent]
+        return find_rival(self._state, self._reallocator.prices, self._index, claimant)
 
     def check_good(self, good: Good, wanted_by: Collection[str]) -> None:
-        self._goods_in_network.check(good, {self._agents[agent].arcs for agent in wanted_by})
+        """Raises `InvalidInput` if this new good would make some valuation no matroid."""
+        self._goods.check(good, {self._agents.by_id[agent].arcs for agent in wanted_by})
 
     def check_copies(self, name: str, copies: int) -> None:
-        if self._index.told_of_every_good:
+        """Raises `InvalidInput` if these further copies would make some valuation no matroid."""
+        if self._index.told_of_every_good:  # no other valuation depends on how many there are
             good = self._index.by_id[name]
-            self._goods_in_network.check(good.with_copies(good.copies + copies), ())
+            self._goods.check(good.with_copies(good.copies + copies), ())
+
+    # Updates. Each starts and ends at an allocation that is the rule's.
 
     def begin(self, progress: Progress) -> UndoLog:
-        """Comes before each update, which the journal then records."""
+        """Starts an update, and returns the log in which its moves will be recorded."""
         self._reallocator.begin(progress)
         return self._reallocator.undo_log
 
     def add_good(self, good: Good, wanted_by: Mapping[str, Sequence[Member]]) -> None:
-        named = {
-            self._agents_in_network.touch(agent).arcs: members
-            for agent, members in wanted_by.items()
-        }
-        self._goods_in_network.stock(good, node := self._new_node(), named)
-        self._reallocator.offer(node, good.copies)
+        """Draws the arcs to a new good, and hands out each of its copies by AddOneGood."""
+        to_change = self._agents.to_change
+        wanting = {to_change(agent).arcs: members for agent, members in wanted_by.items()}
+        self._goods.add(good, node := self._new_node(), wanting)
+        self._reallocator.add_copies(node, good.copies)
 
     def add_copies(self, good: str, copies: int) -> None:
-        self._goods_in_network.recount(good, copies)
-        self._reallocator.offer(self._index.node[good], copies)
+        """Hands out further copies of a good, each by AddOneGood."""
+        self._goods.change_copies(good, copies)
+        self._reallocator.add_copies(self._index.node[good], copies)
 
     def remove_copies(self, good: str, copies: int) -> None:
-        self._reallocator.recall(self._index.node[good], copies)
-        self._goods_in_network.recount(good, -copies)
+        """Takes away unlocked copies of a good, each at the least cost to the welfare."""
+        self._reallocator.remove_copies(self._index.node[good], copies)
+        self._goods.change_copies(good, -copies)
 
     def remove_good(self, good: str) -> None:
+        """Takes away all the copies of a good, and then the good itself."""
         self.remove_copies(good, self._index.by_id[good].copies)
-        self._goods_in_network.drop(good)
+        self._goods.remove(good)
 
     def add_agent(self, agent: Agent) -> None:
+        """Takes the copies that are locked to a new agent from the others, and lets it claim."""
         for good, copies in sorted(bundle_of(self._index.in_nodes(agent.locks())).items()):
-            self._reallocator.recall(good, copies)
-        self._agents_in_network.seat(agent, self._new_node(), {})
+            self._reallocator.remove_copies(good, copies)
+        self._agents.add(agent, self._new_node(), {})
 
     def remove_agent(self, agent: str, locks: Holdings) -> None:
-        unlocked = self._agents_in_network.unseat(agent, locks)
+        """Removes an agent with its locked copies, and hands out the rest as if they were new."""
+        unlocked = self._agents.remove(agent, locks)
         for good, copies in bundle_of(locks).items():
-            self._goods_in_network.recount(good, -copies)
+            self._goods.change_copies(good, -copies)
         for node, copies in sorted(bundle_of(unlocked).items()):
-            self._reallocator.offer(node, copies)
+            self._reallocator.add_copies(node, copies)
 
     def set_valuation(self, agent: Agent) -> None:
-        """`agent` has the new valuation, and its locks. It keeps what it can still use."""
-        node = self._agents[agent.id].arcs.node
-        self._agents_in_network.seat(
-            agent, node, self._agents_in_network.unseat(agent.id, agent.locks())
-        )
+        """Replaces the agent of this id with `agent`, which keeps the copies that it can use."""
+        node = self._agents.by_id[agent.id].arcs.node  # and with it, its place in the tie order
+        self._agents.add(agent, node, self._agents.remove(agent.id, agent.locks()))
 
     def set_weight(self, agent: str, weight: Fraction) -> None:
-        self._agents_in_network.touch(agent).weight = weight.as_integer_ratio()
-        self._reallocator.rebalance(self._agents[agent])
+        """Changes an agent's weight, and lets it gain or lose goods by its new claims."""
+        claimant = self._agents.to_change(agent)
+        claimant.weight = weight.as_integer_ratio()
+        self._reallocator.rebalance(claimant)
 
     def set_rule(self, rule: Rule) -> None:
+        """Changes every claim at once, and moves copies from the present allocation to suit."""
         self._reallocator.undo_log.changed_rule = True
         self._state.calculator = ClaimCalculator(rule)
         self._reallocator.rebalance_all()
 
     def lock(self, agent: str, copies: Holdings) -> None:
-        for (good, member), count in self._index.in_nodes(copies).items():
-            self._reallocator.lock(self._agents_in_network.touch(agent), good, member, count)
+        """Locks copies that an agent holds. That only removes arcs, so no copy or price moves."""
+        claimant = self._agents.to_change(agent)
+        for (good, member), count in copies.items():
+            claimant.lock(self._index.node[good], member, count)
+        if self.is_prepared:  # until then there are no prices, and no claims are kept
+            self._reallocator.renew_claims(claimant)
 
     def unlock(self, agent: str, copies: Holdings) -> None:
+        """Unlocks copies, which move at once if the rule would give them to someone else."""
         for (good, member), count in self._index.in_nodes(copies).items():
-            self._reallocator.unlock(self._agents_in_network.touch(agent), good, member, count)
-
-    def lock_given(self, undo_log: UndoLog) -> None:
-        """Locks the copies that an update gave, except any that came locked, as the ledger does."""
-        for good, net in undo_log.transfers.items():
-            for holder, copies in net.items():
-                if holder and copies > 0:
-                    agent, node = self._agents[holder.agent], self._index.node[good]
-                    if copies := min(copies, agent.arcs.unlocked(node, holder.member)):
-                        self._reallocator.lock(agent, node, holder.member, copies)
+            unlock_copies(self._reallocator, self._agents.to_change(agent), good, member, count)
 
     def undo(
         self,
@@ -182,30 +205,34 @@ class Engine:
         goods: Mapping[str, Good],
         agents: Mapping[str, tuple[Agent, Holdings]],
     ) -> None:
-        """Goes back to before an update. `agents` has those it touched, with their unlocked copies.
+        """Goes back to the allocation before the update that `undo_log` recorded.
 
-        They leave, the goods are put back, and they return with their old copies. That allocation
-        is optimal, so the steps move nothing and only put the prices right.
+        `goods` has all the goods as they were. `agents` has each agent that the update touched, as
+        it was and with the unlocked copies that it held. That old allocation is the rule's, so the
+        steps below move no copy. They only put the arcs and the prices right.
         """
         self.begin(ignore_progress)
+        # Every agent that was touched leaves, and takes its copies with it.
         nodes = dict(undo_log.agents)
-        for name in filter(self._agents.__contains__, {**nodes, **agents}):
-            nodes[name] = self._agents[name].arcs.node
-            self._agents_in_network.unseat(name, {})
-        for node, change in undo_log.pool.items():
-            self._state.release(node, -max(change, 0))
+        for name in filter(self._agents.by_id.__contains__, {**nodes, **agents}):
+            nodes[name] = self._agents.by_id[name].arcs.node
+            self._agents.remove(name, {})
+        # The goods, and how many of their copies are free, go back to what they were.
+        for node, change in undo_log.free_change.items():
+            self._state.add_free(node, -max(change, 0))
         for name, node in undo_log.goods.items():
             if name not in goods:
-                self._goods_in_network.drop(name)
+                self._goods.remove(name)
             elif now := self._index.by_id.get(name):
-                self._goods_in_network.recount(name, goods[name].copies - now.copies)
+                self._goods.change_copies(name, goods[name].copies - now.copies)
             else:
-                self._goods_in_network.stock(goods[name], node, {})
-        for node, change in undo_log.pool.items():
+                self._goods.add(goods[name], node, {})
+        for node, change in undo_log.free_change.items():
             if change < 0:
-                self._reallocator.offer(node, -change)
+                self._reallocator.add_copies(node, -change)
+        # The agents return to their old nodes, with their old copies.
         for name, (agent, unlocked) in agents.items():
-            self._agents_in_network.seat(agent, nodes[name], self._index.in_nodes(unlocked))
+            self._agents.add(agent, nodes[name], self._index.in_nodes(unlocked))
 
     def _new_node(self) -> int:
         node = self._network.add_node()

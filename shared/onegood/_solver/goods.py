@@ -1,6 +1,7 @@
-"""The goods in the network: how wirings and prices learn that one has come, grown or gone.
+"""How a good enters the network, changes its number of copies, and leaves.
 
-Nothing here moves a copy. The market does, after a good is stocked and before it is dropped.
+This draws arcs and sets prices, and moves no copy. The reallocator hands out the copies after a good
+has entered, and takes them back before it leaves.
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -14,61 +15,72 @@ from onegood._exchange.goods_index import GoodsIndex
 from onegood._solver.reallocator import Reallocator
 from onegood._solver.state import SolverState
 
-# Wirings, each with its members that add a good to their wants. `None` is the whole agent.
-Wanting = Mapping[AgentArcs, Sequence[Member]]
+# Agents, each with its members that add a good to their wants. `None` stands for the whole agent.
+WantedBy = Mapping[AgentArcs, Sequence[Member]]
 
 
 class GoodsInNetwork:
+    """Tells the index, the agents' arcs and the prices of each change among the goods."""
+
     def __init__(self, state: SolverState, index: GoodsIndex, reallocator: Reallocator) -> None:
-        self.departures = 0
+        self.departures = 0  # each leaves a node behind, which is never used again
         self._state = state
         self._index = index
         self._reallocator = reallocator
 
-    def check(self, good: Good, named: Collection[AgentArcs]) -> None:
-        """Refuses a good, new or with more copies, that would spoil a matroid. Changes nothing."""
+    def check(self, good: Good, wanted_by: Collection[AgentArcs]) -> None:
+        """Raises `InvalidInput` if a new good, or more copies, would make a valuation no matroid.
+
+        That happens when a good makes two of an agent's quotas cross. Nothing is changed.
+        """
         self._index.scratch.clear()
-        for arcs in sorted({*named, *self._concerned(good)}, key=attrgetter("node")):
+        # In tie order, so that the refusal names the same agent in every process.
+        for arcs in sorted({*wanted_by, *self._concerned(good)}, key=attrgetter("node")):
             try:
-                arcs.check(good, arcs in named)
+                arcs.check(good, arcs in wanted_by)
             except InvalidInput as error:
                 agents = self._state.agents
                 place = sum(node < arcs.node for node in agents)
                 raise blaming(place, agents[arcs.node].id, error) from None
 
-    def stock(self, good: Good, node: int, named: Wanting) -> None:
+    def add(self, good: Good, node: int, wanted_by: WantedBy) -> None:
+        """Puts a new good at `node`, with an arc from each taker that could use it, and a price."""
         concerned = dict.fromkeys(self._concerned(good), ())
         self._index.add(good, node)
-        self._index.register_for(good.id, named)
+        self._index.register_for(good.id, wanted_by)
         self._reallocator.undo_log.goods[good.id] = node
-        self._admit(node, {**concerned, **named}, had_copies=False)
+        self._draw_arcs_to(node, {**concerned, **wanted_by}, had_copies=False)
 
-    def recount(self, name: str, change: int) -> None:
+    def change_copies(self, name: str, change: int) -> None:
+        """Records that a good has more copies in all, or fewer if `change` is negative."""
         node, before = self._index.node[name], self._index.by_id[name].copies
-        self._index.recount(node, before + change)
+        self._index.set_copies(node, before + change)
         self._reallocator.undo_log.goods[name] = node
         if change > 0:
-            self._admit(node, dict.fromkeys(self._index.told_of_every_good, ()), before > 0)
+            self._draw_arcs_to(node, dict.fromkeys(self._index.told_of_every_good, ()), before > 0)
 
-    def drop(self, name: str) -> None:
-        """Of a good that has no copy left, held or free."""
+    def remove(self, name: str) -> None:
+        """Removes a good that has no copy left, held or free."""
         node = self._index.node[name]
         for owner in self._state.network.wanting_directly(node):
             self._state.agents[owner].arcs.remove_good(node)
+        # An agent may name the good and yet have no arc to it, as under a quota of 0.
         for arcs in self._index.naming(name):
             arcs.remove_good(node)
         self._index.remove(node)
         self.departures += 1
 
-    def _admit(self, good: int, concerned: Wanting, had_copies: bool) -> None:
-        redrawn = [arcs.add_good(good, members) for arcs, members in concerned.items()]
+    def _draw_arcs_to(self, good: int, agents: WantedBy, had_copies: bool) -> None:
+        redrawn = [arcs.add_good(good, members) for arcs, members in agents.items()]
         self._index.scratch.clear()
-        if any(redrawn):
+        if any(redrawn):  # arcs between other goods changed too, which is rare
             self._reallocator.reprice()
         self._reallocator.prices.price_opened()
         if not had_copies:
-            self._reallocator.prices.price_by_tails(good)
+            # A good with no copies may have any price. With copies, it must obey the arcs into it.
+            self._reallocator.prices.set_lowest(good)
 
     def _concerned(self, good: Good) -> Iterable[AgentArcs]:
+        """Returns the agents to which this good, or a new count of its copies, could matter."""
         index = self._index
         return index.told_of_every_good if good.id in index.node else index.concerned(good)

@@ -1,24 +1,34 @@
-"""Distance labels, which lead a batch's claims to the free copies.
+"""Distance labels, which lead each claim of a batch to a free copy.
 
-A label is a lower bound on a node's distance to a free copy. No arc descends by more than 1, so a
-path that descends at each step is a shortest one. Labels are raised where a walk gets stuck, and
-measured afresh once that has cost as much as measuring.
+A breadth-first search for each claim would make a batch take about quadratic time. So, as in the
+shortest-augmenting-path method for maximum flows, each node has a *label* that is a lower bound on
+its distance to a free copy. Along an arc, a label never falls by more than 1. So a walk whose labels
+fall by 1 at each step, down to a free copy, is a shortest path:
+
+    ben (3) -> logic (2) -> ana (1) -> robotics (0)
+
+Swapping along a shortest path shortens no distance, so the labels stay lower bounds. A node from
+which the walk finds no way down has its label raised. Once there have been so many raises that
+measuring would have cost no more, all the labels are measured afresh.
 """
 
 from onegood._exchange.network import Biclique, Unreached
 from onegood._exchange.search import Path
 from onegood._solver.state import SolverState
 
-_CUT_OFF = 1 << 60
+_CUT_OFF = 1 << 60  # the label of a node that has no path to a free copy
 
 
-class Labels:
+class DistanceLabels:
+    """The label of each node, for the length of one batch."""
+
     def __init__(self, state: SolverState) -> None:
         self._network = state.network
-        self._free = state.free_goods
-        self._label: list[int] = []  # first measured when a path is first needed
+        self._free_goods = state.free_goods
+        self._label: list[int] = []  # empty until a path is first needed, which may be never
 
     def path_from(self, agent: int) -> Path | None:
+        """Returns a shortest path from an agent's own node to a free copy, if there is one."""
         if not self._label:
             self._measure()
         elif self._network.opened:
@@ -26,21 +36,25 @@ class Labels:
         path = [agent]
         while self._label[agent] != _CUT_OFF:
             node = path[-1]
-            if node in self._free:
+            if node in self._free_goods:
                 return path
-            step = self._descend(node)
-            if step is not None:
-                path.append(step)
+            nearer = self._nearer_neighbour(node)
+            if nearer is not None:
+                path.append(nearer)
             elif self._raises_left:
                 self._raise(node)
-                path = path[:-1] or path
+                path = path[:-1] or path  # back one step, unless this is the start
             else:
                 self._measure()
                 path = [agent]
         return None
 
     def _label_opened(self) -> None:
-        """Swapping along a shortest path shortens no distance, so the held goods give a bound."""
+        """Labels the circuits that swaps have opened or changed since the last path.
+
+        A held good is at most 1 further away than its circuit. No swap has shortened the good's
+        distance, so its label gives a lower bound for the circuit.
+        """
         network, label = self._network, self._label
         label.extend([_CUT_OFF] * (len(network) - len(label)))
         for circuit in set(network.opened):
@@ -50,14 +64,16 @@ class Labels:
         network.opened.clear()
 
     def _measure(self) -> None:
+        """Sets every label to the exact distance, by one search backwards from the free copies."""
         network = self._network
         network.opened.clear()
         self._label = [_CUT_OFF] * len(network)
-        self._levels: list[set[int]] = []
-        self._options: dict[int, list[int]] = {}  # a node's ways down, as last seen
-        self._shelved: dict[tuple[Biclique, int], list[int]] = {}  # a shelf's goods, by label
+        self._levels: list[set[int]] = []  # the nodes that have each label
+        # Each node's neighbours one level down, as they were last seen, and the earliest last.
+        self._ways_down: dict[int, list[int]] = {}
+        self._biclique_goods: dict[tuple[Biclique, int], list[int]] = {}  # by biclique and label
         self._raises_left = len(network) // 5 + 10
-        level, seen = set(self._free), set(self._free)
+        level, seen = set(self._free_goods), set(self._free_goods)
         unreached: Unreached = {}
         while level:
             for node in level:
@@ -66,39 +82,41 @@ class Labels:
             level = network.backward.expand(level, unreached) - seen
             seen |= level
         for good in sorted(network.backward.bicliques, reverse=True):
-            self._shelve(good)
+            self._list_in_bicliques(good)
 
-    def _descend(self, node: int) -> int | None:
-        """A neighbour that is one step nearer, if there is any."""
+    def _nearer_neighbour(self, node: int) -> int | None:
+        """Returns a node that `node` has an arc to and whose label is 1 less, if there is any."""
         label, forward = self._label, self._network.forward
         below = label[node] - 1
         if below < 0:
             return None
         direct = forward.direct[node]
-        options = self._options.get(node)
-        while options:
-            if label[options[-1]] == below and options[-1] in direct:
-                return options[-1]
-            options.pop()
+        # Both kinds of list may be out of date, so each node is checked before it is used.
+        ways_down = self._ways_down.get(node)
+        while ways_down:
+            if label[ways_down[-1]] == below and ways_down[-1] in direct:
+                return ways_down[-1]
+            ways_down.pop()
         for biclique in forward.bicliques.get(node, ()):
-            goods = self._shelved.get((biclique, below), [])
+            goods = self._biclique_goods.get((biclique, below), [])
             while goods and label[goods[-1]] != below:
                 goods.pop()
             barred = forward.barred.get(node, ())
             for good in reversed(goods):
                 if label[good] == below and good not in barred:
                     return good
-        options = self._options[node] = sorted(direct & self._levels[below], reverse=True)
-        return options[-1] if options else None
+        ways_down = self._ways_down[node] = sorted(direct & self._levels[below], reverse=True)
+        return ways_down[-1] if ways_down else None
 
     def _raise(self, node: int) -> None:
+        """Raises the label of a node that has no neighbour one level down."""
         self._raises_left -= 1
         old = self._label[node]
         if len(self._levels[old]) > 1:
-            self._set(node, old + 2)  # goods and takers alternate, so labels keep their parity
-            self._shelve(node)
+            self._set(node, old + 2)  # goods and takers alternate, so a label stays odd or even
+            self._list_in_bicliques(node)
             return
-        # Every path down would cross the level that this empties: all above it are cut off.
+        # It was the last at its level. A path cannot skip a level, so all above it are cut off.
         for level in self._levels[old:]:
             for stranded in level:
                 self._label[stranded] = _CUT_OFF
@@ -113,6 +131,7 @@ class Labels:
                 self._levels.append(set())
             self._levels[new].add(node)
 
-    def _shelve(self, good: int) -> None:
+    def _list_in_bicliques(self, good: int) -> None:
+        """Lists a good under its present label in each of its bicliques."""
         for biclique in self._network.backward.bicliques.get(good, ()):
-            self._shelved.setdefault((biclique, self._label[good]), []).append(good)
+            self._biclique_goods.setdefault((biclique, self._label[good]), []).append(good)

@@ -1,4 +1,8 @@
-"""The nodes in blocks of one price each, in order, with the claims of each block's agents."""
+"""The data structure behind `prices`: the nodes in blocks of one price each, sorted by price.
+
+A price is stored once for its block, so thousands of nodes change price in one assignment. Each
+block also keeps its agents' claims in heaps, to find the first that a moving price would meet.
+"""
 
 from bisect import bisect_left
 from collections.abc import Iterable
@@ -12,96 +16,103 @@ _PRICE = attrgetter("price")
 
 
 class Direction(IntEnum):
-    """In which a price moves. The value is the step along the ladder."""
+    """The way that a price moves. The value is the offset of the next block in that direction."""
 
-    DOWN = 1  # a copy is on offer, and the price sinks to the best next claim
-    UP = -1  # a copy is needed, and the price rises to the weakest served claim
+    DOWN = 1  # a copy is free, so the price falls to the best next claim
+    UP = -1  # a copy is needed, so the price rises to the weakest served claim
 
     def meets(self, first: Claim, second: Claim) -> bool:
-        """Whether a price that moves this way meets `first` strictly before `second`."""
+        """Returns whether a price that moves this way meets `first` strictly before `second`."""
         return first < second if self is Direction.DOWN else second < first
 
     def first(self, claims: Iterable[Claim]) -> Claim:
+        """Returns the one of `claims` that a price that moves this way meets first."""
         return min(claims) if self is Direction.DOWN else max(claims)
 
 
 class Block:
+    """All the nodes that have one price."""
+
     __slots__ = ("claims", "nodes", "price", "served")
 
     def __init__(self, price: Claim) -> None:
         self.price = price
         self.nodes: set[int] = set()
-        # Heaps. A claim that has changed since, or whose agent has moved away, is skipped.
+        # Heaps of its agents' next claims, best on top, and of their served claims, weakest on top.
+        # A heap cannot remove from its middle, so outdated claims stay until they reach the top.
         self.claims: list[Claim] = []
         self.served: list[Mirrored] = []
 
 
 class PriceBlocks:
+    """The blocks in order of price. It leaves the invariants of prices to its caller."""
+
     def __init__(self, agents: dict[int, Claimant]) -> None:
-        self.blocks: list[Block] = []  # dearest first, none empty, no two at one price
+        self.blocks: list[
+            Block
+        ] = []  # the highest price first; none is empty, and no two are equal
         self.block_of: dict[int, Block] = {}
         self._agents = agents
 
     def put(self, nodes: set[int], price: Claim) -> None:
+        """Moves nodes to the block at `price`, which is made if there is none."""
         blocks = self.blocks
         is_last = not blocks or blocks[-1].price < price
         place = len(blocks) if is_last else bisect_left(blocks, price, key=_PRICE)
         if is_last or price < blocks[place].price:
             blocks.insert(place, Block(price))
-        self.move(nodes, blocks[place])
-
-    def move(self, nodes: set[int], block: Block) -> None:
-        block_of = self.block_of
-        for old in set(map(block_of.get, nodes)):
-            if old and old is not block:
-                old.nodes -= nodes
-                if not old.nodes:
-                    del self.blocks[self._place(old)]
-        block_of.update(dict.fromkeys(nodes, block))
-        block.nodes |= nodes
-        self.post(self.agents_among(nodes), block)
+        self._move(nodes, blocks[place])
 
     def split_off(self, nodes: set[int], block: Block) -> Block:
-        """Takes some of a block's nodes out, as a block at its price that is yet to be inserted."""
+        """Takes some nodes out of a block, and returns them as a new block at the same price.
+
+        No two blocks may have one price, so the caller shifts the old one and then `insert`s this.
+        """
         part = Block(block.price)
-        self.move(nodes, part)
+        self._move(nodes, part)
         return part
 
     def insert(self, block: Block) -> None:
         self.blocks.insert(self._place(block), block)
 
     def shift(self, block: Block, direction: Direction, price: Claim) -> bool:
-        """Moves a block to `price`. False if it met the next block first, and merged with that."""
-        place = self._place(block)
-        beyond = (
-            self.blocks[place + direction] if 0 <= place + direction < len(self.blocks) else None
-        )
-        if beyond is None or direction.meets(price, beyond.price):
+        """Moves a block to `price`, and returns whether it got there alone.
+
+        It never passes the next block, since an arc may join the two. It merges with that instead.
+        """
+        place = self._place(block) + direction
+        neighbour = self.blocks[place] if 0 <= place < len(self.blocks) else None
+        if neighbour is None or direction.meets(price, neighbour.price):
             block.price = price
             return True
-        if len(block.nodes) <= len(beyond.nodes):
-            self.move(set(block.nodes), beyond)
+        # Moving a node takes time, so the smaller block joins the larger.
+        if len(block.nodes) <= len(neighbour.nodes):
+            self._move(set(block.nodes), neighbour)
         else:
-            self.move(set(beyond.nodes), block)
-            block.price = beyond.price
+            self._move(set(neighbour.nodes), block)
+            block.price = neighbour.price
         return False
 
-    def post(self, agents: Iterable[Claimant], block: Block) -> None:
-        """Enters the current claims of some of a block's agents."""
+    def enter_claims(self, agents: Iterable[Claimant], block: Block) -> None:
+        """Adds the present claims of some of a block's agents to its heaps."""
         for agent in agents:
             if agent.claim:
                 heappush(block.claims, agent.claim)
             if agent.served:
                 heappush(block.served, agent.served)
-        if len(block.claims) + len(block.served) > 4 * len(block.nodes):  # mostly stale
-            agents = self.agents_among(block.nodes)
+        # A node has at most two claims, so past this size over half of the heaps is outdated.
+        if len(block.claims) + len(block.served) > 4 * len(block.nodes):
+            agents = self._agents_among(block.nodes)
             block.claims = [agent.claim for agent in agents if agent.claim]
             block.served = [agent.served for agent in agents if agent.served]
             heapify(block.claims)
             heapify(block.served)
 
     def first_claim(self, block: Block, direction: Direction) -> Claim | None:
-        """The block's best next claim on the way down, and its weakest served one on the way up."""
+        """Returns the block's best next claim on the way down, or its weakest served one going up.
+
+        A claim is outdated, and is dropped, if its agent has left the block or has renewed it.
+        """
         agents = self._agents
         if direction is Direction.DOWN:
             while block.claims:
@@ -120,15 +131,29 @@ class PriceBlocks:
         return None
 
     def claims_among(self, nodes: set[int], direction: Direction) -> list[Claim]:
-        agents = self.agents_among(nodes)
+        """Returns the claims of the agents among `nodes`: next ones going down, served ones up."""
+        agents = self._agents_among(nodes)
         if direction is Direction.DOWN:
             return [agent.claim for agent in agents if agent.claim]
         return [unmirrored(agent.served) for agent in agents if agent.served]
 
     def prices_of(self, nodes: Iterable[int]) -> list[Claim]:
+        """Returns the different prices that `nodes` have."""
         return list(map(_PRICE, set(map(self.block_of.__getitem__, nodes))))
 
-    def agents_among(self, nodes: set[int]) -> list[Claimant]:
+    def _move(self, nodes: set[int], block: Block) -> None:
+        """Moves nodes into `block`, and removes any block that this leaves empty."""
+        block_of = self.block_of
+        for old in set(map(block_of.get, nodes)):
+            if old and old is not block:
+                old.nodes -= nodes
+                if not old.nodes:
+                    del self.blocks[self._place(old)]
+        block_of.update(dict.fromkeys(nodes, block))
+        block.nodes |= nodes
+        self.enter_claims(self._agents_among(nodes), block)
+
+    def _agents_among(self, nodes: set[int]) -> list[Claimant]:
         return list(filter(None, map(self._agents.get, nodes)))
 
     def _place(self, block: Block) -> int:

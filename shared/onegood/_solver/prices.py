@@ -1,31 +1,54 @@
-"""Prices, which find the winner or the loser of a copy without searching the whole network.
+"""Prices, which find the agent that gains or loses a copy without a search of the whole network.
 
-Each node has a price, which is a claim or else the floor, below every claim. Between updates:
+Algorithm 2 looks for a path from every agent to the new good, and then picks the best claim. Prices
+remember enough of the last search to skip most of that. Think of a good's price as the claim that
+it takes to get a copy of it.
 
-1. prices never fall along an arc, unless it leads to a good with no copies, which is a dead end;
-2. no agent's next claim is above its price, and the last claim it was served is not below it;
-3. goods with free copies are at the floor.
+Every node has a price, which is a claim, or else the floor that is below all claims. A *higher*
+price is a *better* claim. Between updates, three invariants hold:
 
-Together these prove the allocation optimal: no claim reaches a free copy or a weaker served claim.
-Nodes of one price form a block. By (1), a path between two nodes of a block stays inside it.
+1. Prices never fall along an arc. (An arc to a good with no copies is a dead end, and may.)
+2. An agent's next claim is not above its own node's price, and its last served claim is not below.
+3. A good with a free copy is at the floor.
+
+Together they prove that the allocation is the rule's. A path from an agent leads only to prices at
+or above its next claim. So it ends neither at a free copy nor at a weaker served claim, and no
+chain of swaps could raise the welfare.
+
+A new copy breaks (3), so its good's price must fall. Nodes of one price form a *block*, and by (1) a
+path between two nodes of a block stays inside it. So the price falls to the best next claim in its
+block, and a search within the block tells whether that agent has a path to the good. If it has,
+that agent gains. If not, the block splits in two, and the good's part falls further.
+
+For example, Ana and Ben both want logic, and Cy and Di both want art. Ana and Cy hold the only
+copies. Ben's next claim is 3 and Di's is 2, so logic is priced at 3 and art at 2. When a copy of art
+arrives, Di's is the best claim in its block and she gets it. Nobody looks at Ana or Ben.
+
+Losing a copy is the mirror image: the price rises until it meets the weakest served claim.
 """
 
 from onegood._exchange.network import Unreached
-from onegood._exchange.search import Cut, Path, search
-from onegood._solver.claims import FLOOR, Claim, Claimant
+from onegood._exchange.search import Cut, Path, shortest_path
+from onegood._solver.claims import CEILING, FLOOR, Claim, Claimant
 from onegood._solver.price_blocks import Block, Direction, PriceBlocks
 from onegood._solver.state import SolverState
 
 
 class Prices:
+    """The price of every node, and the two searches that move one."""
+
     def __init__(self, state: SolverState, claims: list[Claim]) -> None:
-        """Each node at the best of `claims` that reaches it, and the rest at the floor."""
+        """Prices each node at the best of `claims` that reaches it, and the rest at the floor.
+
+        If these are all the next claims of an optimal allocation, the invariants then hold.
+        """
         self._state = state
         self._network = network = state.network
         self._blocks = PriceBlocks(state.agents)
         network.opened.clear()
         unpriced = set(range(len(network)))
         unreached: Unreached = {}
+        # A better claim has already priced all that lies beyond its nodes, so each is visited once.
         for claim in sorted(claims):
             level = unpriced.intersection([claim[1]])
             while level:
@@ -35,71 +58,96 @@ class Prices:
         if unpriced:
             self._blocks.put(unpriced, FLOOR)
 
+    def path_from_best_claim(self, node: int, above: Claim = FLOOR) -> Path | None:
+        """Returns a shortest path to `node` from the agent with the best claim that has one.
+
+        It lowers the price of `node` to that claim. Only claims strictly better than `above` count.
+        If there is none, it returns `None`, and the price is then no higher than `above`.
+        """
+        return self._move_price(node, Direction.DOWN, above)
+
+    def path_to_least_loss(self, node: int, below: Claim = CEILING) -> Path | None:
+        """Returns a shortest path from `node` to a free copy, or else to the weakest served claim.
+
+        It raises the price of `node` to that claim. Only claims strictly worse than `below` count.
+        If there is none, it returns `None`, and the price is then no lower than `below`.
+        """
+        return self._move_price(node, Direction.UP, below)
+
     def of(self, node: int) -> Claim:
         return self._blocks.block_of[node].price
 
     def set(self, node: int, price: Claim) -> None:
+        """Sets one node's price. The caller answers for the invariants."""
         self._blocks.put({node}, price)
 
-    def post(self, agent: Claimant) -> None:
-        """Takes note of an agent's renewed claims."""
-        self._blocks.post([agent], self._blocks.block_of[agent.arcs.node])
+    def enter_claims(self, agent: Claimant) -> None:
+        """Enters an agent's claims in its block, after they have been renewed."""
+        self._blocks.enter_claims([agent], self._blocks.block_of[agent.arcs.node])
 
-    def price_by_tails(self, node: int) -> None:
-        """The lowest price that the arcs into `node` allow."""
+    def set_lowest(self, node: int) -> None:
+        """Gives `node` the lowest price that (1) allows: the highest of those with an arc to it."""
         tails = self._network.backward.expand({node}, {})
         self.set(node, min(self._blocks.prices_of(tails), default=FLOOR))
 
     def price_opened(self) -> None:
-        """Each swap that a circuit newly offers already obeys (1), so its goods can price it."""
+        """Prices the circuits that have new arcs since the last call.
+
+        A swap that has only now become possible is a short cut for a path that was there before. So
+        it obeys (1) already, and the lowest price for its circuit suits the arcs out of it too.
+        """
         if opened := self._network.opened:
             for circuit in set(opened):
-                self.price_by_tails(circuit)
+                self.set_lowest(circuit)
             opened.clear()
 
-    def seek(self, node: int, direction: Direction, bound: Claim) -> Path | None:
-        """Moves the price of `node` until it meets a claim that has a path, or else to `bound`.
-
-        Down, this is the path to `node` from the best next claim that reaches it. Up, it is the
-        path from `node` to a free copy, or else to the weakest served claim that it reaches.
-        """
+    def _move_price(self, node: int, direction: Direction, bound: Claim) -> Path | None:
+        """Moves the price of `node` until it meets a claim that has a path, or else to `bound`."""
         blocks, free_goods = self._blocks, self._state.free_goods
         while direction.meets((block := blocks.block_of[node]).price, bound):
             if direction is Direction.UP and free_goods and block.price is FLOOR:
-                far = free_goods
-            elif claim := self._shift(block, direction, bound):
-                far = {claim[1]}
+                far_end = free_goods  # a free copy costs nobody anything, so it is tried first
+            elif claim := self._shift_to_first_claim(block, direction, bound):
+                far_end = {claim[1]}
             else:
-                continue
-            starts, ends = (far, {node}) if direction is Direction.DOWN else ({node}, far)
-            found = search(self._network, starts, ends, block.nodes)
+                continue  # the block has reached the bound, or has merged with the next one
+            starts, ends = (far_end, {node}) if direction is Direction.DOWN else ({node}, far_end)
+            found = shortest_path(self._network, starts, ends, block.nodes)
             if isinstance(found, Cut):
                 self._split(block, direction, bound, found, node)
             elif self._state.confirm(found):
                 return found
             else:
-                self.price_opened()
+                self.price_opened()  # a guessed arc was false and is redrawn, so search again
         return None
 
-    def _shift(self, block: Block, direction: Direction, bound: Claim) -> Claim | None:
-        """Moves a block to its first claim and returns that, unless something else stops it."""
+    def _shift_to_first_claim(
+        self, block: Block, direction: Direction, bound: Claim
+    ) -> Claim | None:
+        """Moves a whole block's price to the first claim of its agents, and returns that claim.
+
+        Returns `None` if the price met `bound` or the next block first, and stopped there.
+        """
         claim = self._blocks.first_claim(block, direction)
         if claim and not direction.meets(claim, bound):
             claim = None
         return claim if self._blocks.shift(block, direction, claim or bound) else None
 
     def _split(self, block: Block, direction: Direction, bound: Claim, cut: Cut, node: int) -> None:
-        """Parts `node` from the block's first claim, which has no path to it or from it."""
+        """Splits a block in which no path joins `node` and the claim that holds the price.
+
+        The cut is the side on which the search ran out, and only its nodes are handled one by one.
+        So a split costs no more than that search did, however large the block is.
+        """
         blocks = self._blocks
         if node in cut.nodes:
-            # The node's side jumps to the first price or claim that it does have a path with.
-            stops = [p for p in blocks.prices_of(cut.border) if direction.meets(block.price, p)]
-            blocks.put(
-                cut.nodes,
-                direction.first([bound, *stops, *blocks.claims_among(cut.nodes, direction)]),
-            )
+            # The cut has all of the block that is joined to `node`. It can move as far as the first
+            # claim of its own agents (2), or the first price of a neighbour outside the block (1).
+            prices = [p for p in blocks.prices_of(cut.border) if direction.meets(block.price, p)]
+            claims = blocks.claims_among(cut.nodes, direction)
+            blocks.put(cut.nodes, direction.first([bound, *prices, *claims]))
         else:
-            # The claim's side keeps the price, and the rest moves on.
+            # The cut has all that is joined to the claim. It keeps the price, and the rest moves on.
             staying = blocks.split_off(cut.nodes, block)
-            self._shift(block, direction, bound)
+            self._shift_to_first_claim(block, direction, bound)
             blocks.insert(staying)

@@ -1,213 +1,230 @@
-"""The steps that every update is made of. Each starts and ends at an optimal allocation.
+"""AddOneGood (the paper's Algorithm 2), its mirror image, and the runs of both that updates need.
 
-A step moves copies only where the rule demands it, and each time along one shortest path.
+If an allocation is the rule's and one more copy arrives, then at most one agent gains, it gains
+exactly 1, and nobody loses (Lemmas 4.1 and 4.3). So one path of swaps makes the allocation the
+rule's again. For example, Ana wants logic or robotics but not both, and holds logic. Ben wants
+logic, and has nothing. When robotics arrives, `add_one_good` finds
+
+    ben -> logic -> ana -> robotics
+
+so Ana takes robotics and passes logic to Ben. Read backwards, the same lemmas say that removing a
+copy costs at most one agent 1, which is `remove_one_good`.
+
+Each such step moves copies only where the rule demands it, along one shortest path. A step for each
+of a billion copies would never end, so a good that keeps being swapped is handed to `bulk`.
 """
 
 from heapq import heapify, heappop, heappush
 
-from onegood._base.holdings import Holder, Member, add_to
+from onegood._base.holdings import Holder, add_to
 from onegood._exchange.goods_index import GoodsIndex
 from onegood._exchange.search import Path
 from onegood._solver.bulk import reapportion
-from onegood._solver.claims import CEILING, FLOOR, Claim, Claimant, unmirrored
-from onegood._solver.price_blocks import Direction
+from onegood._solver.claims import Claim, Claimant, unmirrored
 from onegood._solver.prices import Prices
 from onegood._solver.state import Progress, SolverState, ignore_progress
 from onegood._solver.undo_log import UndoLog
 
 _STEPS_PER_REPORT = 64
-_LEAST_SWAPS = 500
+_LEAST_SWAPS = 500  # of one good, before it is worth moving in bulk in even the smallest problem
 
 
 class Reallocator:
-    prices: Prices
+    """Moves copies until the allocation is the rule's again, and records them in the undo log."""
+
+    prices: Prices  # first set by `reprice` or `rebalance_all`, since a batch needs none
 
     def __init__(self, state: SolverState, index: GoodsIndex) -> None:
+        self.network = state.network
         self._state = state
-        self._network = state.network
         self._goods = index.goods
         self.begin(ignore_progress)
 
     def begin(self, progress: Progress) -> None:
-        """Starts a new journal."""
+        """Starts an update, with an empty undo log."""
         self.undo_log = UndoLog()
+        # A good that this update has swapped so often that the rest is better moved in bulk. Once it
+        # is set, a run of steps stops, and leaves what it has not done to `rebalance_all`.
+        self.bulk_good: int | None = None
+        self._swaps: dict[int, int] = {}  # how often each good has been swapped
         self._progress = progress
         self._steps = 0
-        self._swaps: dict[int, int] = {}  # by good
-        self._dragging: int | None = None  # a good that is better moved in bulk
 
-    def reprice(self) -> None:
-        """Prices the whole of an optimal allocation afresh."""
-        if self._network.has_guesses:  # one pass would trust them
-            self.rebalance_all()
-        else:
-            self.prices = Prices(self._state, self._renewed_claims())
+    def add_one_good(self, good: int, done: float = 1.0) -> bool:
+        """Hands out one free copy of `good`: the paper's AddOneGood, Algorithm 2.
 
-    def offer(self, good: int, copies: int) -> None:
-        """AddOneGood for each new copy, until one finds no taker: nor would the rest."""
-        self._release(good, copies)
-        for done in range(copies):
-            if not (path := self.prices.seek(good, Direction.DOWN, FLOOR)):
+        Of the agents that have a path to the copy, the one with the best claim gains 1, and the
+        others on its path swap one good for another. Returns False if no agent has a path, and the
+        copy then stays free (Lemma 4.1). `done` is the fraction of the update to report as done.
+        """
+        # The paper builds the graph and searches from every agent. Here the graph is kept current,
+        # and the prices lead straight to the agent that it would select.
+        path = self.prices.path_from_best_claim(good)
+        if path is None:
+            return False
+        self.swap_along(path, done)
+        return True
+
+    def remove_one_good(self, good: int) -> None:
+        """Takes one unlocked copy of `good` from its holders, at the least cost to the welfare.
+
+        The holder swaps it for another good if it can, and so on. The chain ends at a free copy, or
+        else at the agent with the weakest served claim that it can reach, which loses 1.
+        """
+        path = self.prices.path_to_least_loss(good)
+        assert path, "somebody holds an unlocked copy, and could at worst do without it"
+        self.swap_along(path)
+
+    def add_copies(self, good: int, copies: int) -> None:
+        """Hands out new copies of `good`, each by `add_one_good`, as Algorithm 1 does.
+
+        It stops at the first copy that no agent can use. The others are identical, so they stay
+        free too.
+        """
+        self.add_free(good, copies)
+        for handed_out in range(copies):
+            if not self.add_one_good(good, handed_out / copies):
                 break
-            self._swap(path, done / copies)
-            if self._dragging is not None:
+            if self.bulk_good is not None:
                 self.rebalance_all()
                 break
 
-    def recall(self, good: int, copies: int) -> None:
-        """Takes unlocked copies away: the free ones, and then each at the least cost."""
+    def remove_copies(self, good: int, copies: int) -> None:
+        """Takes unlocked copies of `good` away: free ones first, and then by `remove_one_good`."""
         while copies:
-            if free_copies := min(copies, self._state.free_copies.get(good, 0)):
-                self._release(good, -free_copies)
-                copies -= free_copies
-            elif self._dragging is not None:
-                copies -= self._leap(good, copies)
+            if free := min(copies, self._state.free_copies.get(good, 0)):
+                self.add_free(good, -free)
+                copies -= free
+            elif self.bulk_good is not None:
+                copies -= self._move_in_bulk(good, to_remove=copies)
                 self.rebalance_all()
             else:
-                path = self.prices.seek(good, Direction.UP, CEILING)
-                assert path, "somebody holds the copy, and could do without it"
-                self._swap(path)
+                self.remove_one_good(good)
                 copies -= 1
 
     def rebalance(self, agent: Claimant) -> None:
-        """Lets an agent whose claims have changed give up copies, or gain them."""
-        self.renew(agent)
-        node, seek = agent.arcs.node, self.prices.seek
-        while path := (agent.served and seek(node, Direction.DOWN, unmirrored(agent.served))) or (
-            agent.claim and seek(node, Direction.UP, agent.claim)
+        """Makes the allocation the rule's again after a change in one agent's claims.
+
+        The agent gives up a good while a better claim than its last served one can reach it. It
+        gains one while it can reach a free copy, or a served claim that is worse than its next.
+        """
+        self.renew_claims(agent)
+        node, prices = agent.arcs.node, self.prices
+        while path := (
+            (agent.served and prices.path_from_best_claim(node, above=unmirrored(agent.served)))
+            or (agent.claim and prices.path_to_least_loss(node, below=agent.claim))
         ):
-            self._swap(path)
-            if self._dragging is not None:
+            self.swap_along(path)
+            if self.bulk_good is not None:
                 self.rebalance_all()
                 break
 
     def rebalance_all(self) -> None:
-        """Makes any allocation optimal, and prices it."""
+        """Turns any non-redundant allocation into the rule's, and prices it afresh.
+
+        It looks at every agent, so it is kept for a change of rule and for moves in bulk.
+        """
         while True:
-            if self._dragging is not None:
-                self._leap(self._dragging)
-            self._serve_until_dragging()
-            if self._dragging is None:
+            if self.bulk_good is not None:
+                self._move_in_bulk(self.bulk_good)
+            self._serve_every_claim()
+            if self.bulk_good is None:
                 return
 
     def share_in_bulk(self, good: int) -> None:
-        """In place of a batch, where nearly all the copies are of one good."""
-        self._leap(good)
+        """Solves a problem in which nearly all the copies are of this one good."""
+        self._move_in_bulk(good)
         self.rebalance_all()
 
-    def most_swaps(self) -> int:
-        """After so many swaps of one good, a leap costs no more than they did."""
+    def reprice(self) -> None:
+        """Prices an allocation that is already the rule's. No copy moves."""
+        if self.network.has_guesses:
+            # A single pass would follow false arcs too, and so might price a free copy too high.
+            self.rebalance_all()
+        else:
+            self.prices = Prices(self._state, self._renew_all_claims())
+
+    def swaps_before_bulk(self) -> int:
+        """Returns how many swaps cost about as much as a move in bulk, which looks at everything."""
         return _LEAST_SWAPS + len(self._state.agents) + len(self._goods)
 
-    def lock(self, agent: Claimant, good: int, member: Member, copies: int) -> None:
-        """Only removes arcs, so the prices still hold."""
-        agent.arcs.lock(good, member, copies)
-        agent.locked += copies
-        self.renew(agent)
+    def swap_along(self, path: Path, done: float = 1.0) -> None:
+        """Makes the swaps along a shortest path, and brings the log, prices and claims up to date."""
+        most_swaps = self.swaps_before_bulk()
+        for good, giver, receiver in self._state.handovers(path):
+            self.undo_log.move(self._goods[good].id, giver, receiver, 1)
+            add_to(self._swaps, good, 1)
+            # A good with few copies may be swapped often too, but moving those in bulk saves nothing.
+            if min(self._swaps[good], self._goods[good].copies // 4) > most_swaps:
+                self.bulk_good = good
+        if path[-1] in self._goods:
+            self.undo_log.add_free(path[-1], -1)
+        changed = self._state.swap_along(path)
+        self.prices.price_opened()
+        for agent in changed:
+            self.renew_claims(agent)
+        self.count_step(done)
 
-    def unlock(self, agent: Claimant, good: int, member: Member, copies: int) -> None:
-        """One at a time, until one stays with the agent: the rest then add no arc."""
-        while copies:
-            copies -= 1
-            if not self._unlock_one(agent, good, member) or self._dragging is not None:
-                break
-        if copies:
-            agent.arcs.unlock(good, member, copies)
-            agent.locked -= copies
-        if self._dragging is not None:
-            self.rebalance_all()
+    def add_free(self, good: int, copies: int) -> None:
+        """Adds free copies, or takes them away if `copies` is negative. It hands none out."""
+        self._state.add_free(good, copies)
+        self.undo_log.add_free(good, copies)
 
-    def renew(self, agent: Claimant) -> None:
+    def renew_claims(self, agent: Claimant) -> None:
+        """Works out an agent's claims again, and tells the prices of them."""
         self._state.calculator.renew(agent)
-        self.prices.post(agent)
+        self.prices.enter_claims(agent)
 
-    def _unlock_one(self, agent: Claimant, good: int, member: Member) -> bool:
-        """True if the copy then moves, since a claim on it beats the least cost of its loss."""
-        network, prices, node = self._network, self.prices, agent.arcs.node
-        takers = agent.arcs.unlock(good, member, 1)
-        agent.locked -= 1
-        self.renew(agent)
-        assert agent.served
-        if (served := unmirrored(agent.served)) > prices.of(node):
-            prices.set(node, served)  # all of its copies were locked, so no arc leads to it
-        if not takers:
-            return False
-        # The new arcs may break the prices. Until those are put right, they start at a stand-in.
-        for taker in takers:
-            network.unlink(good, taker)
-        stand_in = network.open_circuit(node, ())
-        prices.price_opened()
-        network.link_all(stand_in, set(takers))
-        prices.set(stand_in, max(map(prices.of, takers)))
-        loss = prices.seek(stand_in, Direction.UP, prices.of(good))
-        is_beaten = loss and prices.seek(good, Direction.DOWN, prices.of(stand_in))
-        network.close_circuit(stand_in)
-        network.link_all(good, set(takers))
-        if not (loss and is_beaten):
-            self._report()
-            return False
-        self._swap([good, *loss[1:]])
-        self._release(good, 1)
-        if gain := prices.seek(good, Direction.DOWN, FLOOR):
-            self._swap(gain)
-        return True
+    def count_step(self, done: float = 1.0) -> None:
+        """Calls the progress callback every so many steps, which gives it a chance to stop them."""
+        self._steps += 1
+        if self._steps % _STEPS_PER_REPORT == 0:
+            self._progress(done)
 
-    def _serve_until_dragging(self) -> None:
-        """The best claim takes from the weakest that it reaches, so no agent gains and loses."""
-        claims = self._renewed_claims()
+    def _serve_every_claim(self) -> None:
+        """Lets each claim, from the best down, take a free copy or one that a weaker claim holds.
+
+        Each takes from the weakest that it reaches, so no agent both gains and loses. It stops
+        early if a good should be moved in bulk.
+        """
+        claims = self._renew_all_claims()
+        # All prices start at the floor. A claim that finds no path raises its agent's price to
+        # itself, so the invariants hold once the last one has been tried.
         self.prices = Prices(self._state, [])
         heapify(claims)
-        while claims and self._dragging is None:
+        while claims and self.bulk_good is None:
             claim = heappop(claims)
             agent = self._state.agents[claim[1]]
-            self._report()
-            if agent.claim is claim and (path := self.prices.seek(claim[1], Direction.UP, claim)):
-                self._swap(path)
+            self.count_step()
+            # A claim is out of date if its agent has lost a good since.
+            if agent.claim is claim and (path := self.prices.path_to_least_loss(claim[1], claim)):
+                self.swap_along(path)
                 if agent.claim:
                     heappush(claims, agent.claim)
 
-    def _leap(self, good: int, recalled: int = 0) -> int:
-        """Moves copies in bulk, which spoils the prices. Returns how many it could recall."""
-        self._dragging, self._swaps = None, {}
+    def _move_in_bulk(self, good: int, to_remove: int = 0) -> int:
+        """Shares out one good again, less `to_remove` copies. Returns how many it could remove.
+
+        The allocation is then only near the rule's, and has no valid prices, so `rebalance_all`
+        must follow.
+        """
+        self.bulk_good, self._swaps = None, {}
         self._progress(1.0)
-        free_copies, name = self._state.free_copies.get(good, 0), self._goods[good].id
+        free, name = self._state.free_copies.get(good, 0), self._goods[good].id
         agents = [agent for _, agent in sorted(self._state.agents.items())]
-        changes = reapportion(agents, self._state.calculator, good, free_copies - recalled)
+        changes = reapportion(agents, self._state.calculator, good, free - to_remove)
         for agent, change in changes.items():
             agent.arcs.hold({(good, None): change})
             agent.utility += change
             self.undo_log.move(name, None, Holder(agent.id), change)
-        left = free_copies - sum(changes.values())
-        recalled = min(recalled, left)
-        self._release(good, left - recalled - free_copies)
-        return recalled
+        left = free - sum(changes.values())
+        removed = min(to_remove, left)
+        self.add_free(good, left - removed - free)
+        return removed
 
-    def _swap(self, path: Path, done: float = 1.0) -> None:
-        most_swaps = self.most_swaps()
-        for good, giver, taker in self._state.handovers(path):
-            self.undo_log.move(self._goods[good].id, giver, taker, 1)
-            add_to(self._swaps, good, 1)
-            if min(self._swaps[good], self._goods[good].copies // 4) > most_swaps:
-                self._dragging = good
-        if path[-1] in self._goods:
-            self.undo_log.release(path[-1], -1)
-        changed = self._state.swap_along(path)
-        self.prices.price_opened()
-        for agent in changed:
-            self.renew(agent)
-        self._report(done)
-
-    def _release(self, good: int, copies: int) -> None:
-        self._state.release(good, copies)
-        self.undo_log.release(good, copies)
-
-    def _renewed_claims(self) -> list[Claim]:
+    def _renew_all_claims(self) -> list[Claim]:
+        """Works out every agent's claims again, and returns the next ones."""
         agents = self._state.agents.values()
         for agent in agents:
             self._state.calculator.renew(agent)
         return [agent.claim for agent in agents if agent.claim]
-
-    def _report(self, done: float = 1.0) -> None:
-        self._steps += 1
-        if self._steps % _STEPS_PER_REPORT == 0:
-            self._progress(done)

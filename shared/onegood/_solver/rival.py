@@ -1,25 +1,31 @@
-"""The weakest served claim that stands between an agent and one more good."""
+"""Finds the weakest served claim that stands between an agent and one more good."""
 
 from typing import NamedTuple
 
 from onegood._base.holdings import Holder
 from onegood._exchange.goods_index import GoodsIndex
 from onegood._exchange.network import Unreached
-from onegood._exchange.search import Cut, search
+from onegood._exchange.search import Cut, shortest_path
 from onegood._solver.claims import Claimant
-from onegood._solver.reallocator import Reallocator
+from onegood._solver.prices import Prices
 from onegood._solver.state import SolverState
 
 
 class Rival(NamedTuple):
+    """The agent that would lose a good if another were to gain one."""
+
     agent: str
-    handovers: list[tuple[str, Holder | None, Holder | None]]  # that would cost it the good
+    handovers: list[tuple[str, Holder | None, Holder | None]]  # each a good, giver and receiver
 
 
 def find_rival(
-    state: SolverState, reallocator: Reallocator, index: GoodsIndex, agent: Claimant
+    state: SolverState, prices: Prices, index: GoodsIndex, agent: Claimant
 ) -> Rival | None:
-    """Looks at all that the agent reaches, since prices cannot tell its own claim from others'."""
+    """Returns the rival of `agent`, or `None` if it could gain from no other agent. Nothing moves.
+
+    It looks at all that the agent reaches. The prices would not do, since the weakest served claim
+    that they lead to may be the agent's own.
+    """
     network, node = state.network, agent.arcs.node
     while agent.claim:
         reached: set[int] = set()
@@ -32,9 +38,9 @@ def find_rival(
         weakest = min((other.served for other in others if other and other.served), default=None)
         if weakest is None:
             break
-        path = search(network, {node}, {-weakest[1]}, reached)
+        path = shortest_path(network, {node}, {-weakest[1]}, reached)
         if not isinstance(path, Cut) and state.confirm(path):
             handovers = [(index.goods[g].id, a, b) for g, a, b in state.handovers(path)]
             return Rival(state.agents[path[-1]].id, handovers)
-        reallocator.prices.price_opened()
+        prices.price_opened()  # a guessed arc was false and is redrawn, so look again
     return None

@@ -1,4 +1,4 @@
-"""Who holds what and what is free, and how a path changes that."""
+"""Who holds what and which copies are free, and how the swaps along a path change that."""
 
 from collections.abc import Callable, Iterator
 
@@ -9,27 +9,33 @@ from onegood._exchange.search import Path
 from onegood._rules.base import Rule
 from onegood._solver.claims import Claimant, ClaimCalculator
 
-# Told the fraction done. It may raise to stop the work.
+# A callback that is given the fraction of the work that is done. It may raise to stop the work.
 Progress = Callable[[float], object]
 
-# One copy of a good, from its giver to its taker. `None` is the unallocated pool.
+# One copy changing hands: (the good, its giver, its receiver). `None` stands for the free copies.
 Handover = tuple[int, Holder | None, Holder | None]
 
 
 def ignore_progress(fraction: float) -> None:
-    """The progress callback of a caller that has none."""
+    """Does nothing. It is the progress callback of a caller that has none."""
 
 
 class SolverState:
+    """The allocation in the solver's terms, where agents and goods are nodes of the network.
+
+    Each agent's bundle is kept by its `arcs`. The free copies play the part of the paper's dummy
+    agent 0, which holds the new good until someone takes it.
+    """
+
     def __init__(self, rule: Rule, network: Network) -> None:
         self.network = network
         self.calculator = ClaimCalculator(rule)
-        self.agents: dict[int, Claimant] = {}
-        self.free_copies: dict[int, int] = {}  # unallocated copies by good, never 0
-        self.free_goods: set[int] = set()  # the same goods
+        self.agents: dict[int, Claimant] = {}  # by each agent's own node
+        self.free_copies: dict[int, int] = {}  # by good, with no count of 0
+        self.free_goods: set[int] = set()  # the same goods, as the set that searches need
 
-    def release(self, good: int, copies: int) -> None:
-        """Adds to the unallocated pool, or takes from it."""
+    def add_free(self, good: int, copies: int) -> None:
+        """Adds free copies of a good, or takes them away if `copies` is negative."""
         if left := self.free_copies.get(good, 0) + copies:
             self.free_copies[good] = left
             self.free_goods.add(good)
@@ -38,26 +44,31 @@ class SolverState:
             self.free_goods.remove(good)
 
     def give(self, agent: Claimant, copies: Held) -> None:
-        """Hands an agent free copies that it is known to be able to use."""
+        """Hands an agent free copies that the caller knows it can use."""
         agent.arcs.hold(copies)
         for (good, _), count in copies.items():
-            self.release(good, -count)
+            self.add_free(good, -count)
             agent.utility += count
 
     def confirm(self, path: Path) -> bool:
-        """Whether all of the path's arcs are real. If not, the first false one is gone."""
+        """Returns whether all arcs of the path are real. If not, the first false one is removed."""
         return not self.network.has_guesses or all(
             takes is None or self._owner_of(taker).arcs.confirm(taker, takes)
-            for taker, _, takes in self._steps(path)
+            for taker, _, takes in self._trades(path)
         )
 
     def swap_along(self, path: Path) -> list[Claimant]:
-        """Returns the agents whose utility changed, for their claims to be renewed."""
-        trades: dict[Claimant, list[Trade]] = {}
-        for step in self._steps(path):
-            trades.setdefault(self._owner_of(step[0]), []).append(step)
-        for agent, steps in trades.items():
-            agent.arcs.trade(steps)
+        """Makes the swaps along a shortest path, which the paper calls augmenting (Lemma 2.3).
+
+        Only an agent at either end changes its utility. Returns those, whose claims the caller must
+        renew.
+        """
+        # An agent's trades are made together, since its bundle need not be usable in between.
+        trades_by_agent: dict[Claimant, list[Trade]] = {}
+        for trade in self._trades(path):
+            trades_by_agent.setdefault(self._owner_of(trade[0]), []).append(trade)
+        for agent, trades in trades_by_agent.items():
+            agent.arcs.trade(trades)
         changed = []
         if gainer := self.agents.get(path[0]):
             gainer.utility += 1
@@ -66,26 +77,28 @@ class SolverState:
             loser.utility -= 1
             changed.append(loser)
         else:
-            self.release(path[-1], -1)
+            self.add_free(path[-1], -1)
         return changed
 
     def handovers(self, path: Path) -> list[Handover]:
-        """What swapping along the path would move, from the copy that sets the chain off."""
+        """Returns the copies that `swap_along` would move. Call it before that, and not after."""
         handovers: list[Handover] = []
-        receiver = None
-        for step in self._steps(path):
-            agent = self._owner_of(step[0])
-            giving, taking = agent.arcs.members_in(step)
-            if step[1] is not None:
-                handovers.append((step[1], Holder(agent.id, giving), receiver))
-            receiver = Holder(agent.id, taking)
+        receiver = None  # each good goes to the taker before it on the path
+        for trade in self._trades(path):
+            agent = self._owner_of(trade[0])
+            giving, receiving = agent.arcs.members_in(trade)
+            if trade[1] is not None:
+                handovers.append((trade[1], Holder(agent.id, giving), receiver))
+            receiver = Holder(agent.id, receiving)
         if path[-1] not in self.agents:
             handovers.append((path[-1], None, receiver))
+        # People read a chain from its cause: the copy that came free, or the copy that was removed.
         return handovers[::-1] if path[0] in self.agents else handovers
 
-    def _steps(self, path: Path) -> Iterator[Trade]:
-        last = len(path) - 1
-        for place in range(path[0] not in self.agents, last + 1, 2):
+    def _trades(self, path: Path) -> Iterator[Trade]:
+        """Yields each taker on the path, with the goods before and after it."""
+        first_taker, last = (0 if path[0] in self.agents else 1), len(path) - 1
+        for place in range(first_taker, last + 1, 2):
             gives = path[place - 1] if place else None
             yield path[place], gives, path[place + 1] if place < last else None
 
