@@ -59,7 +59,7 @@ class AgentArcs(ABC):
 
     @abstractmethod
     def trade(self, trades: Sequence[Trade]) -> None:
-        """Makes all of this agent's trades along one shortest path, which may pass it many times."""
+        """Makes all of this agent's trades along a shortest path, which may pass it many times."""
 
     def take(self, good: int) -> bool:
         """Adds a copy of a good that the agent's own node has an arc to.
@@ -78,11 +78,11 @@ class AgentArcs(ABC):
         return 0, 0
 
     def members_in(self, trade: Trade) -> tuple[Member, Member]:
-        """Returns the member that would give up a copy in `trade`, and the one that would get one."""
+        """Returns the member that would give a copy in `trade`, and the one that would get one."""
         return None, None
 
     def confirm(self, taker: int, good: int) -> bool:
-        """Returns whether the arc `taker -> good` is real. If it was a false guess, it is removed."""
+        """Returns whether the arc `taker -> good` is real. A false guess is removed."""
         return True
 
     # Locks. A good has arcs to the agent's takers only while a copy of it is held unlocked.
@@ -125,7 +125,7 @@ class AgentArcs(ABC):
 
     @abstractmethod
     def remove_good(self, good: int) -> None:
-        """Removes the arcs to a good that is leaving, which nobody holds. It may be called twice."""
+        """Removes the arcs to a good that is leaving, which nobody holds. It may be repeated."""
 
     @abstractmethod
     def remove_all(self) -> None:

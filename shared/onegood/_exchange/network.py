@@ -50,7 +50,8 @@ class Biclique:
         self.takers: set[int] = set()
 
 
-# For each biclique that a traversal has entered, the nodes on its far side that are not yet reached.
+# For each biclique that a traversal has entered, the nodes on its far side that are not yet
+# reached.
 Unreached = dict[Biclique, set[int]]
 
 
@@ -70,7 +71,8 @@ class Adjacency:
         # For each node, the bicliques that it enters. A dict keeps them in order, where a set would
         # let a batch give other bundles in another process.
         self.bicliques: dict[int, dict[Biclique, None]] = {}
-        # For each node, the exceptions: those on the far side of its bicliques that it has no arc to.
+        # For each node, the exceptions: those on the far side of its bicliques that it has no arc
+        # to.
         self.barred: dict[int, set[int]] = {}
         self._sides: Callable[[Biclique], tuple[set[int], set[int]]] = attrgetter(near, far)
 
@@ -239,7 +241,7 @@ class Network:
             self.bar(taker, good)
 
     def unlink_biclique(self, taker: int, biclique: Biclique, but: Iterable[int] = ()) -> None:
-        """Undoes `link_biclique`. `but` has the goods of the biclique that `taker` is barred from."""
+        """Undoes `link_biclique`. `but` has those of its goods that `taker` is barred from."""
         biclique.takers.remove(taker)
         del self.forward.bicliques[taker][biclique]
         for good in but:

@@ -1,8 +1,9 @@
 """Shares out all of a problem's goods at once, in place of the paper's Algorithm 1.
 
 Algorithm 1 takes the goods in turn and looks for an agent for each. This takes the claims in turn,
-from best to worst, and looks for a good for each. The agent gains a free copy along a shortest path.
-If it can reach none, it never will, since free copies only get fewer, and it is not tried again.
+from best to worst, and looks for a good for each. The agent gains a free copy along a shortest
+path. If it can reach none, it never will, since free copies only get fewer, and it is not tried
+again.
 
 The utility vectors that can be reached form a polymatroid, and each agent's claims never rise. So
 this greedy order ends at the very utilities that Algorithm 1 does, with far fewer swaps.
@@ -97,7 +98,8 @@ class _ClaimQueue:
         self._first.clear()  # or it would keep every group that has been passed in memory
         heap = self._heap
         best: list[tuple[int, _EqualClaims]] = []
-        # Groups of different weights can be equally strong, and their agents then take turns by node.
+        # Groups of different weights can be equally strong, and their agents then take turns by
+        # node.
         while heap and not (best and best[0][1] < heap[0]):
             group = heappop(heap)
             best += [(agent, group) for agent in group.waiting]

@@ -35,8 +35,8 @@ def reapportion(
 
     Returns the change in each agent's copies, and makes none itself.
 
-    In a round, n agents compete for n lots of copies / 2n each. The claims that beat the last lot to
-    be served lie in those lots, or in the next lot of some agent. That is 2n lots, or `copies`
+    In a round, n agents compete for n lots of copies / 2n each. The claims that beat the last lot
+    to be served lie in those lots, or in the next lot of some agent. That is 2n lots, or `copies`
     claims at most, so the rule would serve them all and nothing has to be taken back.
     """
     shares = []

@@ -2,8 +2,8 @@
 
 An agent of weight w that holds k goods would add w(f(k+1) - f(k)) to the welfare with one more.
 That is its *next claim*. Giving the copy to the agent with the best next claim is the same as
-Algorithm 2's choice of the highest welfare. Of equal claims the earlier agent's is the better, which
-is the tie order of Definition 2.2.
+Algorithm 2's choice of the highest welfare. Of equal claims the earlier agent's is the better,
+which is the tie order of Definition 2.2.
 
 The claim by which the agent got its last good, w(f(k) - f(k-1)), is its *last served claim*. The
 welfare falls by that much if the agent loses a good. Since f is concave, it is at least as good as
@@ -21,8 +21,9 @@ from onegood._base.holdings import Member
 from onegood._exchange.agent_arcs import AgentArcs
 from onegood._rules.base import Rule, Strength
 
-# A claim is its strength and its agent's node. Mind that the BETTER claim sorts FIRST, so that `min`
-# and a heap give the winner: `a < b` says that a is stronger than b, or as strong and earlier.
+# A claim is its strength and its agent's node. Mind that the BETTER claim sorts FIRST, so that
+# `min` and a heap give the winner: `a < b` says that a is stronger than b, or as strong and
+# earlier.
 Claim = tuple[Strength, int]
 
 CEILING: Claim = (Strength.infinite(1), -1)  # better than any agent's claim

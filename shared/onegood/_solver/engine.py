@@ -41,7 +41,7 @@ class Engine:
     """
 
     def __init__(self, problem: Problem, progress: Progress) -> None:
-        """Raises `InvalidInput` for a valuation that is no matroid, or locks that do not fit one."""
+        """Raises `InvalidInput` if a valuation is no matroid, or cannot use its locked copies."""
         self._network = Network()
         self._index = GoodsIndex(self._network)
         self._state = SolverState(problem.rule, self._network)

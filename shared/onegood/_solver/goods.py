@@ -1,7 +1,7 @@
 """How a good enters the network, changes its number of copies, and leaves.
 
-This draws arcs and sets prices, and moves no copy. The reallocator hands out the copies after a good
-has entered, and takes them back before it leaves.
+This draws arcs and sets prices, and moves no copy. The reallocator hands out the copies after a
+good has entered, and takes them back before it leaves.
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence

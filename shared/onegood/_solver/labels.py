@@ -2,8 +2,8 @@
 
 A breadth-first search for each claim would make a batch take about quadratic time. So, as in the
 shortest-augmenting-path method for maximum flows, each node has a *label* that is a lower bound on
-its distance to a free copy. Along an arc, a label never falls by more than 1. So a walk whose labels
-fall by 1 at each step, down to a free copy, is a shortest path:
+its distance to a free copy. Along an arc, a label never falls by more than 1. So a walk whose
+labels fall by 1 at each step, down to a free copy, is a shortest path:
 
     ben (3) -> logic (2) -> ana (1) -> robotics (0)
 

@@ -45,7 +45,8 @@ def _unlock_one(reallocator: Reallocator, agent: Claimant, good: int, member: Me
     if not takers:
         return False
     # The price may fall along the new arcs, and no search is right while it does. So for now they
-    # start at a stand-in for this one copy, which no arc leads to and whose price can be low enough.
+    # start at a stand-in for this one copy, which no arc leads to and whose price can be low
+    # enough.
     for taker in takers:
         network.unlink(good, taker)
     stand_in = network.open_circuit(node, ())

@@ -15,14 +15,14 @@ Together they prove that the allocation is the rule's. A path from an agent lead
 or above its next claim. So it ends neither at a free copy nor at a weaker served claim, and no
 chain of swaps could raise the welfare.
 
-A new copy breaks (3), so its good's price must fall. Nodes of one price form a *block*, and by (1) a
-path between two nodes of a block stays inside it. So the price falls to the best next claim in its
-block, and a search within the block tells whether that agent has a path to the good. If it has,
+A new copy breaks (3), so its good's price must fall. Nodes of one price form a *block*, and by (1)
+a path between two nodes of a block stays inside it. So the price falls to the best next claim in
+its block, and a search within the block tells whether that agent has a path to the good. If it has,
 that agent gains. If not, the block splits in two, and the good's part falls further.
 
 For example, Ana and Ben both want logic, and Cy and Di both want art. Ana and Cy hold the only
-copies. Ben's next claim is 3 and Di's is 2, so logic is priced at 3 and art at 2. When a copy of art
-arrives, Di's is the best claim in its block and she gets it. Nobody looks at Ana or Ben.
+copies. Ben's next claim is 3 and Di's is 2, so logic is priced at 3 and art at 2. When a copy of
+art arrives, Di's is the best claim in its block and she gets it. Nobody looks at Ana or Ben.
 
 Losing a copy is the mirror image: the price rises until it meets the weakest served claim.
 """
@@ -147,7 +147,8 @@ class Prices:
             claims = blocks.claims_among(cut.nodes, direction)
             blocks.put(cut.nodes, direction.first([bound, *prices, *claims]))
         else:
-            # The cut has all that is joined to the claim. It keeps the price, and the rest moves on.
+            # The cut has all that is joined to the claim. It keeps the price, and the rest moves
+            # on.
             staying = blocks.split_off(cut.nodes, block)
             self._shift_to_first_claim(block, direction, bound)
             blocks.insert(staying)

@@ -43,8 +43,8 @@ class Reallocator:
     def begin(self, progress: Progress) -> None:
         """Starts an update, with an empty undo log."""
         self.undo_log = UndoLog()
-        # A good that this update has swapped so often that the rest is better moved in bulk. Once it
-        # is set, a run of steps stops, and leaves what it has not done to `rebalance_all`.
+        # A good that this update has swapped so often that the rest is better moved in bulk. Once
+        # it is set, a run of steps stops, and leaves what it has not done to `rebalance_all`.
         self.bulk_good: int | None = None
         self._swaps: dict[int, int] = {}  # how often each good has been swapped
         self._progress = progress
@@ -145,16 +145,17 @@ class Reallocator:
             self.prices = Prices(self._state, self._renew_all_claims())
 
     def swaps_before_bulk(self) -> int:
-        """Returns how many swaps cost about as much as a move in bulk, which looks at everything."""
+        """Returns how many swaps cost as much as a move in bulk, which looks at everything."""
         return _LEAST_SWAPS + len(self._state.agents) + len(self._goods)
 
     def swap_along(self, path: Path, done: float = 1.0) -> None:
-        """Makes the swaps along a shortest path, and brings the log, prices and claims up to date."""
+        """Makes the swaps along a shortest path, and updates the undo log, prices and claims."""
         most_swaps = self.swaps_before_bulk()
         for good, giver, receiver in self._state.handovers(path):
             self.undo_log.move(self._goods[good].id, giver, receiver, 1)
             add_to(self._swaps, good, 1)
-            # A good with few copies may be swapped often too, but moving those in bulk saves nothing.
+            # A good with few copies may be swapped often too, but moving those in bulk saves
+            # nothing.
             if min(self._swaps[good], self._goods[good].copies // 4) > most_swaps:
                 self.bulk_good = good
         if path[-1] in self._goods:
