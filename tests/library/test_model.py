@@ -7,6 +7,8 @@ from fractions import Fraction
 import pytest
 
 import onegood
+from onegood._base.models import Model
+from onegood._model.results import Output
 from tests.support import data
 from tests.support.problems import ROUNDS, agent, crossing, random_problem, seminar
 
@@ -262,3 +264,28 @@ def test_a_refused_update_changes_nothing(update, message):
     assert refusal(live.apply, update) == message
     assert (live.problem(), live.result(), live.entries()) == before
     assert live.apply({"type": "add_copies", "good": "algo"}).seq == 2
+
+
+@pytest.mark.parametrize("base", [Model, Output])
+@pytest.mark.parametrize("heading", ["Attributes", "Args", "Raises", "Example"])
+@pytest.mark.parametrize("mode", ["validation", "serialization"])
+def test_a_schema_has_only_the_prose_of_a_docstring(base, heading, mode):
+    class Seat(base):
+        __doc__ = f"""A seat.
+
+        Example: a bench. These count too:
+
+        {heading}:
+            row: Where it is.
+
+        Example:
+            >>> Seat(row=1)
+        """
+        row: int
+
+    class Bare(Seat):
+        pass
+
+    prose = "A seat.\n\nExample: a bench. These count too:"
+    assert Seat.model_json_schema(mode=mode)["description"] == prose
+    assert "description" not in Bare.model_json_schema(mode=mode)

@@ -1,5 +1,6 @@
 """What every model of users' input is built from."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, reduce
 from itertools import islice
@@ -37,11 +38,27 @@ Several = Annotated[tuple[T, ...], _FAIL_FAST]
 ById = Annotated[dict[Id, T], _FAIL_FAST]
 _MOST_FAULTS = 1000
 
+_SECTION_HEADING = re.compile(
+    r"^(?:Args|Attributes|Examples?|Notes?|Raises|Returns|See Also|Yields):$", re.MULTILINE
+)
+
+
+def drop_docstring_sections(schema: dict[str, Any]) -> None:
+    """Cuts a model's description in its JSON Schema down to the prose before the first section.
+
+    pydantic takes the description from the docstring. Sections such as `Attributes:` and `Example:`
+    are written for Python, and would only be noise in a schema or in the OpenAPI document.
+    """
+    if "description" in schema:
+        schema["description"] = _SECTION_HEADING.split(schema["description"])[0].rstrip()
+
 
 class Model(BaseModel):
     """Unknown fields are refused, since a typo must not change who gets what."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, defer_build=True, json_schema_extra=drop_docstring_sections
+    )
 
     @model_validator(mode="before")
     @classmethod

@@ -5,12 +5,16 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from onegood._base.models import is_none
+from onegood._base.models import drop_docstring_sections, is_none
 
 
 class Output(BaseModel):
     model_config = ConfigDict(
-        frozen=True, serialize_by_alias=True, validate_by_name=True, defer_build=True
+        frozen=True,
+        serialize_by_alias=True,
+        validate_by_name=True,
+        defer_build=True,
+        json_schema_extra=drop_docstring_sections,
     )
 
     def __repr_args__(self) -> Iterator[tuple[str | None, Any]]:
