@@ -1,26 +1,24 @@
-"""Every `pycon` and `console` example in the manual prints what it shows. `...` is any text."""
+"""The manual's examples succeed and print what they show, and its links lead somewhere.
+
+In what an example shows, `...` stands for any text.
+"""
 
 import doctest
 import os
 import re
 import shutil
-import subprocess
 from pathlib import Path
 
 import pytest
 
 from onegood.client import Client
 from tests.support.clients import nowhere
+from tests.support.manual import LENIENCY, anchors, blocks, broken_links, wrong_shell_examples
 from tests.support.processes import ONEGOOD, required, serving
 from tests.support.receiver import Receiver
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LENIENCY = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-
-
-def blocks(text, language):
-    return re.findall(rf"^```{language}\n(.*?)^```$", text, re.M | re.S)
 
 
 def pages_with(language):
@@ -81,26 +79,67 @@ def test_python_examples(page, text):
 
 
 @pages_with("console")
-def test_shell_examples(text):
+def test_shell_examples(text, monkeypatch):
     required("curl")
-    steps = re.findall(
-        r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", "".join(blocks(text, "console")), re.M
-    )
-    script = "\nprintf '\\0'\n".join(command for command, _ in steps)
-    path = f"{Path(ONEGOOD).parent}{os.pathsep}{os.environ['PATH']}"
-    done = subprocess.run(
-        ["sh", "-c", script],
-        env=os.environ | {"PATH": path},
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        text=True,
-    )
-    for (command, shown), output in zip(steps, done.stdout.split("\0"), strict=True):
-        is_as_shown = doctest.OutputChecker().check_output(shown, output, LENIENCY)
-        assert is_as_shown, f"$ {command}\n{output}\nThe page's stderr:\n{done.stderr}"
+    monkeypatch.setenv("PATH", str(Path(ONEGOOD).parent), prepend=os.pathsep)
+    faults = wrong_shell_examples(text)
+    assert not faults, "\n".join(faults)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target in re.findall(r"\]\((?!https:)([^)#]*)", page.read_text("utf-8")):
-        assert (page.parent / target).exists()
+    assert broken_links(page) == []
+
+
+# The tests below plant faults, to show that the checks above can fail.
+
+
+def test_anchors_are_made_as_on_github():
+    page = [
+        "# Preview, then apply",
+        "## `verify_log` & [the audit](log.md) ##",
+        "### Chloé's x-ray (2.1)",
+        "## Files",
+        "```sh\n# a comment\n```",
+        "## Files",
+        "#hashtag",
+    ]
+    assert anchors("\n".join(page)) == {
+        "preview-then-apply",
+        "verify_log--the-audit",
+        "chloés-x-ray-21",
+        "files",
+        "files-1",
+    }
+
+
+def test_a_link_to_a_missing_file_or_heading_is_found(tmp_path):
+    sound = ["#here", "other.md", "other.md#there", ".", "https://example.org/#anything"]
+    broken = ["#there", "#Here", "other.md#here", "other.md#there-1", "gone.md", "gone.md#there"]
+    (tmp_path / "other.md").write_text("# There\n")
+    page = tmp_path / "page.md"
+    page.write_text("# Here\n" + " ".join(f"[a link]({link})" for link in sound + broken))
+    assert broken_links(page) == broken
+
+
+@pytest.mark.parametrize(
+    ("command", "fault"),
+    [
+        ("echo no", "prints\nno"),
+        ("sh -c 'echo yes; exit 3'", "exits with status 3"),
+        ("sh -c 'echo yes; exit 3' | cat", "exits with status 3"),
+        ("false; echo yes", "exits with status 1"),
+        ("echo yes && false && true", "exits with status 1"),
+        ('echo "yes$(false)" | cat', "exits with status 1"),
+        ("echo yes; exit", "ends the shell"),
+    ],
+)
+def test_a_wrong_command_in_the_middle_of_a_block_is_found(command, fault):
+    (found,) = wrong_shell_examples(f"```console\n$ true\n$ {command}\nyes\n$ true\n```")
+    assert found.startswith(f"$ {command}\n{fault}")
+
+
+@pytest.mark.parametrize("status", [0, 1, 2])
+def test_an_example_that_is_meant_to_fail_must_fail_as_shown(status):
+    example = f"""$ sh -c 'exit {status}' || echo "exit status $?"\nexit status 2\n"""
+    assert bool(wrong_shell_examples(f"```console\n{example}```")) == (status != 2)
