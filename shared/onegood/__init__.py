@@ -1,6 +1,10 @@
 """Weighted fair allocation of indivisible goods, kept exactly optimal while goods arrive.
 
-The names below are the library's public surface. Modules that begin with `_` are private.
+`solve` finds an allocation once, and an `Instance` keeps one optimal through updates. `verify`,
+`verify_log` and `fairness` check a result. `onegood.client` talks to a running service.
+
+The names below are the library's public surface, and the packages that begin with `_` are private.
+`docs/architecture.md` says where each part of the paper is in them.
 """
 
 from onegood._base.errors import InvalidInput
@@ -8,7 +12,8 @@ from onegood._base.version import __version__ as __version__
 from onegood._checks.fairness import fairness
 from onegood._checks.verify import verify
 from onegood._live.audit import verify_log
-from onegood._live.instance import Instance, solve
+from onegood._live.instance import Instance
+from onegood._live.once import solve
 from onegood._model.findings import Explanation, Fairness, Verdict
 from onegood._model.problem import Problem
 from onegood._model.results import AgentResult, Change, Entry, Move, Result

@@ -1,15 +1,17 @@
-"""Keeping the cyclic garbage collector out of bulk work."""
+"""Keeps Python's cyclic garbage collector from slowing down work on a large problem."""
 
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_MANY = 50_000  # new objects
-
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Building millions of long-lived objects triggers collections that have nothing to free."""
+    """Turns the collector off inside the block, and then leaves it as it was.
+
+    Building millions of objects that all stay alive would set off one collection after another,
+    each with nothing to free. The process is our caller's, so nothing else about it is changed.
+    """
     if not gc.isenabled():  # only a thread that will turn it on again may turn it off
         yield
         return
@@ -17,8 +19,4 @@ def collector_paused() -> Iterator[None]:
     try:
         yield
     finally:
-        if gc.get_count()[0] > _MANY and not gc.get_freeze_count():
-            # Straight to the oldest generation, or each younger one would walk them all in turn.
-            gc.freeze()
-            gc.unfreeze()
         gc.enable()

@@ -17,7 +17,7 @@ from onegood._base.holdings import Holder, Member
 from onegood._base.json import Json
 from onegood._checks.given import Broken, GivenAllocation, GivenResult
 from onegood._model.findings import Verdict
-from onegood._model.moves import move
+from onegood._model.moves import move_of
 from onegood._model.problem import Problem
 from onegood._model.results import Result
 from onegood._rules.base import Rule, Strength
@@ -122,7 +122,7 @@ class _Search:
         good: str | None = last
         while good is not None:
             agent, given, swap = self._links[good]
-            moves.append(move(good, giver, holder(agent, swap.receiver)))
+            moves.append(move_of(good, giver, holder(agent, swap.receiver)))
             giver, good = holder(agent, swap.giver), given
         gainer = quote(self._standings[claim[1]].agent.id)
         if not (beaten and loser):

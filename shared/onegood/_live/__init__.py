@@ -1,1 +1,10 @@
-"""The ways in: `solve`, `Instance`, explanations, and the replay of a log."""
+"""Joins the solver to the log. The library's callers and the workers both come in here.
+
+once          `solve`, which finds an allocation once and keeps nothing
+instance      `Instance`, which keeps an allocation optimal and its log in memory
+solver        `LiveSolver`, which turns an update into an entry, for `Instance` and the workers
+size_guard    refuses an update that would take an instance over the service's limits
+explanation   says why an agent does not have one more good
+replay        rebuilds an instance from a log that may have been altered, and checks each step
+audit         `verify_log`, which reports on such a replay
+"""

@@ -1,4 +1,4 @@
-"""Why an agent does not have one more good, as data and as a sentence."""
+"""Says why an agent does not have one more good, as data and as a sentence."""
 
 import math
 from fractions import Fraction
@@ -8,35 +8,37 @@ from onegood._base.holdings import Holdings
 from onegood._base.json import Json
 from onegood._base.numbers import spell
 from onegood._model.edited_problem import EditedProblem
-from onegood._model.moves import move
+from onegood._model.moves import move_of
 from onegood._model.problem import Agent
-from onegood._model.report import share_of
+from onegood._model.report import agent_result_of
 from onegood._rules.base import Rule, Strength, log
 from onegood._solver.rival import Rival
 from onegood._valuations.matroid import AvailableGoods
 
-_LARGEST_EXPONENT = 700  # of e, within a float
+_LARGEST_EXPONENT = 700  # e to a much higher power is too large for a float
 _MOST_LIMITS_SAID = 3
 
 
 def explanation_of(edited: EditedProblem, name: str, rival: Rival | None) -> Json:
-    """The JSON form of an `Explanation`."""
-    agent, available, allocation = (
-        edited.agent(name),
-        AvailableGoods(edited.goods),
-        edited.allocation,
-    )
-    share = share_of(agent, allocation, available.place)
+    """Returns the JSON form of an `Explanation` for the agent `name`.
+
+    `rival` is the engine's answer: the agent that would lose least if this one had one more good.
+    The reason is the first of these that holds. A rival's claim is as good or better. Locks keep
+    what the agent could use from it. Its own limits allow no more. It wants nothing else.
+    """
+    agent, allocation = edited.agent(name), edited.allocation
+    available = AvailableGoods(edited.goods)
+    share = agent_result_of(agent, allocation, available.place)
     matroid, holdings = agent.valuation.matroid_over(available), allocation.holdings(name)
 
-    def addable(locks: Holdings) -> list[str]:
+    def usable(locks: Holdings) -> list[str]:
+        """Returns the goods of which the agent could use one more, and does not have every copy."""
         goods = matroid.addable_to_holdings(holdings, locks, available.copies.keys())
-        return sorted(goods, key=available.place.__getitem__)
+        in_order = sorted(goods, key=available.place.__getitem__)
+        return [good for good in in_order if available.copies[good] > share["bundle"].get(good, 0)]
 
-    def not_all_own(goods: list[str]) -> list[str]:
-        return [good for good in goods if available.copies[good] > share["bundle"].get(good, 0)]
-
-    taken = not_all_own(addable(edited.locks(name)))
+    # The allocation is optimal, so no copy of these is free: all of them are taken by others.
+    taken = usable(edited.locks(name))
     limits = matroid.binding_limits(holdings)
     has = f"{quote(name)} has {counted(share['utility'], 'good')}"
     facts = {"agent": share.pop("id"), **share, "limits": limits, "taken": taken}
@@ -44,12 +46,13 @@ def explanation_of(edited: EditedProblem, name: str, rival: Rival | None) -> Jso
 
     if rival:
         own = Strength(edited.rule, agent.weight, share["utility"])
+        # The rival's claim is that to the last good it has, so it counts one good fewer.
         other = edited.agents[rival.agent].weight, allocation.utilities[rival.agent] - 1
         against = Strength(edited.rule, *other)
         facts |= {
             "claim": _claim(edited.rule, name, own),
             "rival": _claim(edited.rule, rival.agent, against),
-            "exchange": [move(*handover) for handover in rival.handovers],
+            "exchange": [move_of(*handover) for handover in rival.handovers],
         }
         reason = "tie" if own == against else "outclaimed"
         said = f"{has} and could use {_any_of(taken)}, but every copy is taken. "
@@ -57,7 +60,7 @@ def explanation_of(edited: EditedProblem, name: str, rival: Rival | None) -> Jso
     elif taken:
         reason = "locked"
         said = f"{has} and could use {_any_of(taken)}, but locks keep every copy where it is."
-    elif edited.locks(name) and (barred := not_all_own(addable({}))):
+    elif edited.locks(name) and (barred := usable({})):
         reason = "locked"
         said = f"{has} and could use {_any_of(barred)}, but only by moving a copy that is locked "
         said += "to one of its members."
@@ -75,6 +78,7 @@ def explanation_of(edited: EditedProblem, name: str, rival: Rival | None) -> Jso
 
 
 def _contest(rule: Rule, name: str, own: Strength, rival: Rival, against: Strength) -> str:
+    """Returns the sentences that set the agent's claim against its rival's."""
     agent, other, swaps = quote(name), quote(rival.agent), len(rival.handovers)
     how = f", through a chain of {swaps} swaps," if swaps > 1 else ""
     verdict = "equals" if own == against else "comes before"
@@ -87,7 +91,7 @@ def _contest(rule: Rule, name: str, own: Strength, rival: Rival, against: Streng
 
 
 def _absent(edited: EditedProblem, agent: Agent) -> list[str]:
-    """The goods that it names, and that are not there or have no copies."""
+    """Returns the goods that the agent names, and that are not there or have no copies."""
     named = {good: None for ids, _ in agent.valuation.selections() for good in ids}
     return [good for good in named if good not in edited.goods or not edited.goods[good].copies]
 
@@ -106,5 +110,6 @@ def _claim(rule: Rule, agent: str, claim: Strength) -> Json:
 
 
 def _rounded(rule: Rule, weight: Fraction, held: int) -> float | None:
+    """Returns a claim to six digits, for people to read. The solver never compares these."""
     exponent = log(weight) + rule.log_gain(held)
     return float(f"{math.exp(exponent):.6g}") if exponent < _LARGEST_EXPONENT else None

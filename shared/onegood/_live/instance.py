@@ -1,71 +1,141 @@
-"""The library's two ways in: `solve` once, or keep an `Instance` optimal as things change."""
+"""`Instance`, the library's live allocation. It is a `LiveSolver` with its log kept in memory."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Iterable, Mapping
 from numbers import Integral
-from typing import Any
+from typing import Any, Self
 
 from onegood._base.collector import collector_paused
 from onegood._base.errors import InvalidInput
 from onegood._base.json import dumps
 from onegood._base.messages import describe
 from onegood._base.models import Model
+from onegood._live.replay import FaultyLog, judge, replay
 from onegood._live.solver import LiveSolver
+from onegood._log.entries import names_a_function
 from onegood._log.ledger import Ledger
 from onegood._model.findings import Explanation
 from onegood._model.problem import Problem
-from onegood._model.report import result_of
 from onegood._model.results import Entry, Result
-from onegood._solver.engine import Engine
-from onegood._solver.state import Progress, ignore_progress
+from onegood._solver.state import ignore_progress
 from onegood._updates import Update, parse_update
 
-
-def solve(
-    problem: Problem | Mapping[str, Any], *, progress: Callable[[float], object] | None = None
-) -> Result:
-    """The allocation that the rule R_f^tie of Suksompong and Teh prescribes.
-
-    Of the allocations that keep the locks, it maximises the weighted welfare exactly, and equal
-    claims go to the earlier agent. The same problem always gives the same bundles. `progress` is
-    called with the fraction done, up to 1; whatever it raises stops the solve and reaches the
-    caller.
-    """
-    progress = progress or ignore_progress
-    with collector_paused():
-        result = _solve(Problem.model_validate(problem), progress)
-    progress(1.0)
-    return result
-
-
-def _solve(problem: Problem, progress: Progress) -> Result:
-    """A call of its own, so that the engine is freed before the collector could walk through it."""
-    engine = Engine(problem, progress)
-    engine.solve(progress)
-    return Result.model_validate(result_of(problem, engine.allocation()))
+# Pickles are stored data, which every later release must open. Raise this if their fields change.
+_PICKLE_FORMAT = 1
+_OWN_ATTRIBUTES = ("_solver", "_log", "_first", "_updates")
 
 
 class Instance:
     """An allocation that stays optimal under updates, with the log of how it got there.
 
     After every update its utilities are those of `solve(instance.problem())`, but no update solves
-    again. It is not safe to use from two threads at once.
+    again. An arriving copy is handed out by AddOneGood, the paper's Algorithm 2.
+
+    To go on in another process, pickle it, or save its entries for `resume`. It is not safe to use
+    from two threads at once.
+
+    Args:
+        problem: The rule, the goods and the agents to start from, as a `Problem` or as plain data.
+
+    Raises:
+        InvalidInput: `solve` would refuse the problem.
+
+    Example:
+        Ana takes one course, and Ben wants only logic. When robotics arrives, Ana takes it and
+        passes logic on. The examples of the methods go on from this one.
+
+        >>> import onegood
+        >>> either = {"kind": "approval", "wants": ["logic", "robotics"], "limit": 1}
+        >>> live = onegood.Instance({
+        ...     "goods": [{"id": "logic"}],
+        ...     "agents": [
+        ...         {"id": "ana", "valuation": either},
+        ...         {"id": "ben", "valuation": {"kind": "approval", "wants": ["logic"]}},
+        ...     ],
+        ... })
+        >>> for move in live.apply({"type": "add_good", "good": {"id": "robotics"}}).moves:
+        ...     print(move.good, "from", move.from_, "to", move.to)
+        robotics from None to ana
+        logic from ana to ben
     """
 
+    __module__ = "onegood"  # pickles hold this name, so they outlive any move of this file
+
+    _solver: LiveSolver
+    _log: list[str]  # each entry as JSON text, which takes far less memory than its objects
+    # The first problem, and the update of each later entry, as they were validated. JSON cannot
+    # hold a Python function, so only these have it. `None` says to read the entry instead.
+    _first: Problem | None
+    _updates: list[Update | None]
+
     def __init__(self, problem: Problem | Mapping[str, Any]) -> None:
-        self._first = Problem.model_validate(_as_data(problem))
-        self._solver, entry = LiveSolver.create(self._first, ignore_progress)
-        self._solver.engine(ignore_progress)
-        self._log = [dumps(entry)]
-        self._updates: list[Update] = []  # which JSON cannot hold where they have Python functions
+        with collector_paused():
+            self._first = Problem.model_validate(_as_data(problem))
+            self._solver, entry = LiveSolver.create(self._first, ignore_progress)
+            self._solver.engine(ignore_progress)  # now, so that the first update is quick too
+            self._log, self._updates = [dumps(entry)], []
+
+    @classmethod
+    def resume(cls, entries: Iterable[Entry | Mapping[str, Any]]) -> Self:
+        """Returns the instance that a log describes, ready for more updates.
+
+        It has the same bundles and past versions as the instance that wrote the log, and makes the
+        same moves as that one would. Its next entry continues the chain of hashes. Each entry is
+        checked as `verify_log` checks it, which takes a little longer than making it did.
+
+        Args:
+            entries: All the entries from the first on, each as an `Entry` or as its JSON data. They
+                may come from `entries()` or from the service.
+
+        Raises:
+            InvalidInput: An entry is malformed, missing or altered, or leads to an allocation that
+                is not the rule's. Or the log names a Python function, which only a pickle can keep.
+
+        Example:
+            >>> saved = [entry.model_dump(mode="json") for entry in live.entries()]
+            >>> again = onegood.Instance.resume(saved)
+            >>> again.result() == live.result()
+            True
+            >>> again.apply({"type": "add_copies", "good": "logic"}).seq
+            3
+            >>> onegood.verify_log(again.entries()).ok
+            True
+        """
+        self = cls.__new__(cls)
+        self._log = []
+        if_function = "the instance cannot be resumed from its log. Pickle the instance instead."
+        with collector_paused():
+            for solver, entry in replay(entries, if_function):
+                self._solver = solver
+                self._log.append(dumps(entry))
+            self._first, self._updates = None, [None] * (self.version - 1)
+            self._solver.engine(ignore_progress)
+        return self
 
     @property
     def version(self) -> int:
-        """The `seq` of the last entry."""
+        """The `seq` of the last entry. It starts at 1, and each update adds 1.
+
+        Example:
+            >>> live.version
+            2
+        """
         return len(self._log)
 
     def apply(self, update: Mapping[str, Any]) -> Entry:
-        """Applies an update whole and returns its entry, or raises `InvalidInput` and does not."""
+        """Applies an update whole, and returns its entry, which lists every copy that moved.
+
+        Args:
+            update: Plain data with a `type`, such as `add_good`, `add_copies` or `remove_agent`.
+
+        Raises:
+            InvalidInput: The update is malformed, or does not fit the problem as it stands. The
+                instance is then unchanged, and its log has no new entry.
+
+        Example:
+            >>> live.apply({"type": "remove_good", "good": "robotics"}).changes
+            [Change(agent='ben', before=1, after=0)]
+        """
         parsed = parse_update(_as_data(update))
         entry = self._solver.apply(parsed, ignore_progress)
         self._log.append(dumps(entry))
@@ -73,42 +143,149 @@ class Instance:
         return Entry.model_validate(entry)
 
     def preview(self, update: Mapping[str, Any]) -> Entry:
-        """The entry that `apply` would return now, or its `InvalidInput`. Changes nothing."""
+        """Returns the entry that `apply` would return now, and changes nothing.
+
+        Args:
+            update: The same as for `apply`.
+
+        Raises:
+            InvalidInput: `apply` would refuse the update.
+
+        Example:
+            >>> live.preview({"type": "remove_good", "good": "logic"}).changes
+            [Change(agent='ben', before=1, after=0)]
+            >>> live.version
+            2
+        """
         return Entry.model_validate(self._solver.preview(parse_update(update), ignore_progress))
 
     def explain(self, agent: str) -> Explanation:
-        """Why the agent does not have one more good."""
+        """Says why an agent does not have one more good, as data and in a sentence.
+
+        Args:
+            agent: The agent's id.
+
+        Raises:
+            InvalidInput: There is no such agent.
+
+        Example:
+            >>> live.explain("ben").sentence
+            '"ben" has 1 good, and there is nothing else that it could use.'
+        """
         if not isinstance(agent, str):
             raise InvalidInput(f"agent: must be an id, as text, not {describe(agent)}")
         return Explanation.model_validate(self._solver.explain(agent, ignore_progress))
 
     def result(self, version: int | None = None) -> Result:
-        """The allocation, now or at a past version."""
+        """Returns the allocation.
+
+        Args:
+            version: A past version, which is added up from the first entry. By default, the latest.
+
+        Raises:
+            InvalidInput: There is no such version.
+
+        Example:
+            >>> [agent.bundle for agent in live.result().agents]
+            [{'robotics': 1}, {'logic': 1}]
+            >>> [agent.bundle for agent in live.result(version=1).agents]
+            [{'logic': 1}, {}]
+        """
         with collector_paused():
             return Result.model_validate(self._ledger_at(version).result())
 
     def problem(self, version: int | None = None) -> Problem:
-        """The first problem with every update written into it, up to now or to a past version."""
+        """Returns the first problem with every update written into it.
+
+        Args:
+            version: The version at which to stop. By default, the latest.
+
+        Raises:
+            InvalidInput: There is no such version.
+
+        Example:
+            >>> [good.id for good in live.problem().goods]
+            ['logic', 'robotics']
+        """
         return Problem.model_validate(_as_data(self._ledger_at(version).edited.problem()))
 
     def entries(self, after: int = 0) -> list[Entry]:
-        """The audit log's entries with `seq` above `after`."""
+        """Returns the entries of the audit log, in order.
+
+        Args:
+            after: Only the entries whose `seq` is above this are returned.
+
+        Example:
+            >>> [(entry.seq, entry.update["type"]) for entry in live.entries()]
+            [(1, 'create'), (2, 'add_good')]
+        """
         return [Entry.model_validate_json(entry) for entry in self._log[max(after, 0) :]]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Returns the log and the Python functions that it names, with no private class in them."""
+        inputs = zip(self._log, [self._first, *self._updates], strict=True)
+        with_functions = {
+            seq: _as_data(given)
+            for seq, (entry, given) in enumerate(inputs, 1)
+            if '"function"' in entry and names_a_function(json.loads(entry))  # few need parsing
+        }
+        return {
+            "format": _PICKLE_FORMAT,
+            "entries": list(self._log),
+            "with_functions": with_functions,
+            "attributes": {k: v for k, v in vars(self).items() if k not in _OWN_ATTRIBUTES},
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Adds up the log without solving. A pickle is trusted, so only its hashes are checked."""
+        if state["format"] > _PICKLE_FORMAT:
+            raise InvalidInput("this instance was pickled by a later onegood. Upgrade to load it.")
+        vars(self).update(state["attributes"])
+        self._log, given = list(state["entries"]), state["with_functions"]
+        with collector_paused():
+            self._first = Problem.model_validate(given[1]) if 1 in given else None
+            self._updates = [
+                parse_update(given[seq]) if seq in given else None
+                for seq in range(2, self.version + 1)
+            ]
+            self._solver = LiveSolver(self._add_up(self.version))
+            if given:
+                self._check_functions()
+            self._solver.engine(ignore_progress)
+
+    def _check_functions(self) -> None:
+        # A pickle holds a function by its name, and the code under that name may have changed.
+        try:
+            judge(self._solver.ledger, self.version)
+        except FaultyLog as fault:
+            raise InvalidInput(
+                f"a Python function of this instance has changed since it was pickled: {fault}"
+            ) from None
 
     def _ledger_at(self, version: int | None) -> Ledger:
         if version is None or version == self.version:
             return self._solver.ledger
         if not (isinstance(version, Integral) and 1 <= version < self.version):
             raise InvalidInput(f"version: must be from 1 to {self.version}, not {version!r}")
-        first, *later = map(json.loads, self._log[:version])
-        ledger = Ledger.opened_by(first, self._first)
-        for entry, update in zip(later, self._updates, strict=False):
-            ledger.record(entry, update)
+        return self._add_up(version)
+
+    def _add_up(self, version: int) -> Ledger:
+        """Returns a new ledger that has recorded the entries up to `version`."""
+        entries = map(json.loads, self._log[:version])
+        ledger = Ledger.opened_by(next(entries), self._first)
+        for entry, update in zip(entries, self._updates, strict=False):
+            if update:
+                ledger.record(entry, update)
+            else:
+                ledger.read([entry])
         return ledger
 
 
 def _as_data(value: Any, depth: int = 4) -> Any:
-    """With models taken apart. Validation would keep them, and a caller could edit their dicts."""
+    """Returns `value` with the models in it taken apart into plain data.
+
+    Validation would keep a model as it is, and the caller could then edit the dicts inside it.
+    """
     if isinstance(value, Model):
         return value.model_dump(exclude_unset=True)
     if depth > 1 and type(value) is dict:

@@ -1,69 +1,67 @@
-"""A ledger with an engine beside it: updates go in, and entries come out."""
+"""Keeps a ledger and an engine in step, so that each update that goes in comes out as an entry.
+
+`apply` takes an arriving good, like any update, through four stages:
+
+1. The update checks that it fits the problem, and a refusal changes nothing.
+2. It has the engine make the steps, such as AddOneGood, which the engine lists in an `UndoLog`.
+3. The net effect of those steps is written as an entry, with its changes, moves and hash.
+4. The ledger records the entry. Only now has the instance changed.
+"""
 
 from collections.abc import Iterable
 
 from onegood._base.collector import collector_paused
 from onegood._base.errors import InvalidInput
-from onegood._base.holdings import Holder
 from onegood._base.json import Json
 from onegood._limits import UNLIMITED, Limits
-from onegood._limits.problem_size import Overcounted, ProblemSize
+from onegood._limits.problem_size import ProblemSize
 from onegood._live.explanation import explanation_of
-from onegood._log.entries import Head, applied, creation
-from onegood._log.ledger import BrokenChain, Ledger
-from onegood._model.moves import changes_of, move, moves_of
+from onegood._live.size_guard import SizeGuard
+from onegood._log.entries import Head, applied, first_entry
+from onegood._log.ledger import BrokenChain, Ledger, NewLocks
+from onegood._model.moves import changes_of, moves_of
 from onegood._model.problem import Problem
 from onegood._solver.engine import Engine
 from onegood._solver.state import Progress
 from onegood._solver.undo_log import UndoLog
 from onegood._updates import Update, parse_update
-from onegood._updates.base import require
-from onegood._updates.difference import Difference
+from onegood._updates.base import require_known
 
-_COST_OF_UNDOING = 3  # of a held good, against loading an agent or a good
+# Giving an agent back one of its goods costs about this many times the loading of an agent.
+_COST_OF_UNDOING = 3
 
 
 class LiveSolver:
-    """The ledger is the truth. The engine is rebuilt from it when needed, without solving.
+    """One instance's ledger, which is its true state, with an engine that works out its moves.
 
-    So is the census, which only a caller with limits needs. What is stored is never limited.
+    The engine can always be built again from the ledger, without solving. So each method takes the
+    engine out of `_engine` while it works, and puts it back only when the two agree again. Whatever
+    is raised in between, no engine is left halfway through a step.
     """
 
-    def __init__(
-        self, ledger: Ledger, engine: Engine | None = None, problem_size: ProblemSize | None = None
-    ) -> None:
+    def __init__(self, ledger: Ledger, size: ProblemSize | None = None) -> None:
         self.ledger = ledger
-        self._engine = engine
-        self._problem_size = problem_size
+        self._guard = SizeGuard(ledger.edited, size)
+        self._engine: Engine | None = None
 
     @classmethod
     def create(
         cls, problem: Problem, progress: Progress, limits: Limits = UNLIMITED
     ) -> tuple["LiveSolver", Json]:
-        """Solves `problem`. The entry is the log's first."""
-        problem_size = limits.check_problem(problem)
+        """Solves `problem`, and returns its solver and the first entry of its log."""
+        size = limits.check_problem(problem)
         with collector_paused():
             engine = Engine(problem, progress)
             engine.solve(progress)
             allocation = engine.allocation()
-            changes = [
-                {"agent": agent, "before": 0, "after": utility}
-                for agent, utility in allocation.utilities.items()
-                if utility
-            ]
-            moves = [
-                move(good, None, Holder(agent, member), copies)
-                for agent in allocation.bundles
-                for (good, member), copies in allocation.holdings(agent).items()
-            ]
-            entry = applied(Head(), creation(problem), changes, moves, None)
-            ledger = Ledger(problem, allocation, Head())
-            for agent, copies in ledger.seal(entry).items():
-                engine.lock(agent, copies)
-            return cls(ledger, engine, problem_size), entry
+            entry = first_entry(problem, allocation)
+            # The entry's moves are in `allocation` already, so sealing it is all that is left.
+            solver = cls(Ledger(problem, allocation, Head()), size)
+            solver._put_back(engine, solver.ledger.seal(entry))
+            return solver, entry
 
     def engine(self, progress: Progress) -> Engine:
-        """The engine, ready for an update."""
+        """Returns the engine, ready for an update. If need be, it is built from the ledger."""
         if self._engine is None or self._engine.has_too_many_dead_nodes():
             self._engine, edited = None, self.ledger.edited
             with collector_paused():
@@ -78,37 +76,26 @@ class LiveSolver:
         return self._engine
 
     def problem_size(self) -> ProblemSize:
-        """Counted afresh only after loading. Ask for it then, or the next update waits for it."""
-        if self._problem_size is None:
-            with collector_paused():
-                self._problem_size = ProblemSize(self.ledger.edited.problem(), UNLIMITED)
-        return self._problem_size
+        """Returns the problem's size. Ask after loading, or the next update must count it."""
+        return self._guard.size()
 
     def apply(self, update: Update, progress: Progress, limits: Limits = UNLIMITED) -> Json:
-        """Applies the update whole. If anything is raised, nothing has changed."""
-        change = self._admit(update, limits)
-        engine, undo_log, entry = self._perform(update, progress, None)
-        self._record(engine, undo_log, entry, update, change)
+        """Applies the update whole, and returns its entry. If it raises, nothing has changed."""
+        difference = self._guard.check(update, limits)  # first, so that a refusal costs little
+        engine, _, entry = self._perform(update, progress, None)
+        self._guard.count(update, difference)
+        self._put_back(engine, self.ledger.record(entry, update))
         return entry
 
-    def repeat(self, entry: Json, update: Update, progress: Progress) -> bool:
-        """Applies another's entry if it is just what this solver would have made.
-
-        An entry's moves depend only on the state before it, so the same release always agrees.
-        """
-        engine, undo_log, own = self._perform(update, progress, entry["time"])
-        if agrees := bool(own["hash"] == entry["hash"]):
-            self._record(engine, undo_log, own, update)
-        return agrees
-
     def preview(self, update: Update, progress: Progress, limits: Limits = UNLIMITED) -> Json:
-        """The entry that `apply` would make now."""
-        self._admit(update, limits)
+        """Returns the entry that `apply` would make now, and leaves the instance as it is."""
+        self._guard.check(update, limits)
         engine, undo_log, entry = self._perform(update, progress, None)
         edited = self.ledger.edited
         touched = undo_log.touched_agents() & edited.agents.keys()
         held = sum(len(edited.allocation.holdings(agent)) for agent in touched)
-        # Otherwise it is quicker to build the engine again, when it is next needed.
+        # After a wide change it is quicker to drop the engine, and build one when it is next
+        # needed.
         if not undo_log.changed_rule and held * _COST_OF_UNDOING < self.ledger.size():
             agents = {name: (edited.agent(name), edited.unlocked(name)) for name in sorted(touched)}
             engine.undo(undo_log, edited.goods, agents)
@@ -116,17 +103,30 @@ class LiveSolver:
         return entry
 
     def explain(self, agent: str, progress: Progress) -> Json:
-        require("agent", agent, self.ledger.edited.agents)
+        """Returns the JSON form of the `Explanation` of why `agent` does not have one more good."""
+        require_known("agent", agent, self.ledger.edited.agents)
         engine, self._engine = self.engine(progress), None
         rival = engine.rival(agent)
         self._engine = engine
         version = self.ledger.head.version
         return {**explanation_of(self.ledger.edited, agent, rival), "version": version}
 
+    def repeat(self, entry: Json, update: Update, progress: Progress) -> bool:
+        """Applies the update of an entry that was made elsewhere, if the same entry comes out.
+
+        Returns whether it did. An entry's moves depend only on the problem and the allocation
+        before it, so two solvers of the same release always agree.
+        """
+        engine, _, own = self._perform(update, progress, entry["time"])
+        if agrees := bool(own["hash"] == entry["hash"]):
+            self._guard.count(update, None)
+            self._put_back(engine, self.ledger.record(own, update))
+        return agrees
+
     def follow(self, entries: Iterable[Json], progress: Progress) -> None:
         """Catches up with entries that another process made, or raises `BrokenChain`.
 
-        Repeating each step keeps the prices current, which copying its moves would not.
+        It repeats each update, since only copying the moves would leave the prices out of date.
         """
         for entry in entries:
             if entry["status"] == "rejected":
@@ -139,40 +139,13 @@ class LiveSolver:
             if not agrees:
                 raise BrokenChain(f"entry {entry['seq']} came out differently")
 
-    def _admit(self, update: Update, limits: Limits) -> Difference | None:
-        """Raises `OverLimit` before the engine is touched, so that a refusal costs little."""
-        if limits is UNLIMITED:
-            return None
-        limits.check_update(update)
-        problem_size, change = self.problem_size(), update.difference(self.ledger.edited)
-        try:
-            problem_size.check(change, limits)
-        except Overcounted:
-            self._problem_size = None
-            self.problem_size().check(change, limits)
-        return change
-
-    def _record(
-        self,
-        engine: Engine,
-        undo_log: UndoLog,
-        entry: Json,
-        update: Update,
-        change: Difference | None = None,
-    ) -> None:
-        problem_size, self._problem_size = self._problem_size, None
-        if problem_size:
-            problem_size.add(change or update.difference(self.ledger.edited))
-        locks = self.ledger.record(entry, update)
-        self._problem_size = problem_size
-        for agent, copies in locks.items():
-            engine.lock(agent, copies)
-        self._engine = engine
-
     def _perform(
         self, update: Update, progress: Progress, time: str | None
     ) -> tuple[Engine, UndoLog, Json]:
-        """The caller puts the engine back once it agrees with the ledger again."""
+        """Checks the update, makes its steps in the engine, and writes their entry.
+
+        The engine is then ahead of the ledger, so it is handed to the caller and no longer kept.
+        """
         edited = self.ledger.edited
         update.check(edited)
         engine = self.engine(progress)
@@ -184,3 +157,9 @@ class LiveSolver:
         moves = list(moves_of(undo_log.transfers))
         entry = applied(self.ledger.head, update.as_given(), changes, moves, time)
         return engine, undo_log, entry
+
+    def _put_back(self, engine: Engine, locks: NewLocks) -> None:
+        """Keeps the engine again, once it has the locks with which the ledger ended the entry."""
+        for agent, copies in locks.items():
+            engine.lock(agent, copies)
+        self._engine = engine

@@ -1,1 +1,6 @@
-"""The audit log: its entries, and the ledger that adds them up."""
+"""The audit log, which is the only record of an instance.
+
+entries   makes entries, each of which holds one update with its moves, and chains them by hash
+ledger    adds entries up to a problem and an allocation, without solving
+trace     retells a problem as arrivals, so that its log shows each step of Algorithm 1
+"""

@@ -1,53 +1,95 @@
-"""Makes the audit log's entries, in their JSON form, and chains them by hash."""
+"""Makes the audit log's entries, in their JSON form, and chains them by hash.
+
+An entry's hash covers the hash before it and all the entry's other fields. So the last hash vouches
+for the whole log, and stored logs depend on these fields staying exactly as they are.
+"""
 
 import hashlib
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import NamedTuple
 
+from onegood._base.holdings import Holder
 from onegood._base.json import Json, canonical
+from onegood._model.allocation import Allocation
+from onegood._model.moves import move_of
 from onegood._model.problem import Problem
 
 
 class Head(NamedTuple):
-    """Where a log ends."""
+    """The `seq` and the hash of a log's last entry. `Head()` is that of an empty log."""
 
     version: int = 0
     hash: str = ""
 
     @classmethod
     def after(cls, entry: Json) -> "Head":
+        """Returns the head of a log that ends with `entry`."""
         return cls(entry["seq"], entry["hash"])
 
 
 def now() -> str:
+    """Returns the present time as an entry has it, such as `2026-03-01T09:30:00.250Z`."""
     return datetime.now(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
 def creation(problem: Problem) -> Json:
-    """The update of a log's first entry."""
+    """Returns the update of a log's first entry, which holds the whole problem."""
     return {"type": "create", "problem": problem.as_given()}
+
+
+def first_entry(problem: Problem, allocation: Allocation) -> Json:
+    """Returns the entry that opens a log. Every copy in `allocation` moves to its holder."""
+    changes = [
+        {"agent": agent, "before": 0, "after": utility}
+        for agent, utility in allocation.utilities.items()
+        if utility
+    ]
+    moves = [
+        move_of(good, None, Holder(agent, member), copies)
+        for agent in allocation.bundles
+        for (good, member), copies in allocation.holdings(agent).items()
+    ]
+    return applied(Head(), creation(problem), changes, moves, None)
 
 
 def applied(
     head: Head, update: Json, changes: Sequence[Json], moves: Sequence[Json], time: str | None
 ) -> Json:
+    """Returns the entry after `head` for an update that took effect, at `time` or else now."""
     body = {"status": "applied", "update": update, "changes": changes, "moves": moves}
-    return _sealed(head, time, body)
+    return _chained(head, time, body)
 
 
 def rejected(head: Head, update: Json, error: str) -> Json:
+    """Returns the entry after `head` for an update that the service accepted but cannot apply."""
     body = {"status": "rejected", "update": update, "changes": [], "moves": [], "error": error}
-    return _sealed(head, None, body)
+    return _chained(head, None, body)
 
 
 def follows(head: Head, entry: Json) -> bool:
-    """Whether `entry` is, unaltered, the next after `head`."""
+    """Returns whether `entry` is the next one after `head`, and is unaltered."""
     body = {field: value for field, value in entry.items() if field != "hash"}
     return Head.after(entry) == (head.version + 1, _digest(head, body))
 
 
-def _sealed(head: Head, time: str | None, body: Json) -> Json:
+def names_a_function(entry: Json) -> bool:
+    """Returns whether a rule or a valuation in the entry's update is a Python function.
+
+    The entry then has only the function's name, so the update cannot be read back from it.
+    """
+    return _has_function(entry["update"])
+
+
+def _has_function(data: object) -> bool:
+    if isinstance(data, dict):
+        is_one = "function" in (data.get("kind"), data.get("name")) and "function" in data
+        parts = ("problem", "agents", "agent", "valuation", "rule")
+        return is_one or any(_has_function(data.get(part)) for part in parts)
+    return isinstance(data, list) and any(map(_has_function, data))
+
+
+def _chained(head: Head, time: str | None, body: Json) -> Json:
     entry = {"seq": head.version + 1, "time": time or now(), **body}
     return {**entry, "hash": _digest(head, entry)}
 

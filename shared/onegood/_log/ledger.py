@@ -11,8 +11,9 @@ from onegood._model.problem import Problem
 from onegood._model.report import result_of
 from onegood._updates import Update, parse_update
 
-_OVERHEAD = 100
+_SIZE_OF_EMPTY = 100  # even an empty instance costs about as much to load as this many agents
 
+# The copies that `lock_on_assign` locked at the end of an entry, for each agent.
 NewLocks = dict[str, Holdings]
 
 
@@ -21,6 +22,12 @@ class BrokenChain(Exception):
 
 
 class Ledger:
+    """An instance's problem and allocation, as they are after the entry at `head`.
+
+    Recording an entry edits the problem by its update, and then makes its moves. So the API can
+    read any version of an instance from its log, and every process gets the same bundles.
+    """
+
     def __init__(self, problem: Problem, allocation: Allocation, head: Head) -> None:
         self.edited = EditedProblem(problem, allocation)
         self.allocation = allocation
@@ -28,7 +35,10 @@ class Ledger:
 
     @classmethod
     def opened_by(cls, entry: Json, problem: Problem | None = None) -> "Ledger":
-        """The state after a log's first entry. `problem`, if it is at hand, is the entry's."""
+        """Returns the ledger after a log's first entry.
+
+        A caller that has the entry's `problem` at hand passes it, which saves validating it again.
+        """
         _require_next(Head(), entry)
         problem = problem or Problem.model_validate(entry["update"]["problem"])
         ledger = cls(problem, Allocation({}, {}), Head())
@@ -37,21 +47,27 @@ class Ledger:
 
     @classmethod
     def restored(cls, snapshot: Json, head: Head) -> "Ledger":
+        """Returns the ledger from which `snapshot` was taken when its log ended at `head`."""
         allocation = Allocation(snapshot["bundles"], snapshot.get("members", {}))
         return cls(Problem.model_validate(snapshot["problem"]), allocation, head)
 
     def snapshot(self) -> Json:
+        """Returns the problem and the allocation as JSON, from which a reader can carry on."""
         problem, allocation = self.edited.problem().as_given(), self.allocation
         return {"problem": problem, "bundles": allocation.bundles, "members": allocation.members}
 
     def read(self, entries: Iterable[Json]) -> None:
-        """Adds stored entries, checking that each follows the last."""
+        """Records stored entries, or raises `BrokenChain` at one that does not follow the last."""
         for entry in entries:
             _require_next(self.head, entry)
             was_applied = entry["status"] == "applied"
             self.record(entry, parse_update(entry["update"]) if was_applied else None)
 
     def record(self, entry: Json, update: Update | None) -> NewLocks:
+        """Edits the problem by `update`, makes the moves of its `entry`, and ends with `seal`.
+
+        `update` is `None` for the first entry and for a rejected one, which edit nothing.
+        """
         if update:
             update.edit(self.edited)
         for move in entry["moves"]:
@@ -59,7 +75,11 @@ class Ledger:
         return self.seal(entry)
 
     def seal(self, entry: Json) -> NewLocks:
-        """Ends the recording of an entry whose moves are made."""
+        """Moves the head to an entry whose moves are made, and applies `lock_on_assign`.
+
+        No other code decides what that setting locks. It returns those locks, so that a caller with
+        an engine can lock the same copies there.
+        """
         locks = self._lock_received(entry["moves"]) if self.edited.lock_on_assign else {}
         self.head = Head.after(entry)
         return locks
@@ -71,17 +91,19 @@ class Ledger:
                 good, member = move["good"], move.get("to_member")
                 locked = self.edited.locks(agent).get((good, member), 0)
                 unlocked = self.allocation.held(agent, good, member) - locked
+                # Some may be locked already, as are the copies that a new agent joins with.
                 copies = min(move["copies"], unlocked)
                 self.edited.add_lock(agent, good, member, copies)
                 add_to(new.setdefault(agent, {}), (good, member), copies)
         return new
 
     def size(self) -> int:
-        """About what it costs to load or to keep, counted in agents, members and goods."""
+        """Returns about what it costs to load or to keep, counted in agents, members and goods."""
         members = sum(map(len, self.allocation.members.values()))
-        return _OVERHEAD + len(self.edited.agents) + len(self.edited.goods) + members
+        return _SIZE_OF_EMPTY + len(self.edited.agents) + len(self.edited.goods) + members
 
     def result(self) -> Json:
+        """Returns the JSON form of the `Result` at this version."""
         return {**result_of(self.edited.problem(), self.allocation), "version": self.head.version}
 
 

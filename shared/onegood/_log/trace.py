@@ -9,7 +9,11 @@ from onegood._model.report import result_of
 
 
 class Trace:
-    """Copies that the problem locks are there from the start, and the rest arrive."""
+    """A first problem and the updates that lead from it to a given problem, as in Algorithm 1.
+
+    The first problem has all the agents, and of the goods only the copies that are locked to them.
+    Each update then brings the rest of one good.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
@@ -24,5 +28,5 @@ class Trace:
         ]
 
     def result(self, ledger: Ledger) -> Json:
-        """Once all have arrived, with the goods in the problem's own order."""
+        """Returns the result once all goods have arrived, with them in the problem's own order."""
         return result_of(self._problem, ledger.allocation)

@@ -1,1 +1,10 @@
-"""The shapes of what users send and get back."""
+"""Problems and allocations in the user's own ids: what is sent in, and what comes back.
+
+problem          a rule, goods, and agents with their weights and valuations
+edited_problem   the same, in a form that an update can change quickly
+allocation       who holds what
+moves            an update's effect on that, as the `changes` and `moves` of an entry
+report           an allocation written up as a result, with its warnings
+results          the public models of a result and of an entry
+findings         those of a verdict, a fairness report and an explanation
+"""

@@ -5,11 +5,12 @@ from collections.abc import Iterator, Mapping
 from onegood._base.holdings import Holder
 from onegood._base.json import Json
 
-# For each good, the net copies that each holder gained. `None` is the unallocated pool.
+# For each good, the net copies that each holder gained. `None` stands for the free copies.
 Transfers = dict[str, dict[Holder | None, int]]
 
 
 def changes_of(transfers: Transfers, utilities: Mapping[str, int]) -> list[Json]:
+    """Returns a change for each agent whose utility is no longer that in `utilities`."""
     gains: dict[str, int] = {}
     for net in transfers.values():
         for holder, gain in net.items():
@@ -23,23 +24,30 @@ def changes_of(transfers: Transfers, utilities: Mapping[str, int]) -> list[Json]
 
 
 def moves_of(transfers: Transfers) -> Iterator[Json]:
-    """Pairs each good's givers with its takers. A copy that only passed through makes no move."""
+    """Yields the moves that pair each good's givers with its receivers.
+
+    The transfers are net, so a copy that only passed through an agent makes no move of that
+    agent's.
+    """
     for good, net in transfers.items():
-        takers = [(taker, copies) for taker, copies in reversed(net.items()) if copies > 0]
+        # A stack with the earliest on top. A good's gains and losses add up to 0, so it lasts.
+        receivers = [(holder, copies) for holder, copies in reversed(net.items()) if copies > 0]
         for giver, balance in net.items():
             while balance < 0:
-                taker, wanted = takers.pop()
+                receiver, wanted = receivers.pop()
                 copies = min(wanted, -balance)
-                yield move(good, giver, taker, copies)
+                yield move_of(good, giver, receiver, copies)
                 balance += copies
                 if wanted > copies:
-                    takers.append((taker, wanted - copies))
+                    receivers.append((receiver, wanted - copies))
 
 
-def move(good: str, giver: Holder | None, taker: Holder | None, copies: int = 1) -> Json:
-    move = {"good": good, "from": giver and giver[0], "to": taker and taker[0], "copies": copies}
+def move_of(good: str, giver: Holder | None, receiver: Holder | None, copies: int = 1) -> Json:
+    """Returns the JSON form of a `Move`."""
+    source, target = giver and giver.agent, receiver and receiver.agent
+    move = {"good": good, "from": source, "to": target, "copies": copies}
     if giver and giver.member:
         move["from_member"] = giver.member
-    if taker and taker.member:
-        move["to_member"] = taker.member
+    if receiver and receiver.member:
+        move["to_member"] = receiver.member
     return move

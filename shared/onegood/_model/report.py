@@ -1,4 +1,4 @@
-"""Writes bundles up as a result."""
+"""Writes an allocation up as a result, with warnings about ids and tags that no good has."""
 
 from collections.abc import Iterator, Mapping
 from functools import cache
@@ -10,10 +10,10 @@ from onegood._model.problem import Agent, Problem
 
 
 def result_of(problem: Problem, allocation: Allocation) -> Json:
-    """The JSON form of a `Result`, with goods, agents and members in the problem's order."""
+    """Returns the JSON form of a `Result`, with everything in the problem's order."""
     left = {good.id: good.copies for good in problem.goods}
     place = {good: place for place, good in enumerate(left)}
-    agents = [share_of(agent, allocation, place) for agent in problem.agents]
+    agents = [agent_result_of(agent, allocation, place) for agent in problem.agents]
     for agent in agents:
         for good, copies in agent["bundle"].items():
             left[good] -= copies
@@ -24,7 +24,8 @@ def result_of(problem: Problem, allocation: Allocation) -> Json:
     }
 
 
-def share_of(agent: Agent, allocation: Allocation, place: Mapping[str, int]) -> Json:
+def agent_result_of(agent: Agent, allocation: Allocation, place: Mapping[str, int]) -> Json:
+    """Returns the JSON form of an `AgentResult`. `place` has each good's place in the problem."""
     held = allocation.bundles.get(agent.id, {})
     bundle = {good: held[good] for good in sorted(held, key=place.__getitem__)}
     share: Json = {"id": agent.id, "utility": sum(bundle.values()), "bundle": bundle}
@@ -35,14 +36,17 @@ def share_of(agent: Agent, allocation: Allocation, place: Mapping[str, int]) -> 
 
 
 def warnings_of(problem: Problem) -> Iterator[str]:
-    """One for each id or tag that valuations name and no good has: a typo, or a good to come."""
+    """Yields a warning for each id or tag that a valuation names and that no good has.
+
+    It may be a typo, but it may also be a good that is yet to arrive, so it is not an error.
+    """
     ids = {good.id for good in problem.goods}
-    values: dict[str, set[str]] = {}
+    values: dict[str, set[str]] = {}  # that the goods have for each tag
     for good in problem.goods:
         for tag, value in good.tags.items():
             values.setdefault(tag, set()).add(value)
 
-    @cache
+    @cache  # built only if some id is missing, which is rare
     def by_letters() -> dict[str, str]:
         return {letters(good.id): good.id for good in problem.goods}
 
@@ -50,7 +54,7 @@ def warnings_of(problem: Problem) -> Iterator[str]:
         alike = by_letters().get(letters(name))
         return f"there is no good {quote(name)}" + (f", only {quote(alike)}" if alike else "")
 
-    naming: dict[str, dict[str, None]] = {}
+    naming: dict[str, dict[str, None]] = {}  # for each warning, the agents that cause it, in order
     for agent in problem.agents:
         missing = []
         for named, pattern in agent.valuation.selections():

@@ -1,4 +1,9 @@
-"""The updates that a live instance takes. To add one, write an `Update` and list it below."""
+"""The updates that a live instance takes, with a file for each family of them.
+
+An arriving good is `AddGood` or `AddCopies`, in `goods.py`. To add an update, write a subclass of
+`Update` (`base.py`) and list it in `UPDATES`. The API, the client and the command line follow from
+that list, and the subclass's docstring is its description in the OpenAPI document.
+"""
 
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -28,6 +33,7 @@ UPDATES: dict[str, type[Update]] = {
     "unlock": Unlock,
 }
 
+# A field of this type takes any update. mypy cannot read a union that is built as the module loads.
 if TYPE_CHECKING:
     AnyUpdate = Update
 else:
@@ -45,4 +51,5 @@ def _adapter() -> TypeAdapter[Update]:
 
 
 def parse_update(data: Any, within: str = "") -> Update:
+    """Returns the update that `data` spells, or raises `InvalidInput` that starts at `within`."""
     return validated(_adapter().validate_python, data, within)

@@ -1,4 +1,4 @@
-"""Agents that come, go and change."""
+"""The updates with which agents join, leave and change."""
 
 from typing import Literal
 
@@ -9,7 +9,7 @@ from onegood._base.numbers import Positive
 from onegood._model.edited_problem import EditedProblem
 from onegood._model.problem import Agent
 from onegood._solver.engine import Engine
-from onegood._updates.base import Update, require
+from onegood._updates.base import Update, require_known
 from onegood._updates.difference import NO_DIFFERENCE, Difference
 from onegood._updates.goods import require_unlocked
 from onegood._valuations import AnyValuation
@@ -35,7 +35,7 @@ class AddAgent(Update):
             )
         with within(f"agent {quote(self.agent.id)}"):
             for good, copies in bundle_of(self.agent.locks()).items():
-                require("good", good, edited.goods, "locked")
+                require_known("good", good, edited.goods, "locked")
                 require_unlocked(edited, good, copies, "locked")
             matroid = self.agent.valuation.matroid_over(AvailableGoods(edited.goods))
             matroid.check_is_matroid()
@@ -52,7 +52,7 @@ class _AboutAnAgent(Update):
     agent: Id
 
     def check(self, edited: EditedProblem) -> None:
-        require("agent", self.agent, edited.agents)
+        require_known("agent", self.agent, edited.agents)
 
 
 class RemoveAgent(_AboutAnAgent):
@@ -105,6 +105,7 @@ class SetValuation(_AboutAnAgent):
         with within("valuation"):
             matroid = self.valuation.matroid_over(AvailableGoods(edited.goods))
             matroid.check_is_matroid()
+            # Locked copies cannot move, so the new valuation must be able to use them as they are.
             locks = edited.locks(self.agent)
             has_members = self.valuation.member_ids() is not None
             if any((member is not None) != has_members for _, member in locks):

@@ -11,31 +11,40 @@ from onegood._updates.difference import NO_DIFFERENCE, Difference
 
 
 class Update(Model):
-    """A change to a problem. Its methods are called in this order, on the draft as it was."""
+    """A change to an instance's problem.
+
+    `LiveSolver` calls these methods in the order in which they stand. Only the last changes the
+    problem, so all the others see it as it was before the update. A reader of the log, which has
+    the moves already, calls only that last one.
+    """
 
     type: str
 
     def difference(self, edited: EditedProblem) -> Difference:
-        """For the service's limits. It must not raise, even for an update that does not fit."""
+        """Returns how the update would change the problem's size, for the service's limits.
+
+        It is called before `check`, so it must not raise even for an update that does not fit.
+        """
         return NO_DIFFERENCE
 
     @abstractmethod
     def check(self, edited: EditedProblem) -> None:
-        """Raises `InvalidInput` if it does not fit the problem as it stands."""
+        """Raises `InvalidInput` if the update does not fit the problem as it stands."""
 
     def check_in_engine(self, edited: EditedProblem, engine: Engine) -> None:
-        """Raises `InvalidInput` for what only the engine can tell quickly. Changes nothing."""
+        """Raises `InvalidInput` for what only the engine can tell quickly. It changes nothing."""
 
     @abstractmethod
     def perform(self, edited: EditedProblem, engine: Engine) -> None:
-        """Makes the engine's allocation optimal for the changed problem."""
+        """Has the engine move copies until its allocation is the rule's for the new problem."""
 
     @abstractmethod
     def edit(self, edited: EditedProblem) -> None:
-        """Changes the problem."""
+        """Writes the update into the problem."""
 
 
-def require(what: str, name: str, known: Collection[str], field: str = "") -> None:
+def require_known(what: str, name: str, known: Collection[str], field: str = "") -> None:
+    """Raises `InvalidInput`, with a guess at what was meant, unless `name` is in `known`."""
     if name not in known:
         cause = f"there is no {what} {quote(name)}{suggestion(name, known)}"
         raise InvalidInput(f"{field or what}: {cause}")

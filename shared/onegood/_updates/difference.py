@@ -7,11 +7,14 @@ from onegood._valuations.base import Valuation
 
 
 class Difference(NamedTuple):
-    copies: int = 0
-    links: int = 0  # at most, for wants that are added to valuations that stay
+    """The parts of a problem that come and go with one update. `ProblemSize` adds them up."""
+
+    copies: int = 0  # negative if copies leave
+    # The wants that are added to agents that stay. It is too high if some were there already.
+    links: int = 0
     new_good: Good | None = None
     old_good: Good | None = None
-    agent: str = ""  # whose valuation comes, goes or is replaced
+    agent: str = ""  # the agent whose valuation comes, goes or is replaced
     new_valuation: Valuation | None = None
     old_valuation: Valuation | None = None
 

@@ -1,4 +1,4 @@
-"""Goods that come and go."""
+"""The updates with which goods arrive and leave."""
 
 from typing import TYPE_CHECKING, Literal
 
@@ -11,7 +11,7 @@ from onegood._base.models import Id, Model, Several, is_none, one_of
 from onegood._base.numbers import LARGEST_COUNT, Count
 from onegood._model.edited_problem import EditedProblem
 from onegood._solver.engine import Engine
-from onegood._updates.base import Update, require
+from onegood._updates.base import Update, require_known
 from onegood._updates.difference import NO_DIFFERENCE, Difference
 
 
@@ -22,6 +22,7 @@ class WantingMember(Model):
     member: Id
 
 
+# An item of `wanted_by`: an agent's id, or one member of an agent.
 if TYPE_CHECKING:
     Wanter = str | WantingMember
 else:
@@ -58,8 +59,8 @@ class AddGood(Update):
             )
         agents, good = edited.agents, self.good.id
         for place, (agent, member) in enumerate(self._wanters()):
-            if agent not in agents:
-                require("agent", agent, agents, f"wanted_by[{place}]")
+            if agent not in agents:  # so that the place is spelled out only for a fault
+                require_known("agent", agent, agents, f"wanted_by[{place}]")
             try:
                 agents[agent].valuation.check_can_want(good, member)
             except InvalidInput as error:
@@ -79,6 +80,7 @@ class AddGood(Update):
         edited.add_wants(self.good.id, self._wanters())
 
     def _wanters(self) -> list[tuple[str, Member]]:
+        """Returns `wanted_by` as pairs of agent and member. `None` stands for the whole agent."""
         return [
             (wanter, None) if isinstance(wanter, str) else (wanter.agent, wanter.member)
             for wanter in self.wanted_by
@@ -127,7 +129,7 @@ class RemoveGood(Update):
         return Difference(-(self.copies or 0))
 
     def check(self, edited: EditedProblem) -> None:
-        require("good", self.good, edited.goods)
+        require_known("good", self.good, edited.goods)
         if self.copies is None:
             require_unlocked(edited, self.good, edited.goods[self.good].copies, "good")
         else:
@@ -147,6 +149,7 @@ class RemoveGood(Update):
 
 
 def require_unlocked(edited: EditedProblem, good: str, copies: int, field: str) -> None:
+    """Raises `InvalidInput`, which names `field`, unless `good` has that many unlocked copies."""
     total, locked = edited.goods[good].copies, edited.locked_copies.get(good, 0)
     has = f"{field}: {quote(good)} has {counted(total, 'copy', 'copies')}"
     if copies > total:

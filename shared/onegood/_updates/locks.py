@@ -1,4 +1,4 @@
-"""Locks on copies that have been handed over."""
+"""The updates that lock copies which have been handed over, and that unlock them."""
 
 from typing import ClassVar, Literal
 
@@ -10,10 +10,12 @@ from onegood._base.models import Id, is_none
 from onegood._base.numbers import Count
 from onegood._model.edited_problem import EditedProblem
 from onegood._solver.engine import Engine
-from onegood._updates.base import Update, require
+from onegood._updates.base import Update, require_known
 
 
 class _Locking(Update):
+    # All that `Lock` and `Unlock` share. They differ only in which copies they can choose.
+
     agent: Id
     good: Id
     copies: Count = 1
@@ -23,17 +25,17 @@ class _Locking(Update):
         description="Of a matching agent. By default, the earliest that have such a copy.",
     )
 
-    _locks: ClassVar[bool]  # or else it unlocks
+    _is_lock: ClassVar[bool]
 
     def check(self, edited: EditedProblem) -> None:
-        require("agent", self.agent, edited.agents)
-        require("good", self.good, edited.goods)
+        require_known("agent", self.agent, edited.agents)
+        require_known("good", self.good, edited.goods)
         with within("member"):
             edited.agents[self.agent].valuation.check_member(self.member)
         if (found := sum(self._chosen(edited).values())) < self.copies:
             holder = quote(self.agent)
             holder = f"{quote(self.member)} of {holder}" if self.member else holder
-            state = "unlocked" if self._locks else "locked"
+            state = "unlocked" if self._is_lock else "locked"
             raise InvalidInput(
                 f"copies: {holder} has {counted(found, f'{state} copy', f'{state} copies')} of "
                 f"{quote(self.good)}, so it cannot {self.type} {self.copies}"
@@ -41,9 +43,10 @@ class _Locking(Update):
 
     def edit(self, edited: EditedProblem) -> None:
         for (good, member), copies in self._chosen(edited).items():
-            edited.add_lock(self.agent, good, member, copies if self._locks else -copies)
+            edited.add_lock(self.agent, good, member, copies if self._is_lock else -copies)
 
     def _chosen(self, edited: EditedProblem) -> Holdings:
+        """Returns the copies to lock or unlock. They are fewer than asked if there are no more."""
         members = edited.agents[self.agent].valuation.member_ids()
         locks, left = edited.locks(self.agent), self.copies
         chosen: Holdings = {}
@@ -51,7 +54,7 @@ class _Locking(Update):
             if not left:
                 break
             there = locks.get((self.good, member), 0)
-            if self._locks:
+            if self._is_lock:
                 there = edited.allocation.held(self.agent, self.good, member) - there
             if there:
                 chosen[self.good, member] = min(there, left)
@@ -63,7 +66,7 @@ class Lock(_Locking):
     """Copies that the agent holds never move again, and cannot be removed."""
 
     type: Literal["lock"]
-    _locks = True
+    _is_lock = True
 
     def perform(self, edited: EditedProblem, engine: Engine) -> None:
         engine.lock(self.agent, self._chosen(edited))
@@ -73,7 +76,7 @@ class Unlock(_Locking):
     """Locked copies may move again, and do at once if the rule demands it."""
 
     type: Literal["unlock"]
-    _locks = False
+    _is_lock = False
 
     def perform(self, edited: EditedProblem, engine: Engine) -> None:
         engine.unlock(self.agent, self._chosen(edited))

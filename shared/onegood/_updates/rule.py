@@ -1,4 +1,4 @@
-"""A change of rule."""
+"""The update that changes the rule."""
 
 from typing import Literal
 
