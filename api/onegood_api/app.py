@@ -6,15 +6,25 @@ from contextlib import asynccontextmanager, closing
 from fastapi import Depends, FastAPI
 
 from onegood._internal import __version__
-from onegood_api import audit, formats, health, instances, jobs, page, questions, reference
-from onegood_api.access import AccessControl
-from onegood_api.context import Service, refuse_unknown_parameters
-from onegood_api.errors import ERROR_RESPONSES, handle_errors
+from onegood_api.middleware.access import AccessControl
+from onegood_api.middleware.request_scope import RequestScope
+from onegood_api.middleware.uploads import UploadRoom
 from onegood_api.openapi import describe_bodies
-from onegood_api.requests import RequestScope
-from onegood_api.uploads import UploadRoom
-from onegood_api.webhooks import routes as webhooks
-from onegood_api.webhooks.delivery import delivering
+from onegood_api.responses.errors import ERROR_RESPONSES, handle_errors
+from onegood_api.routes import (
+    audit,
+    formats,
+    health,
+    instances,
+    jobs,
+    page,
+    questions,
+    reference,
+    webhooks,
+)
+from onegood_api.routes.parameters import refuse_unknown_parameters
+from onegood_api.service import Service
+from onegood_api.webhooks.scheduler import delivering
 
 
 def create_app(service: Service) -> FastAPI:

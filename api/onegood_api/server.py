@@ -12,9 +12,9 @@ from contextlib import contextmanager, suppress
 import uvicorn
 
 from onegood._internal import InvalidInput, printable
-from onegood_api.access import has_keys, is_loopback
 from onegood_api.app import create_app
-from onegood_api.context import Service
+from onegood_api.middleware.access import has_keys, is_loopback
+from onegood_api.service import Service
 from onegood_store.connection import Unavailable
 from onegood_store.errors import CannotStart
 from onegood_store.settings import Settings

@@ -11,6 +11,8 @@ from onegood_store.keys import Subject
 # Once its first solve is done, a job has `succeeded` and an instance is `ready`.
 Status = Literal["queued", "running", "succeeded", "ready", "failed", "cancelled"]
 
+LAST_SEQ = 2**53
+
 
 @dataclass(frozen=True)
 class Record:

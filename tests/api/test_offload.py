@@ -14,7 +14,7 @@ import pytest
 from fastapi import HTTPException
 
 import onegood
-from onegood_api.uploads import UploadRoom
+from onegood_api.middleware.uploads import UploadRoom
 from tests.support.checks import dump
 from tests.support.http import answer, apply, bystanders, connection, open_instance, refusal
 from tests.support.problems import add_copies, seminar
@@ -25,7 +25,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="looks at proces
 # Each side process stops itself as it takes its first call, so that no test has to catch it.
 STOP_AT_FIRST_CALL = """
 import os, signal, sys
-if "onegood_api.side_process" in sys.orig_argv:
+if "onegood_api.offload.side_process" in sys.orig_argv:
     stops = [signal.SIGSTOP]
     def stop(event, _):
         if event == "pickle.find_class" and stops:
@@ -183,7 +183,7 @@ def test_large_uploads_together_are_bounded_and_keep_no_small_one_out(tmp_path):
 
 
 def test_an_upload_that_falls_silent_gives_its_room_back(monkeypatch):
-    monkeypatch.setattr("onegood_api.uploads._SILENT_SECONDS", 0.01)
+    monkeypatch.setattr("onegood_api.middleware.uploads._SILENT_SECONDS", 0.01)
 
     async def read(scope, receive, send):
         while (await receive()).get("more_body"):

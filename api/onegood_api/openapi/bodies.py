@@ -6,9 +6,9 @@ from pydantic import TypeAdapter
 
 from onegood._internal import AnyUpdate, Json, Problem
 from onegood._internal.files import ReadOptions
-from onegood_api.cloud_events import STRUCTURED
-from onegood_api.errors import ProblemDetails
-from onegood_api.webhooks.views import WebhookRequest
+from onegood_api.offload.cloud_events import STRUCTURED
+from onegood_api.responses.errors import ProblemDetails
+from onegood_api.webhooks.models import WebhookRequest
 
 _REFERENCE = "#/components/schemas/{model}"
 _JSON = "application/json"

@@ -1,133 +1,111 @@
-"""Finds the subscriptions that are due, and keeps a turn running for each, in the API's loop."""
+"""One turn at one subscription: sends what it lags by, in order, under a lease."""
 
 import asyncio
-from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager, suppress
+import time
+from collections.abc import Callable
+from contextlib import aclosing, suppress
 from typing import TypeVar
+from weakref import WeakValueDictionary
 
 import anyio
 import structlog
 
-from onegood_api.context import Service
-from onegood_api.webhooks.turn import Turns
-from onegood_store.changes import changes
+from onegood_api.service import Service
+from onegood_api.webhooks.events import Event, events_of
+from onegood_api.webhooks.guard import Guard, origin_of
+from onegood_api.webhooks.sender import Sender, Undelivered, default_trust
 from onegood_store.connection import Unavailable
-from onegood_store.outbox import NOTICE, Lease
+from onegood_store.errors import NotFound
+from onegood_store.outbox import Lease
 
 T = TypeVar("T")
 
-_MOST_TURNS = 500  # each holds a socket
-_POLL_SECONDS = 1.0
-_SWEEP_SECONDS = 4.0
-_GATHER_SECONDS = 0.02  # notices that come so close together cost one look
-_STOP_SECONDS = 2.0
+_TURN_SECONDS = 10  # then others that wait get its place, and the host is looked up afresh
+_LINGER_SECONDS = 1  # so that a run of updates shares one lease and one connection
+_MOST_EVENTS_A_READ = 32
+_QUICK_BYTES = 100_000  # signed sooner than a thread could be asked to
+_THREADS = 4
 
 log = structlog.get_logger()
 
 
-@asynccontextmanager
-async def delivering(service: Service) -> AsyncIterator[None]:
-    async with _Courier(service).running():
-        yield
-
-
-class _Courier:
+class Turns:
     def __init__(self, service: Service) -> None:
-        self._settings = service.settings
+        self._service = service
         self._outbox = service.store.outbox
-        self._turns = Turns(service)
-        self._running: dict[Lease, asyncio.Task[None]] = {}
-        self._changed: set[str] = set()
-        self._any_watched = False  # while there is no subscription, updates wake nothing here
-        self._stirred = asyncio.Event()
+        self._guard = Guard(service.settings.webhook_allow)
+        self._threads = anyio.CapacityLimiter(_THREADS)  # apart from those that serve requests
+        # One copy of each, however many slow receivers it is on its way to.
+        self._under_way: WeakValueDictionary[str, Event] = WeakValueDictionary()
+        self._closed = False
 
-    @asynccontextmanager
-    async def running(self) -> AsyncIterator[None]:
-        async with asyncio.TaskGroup() as group:
-            chores = [
-                group.create_task(_repeat(chore, pause))
-                for chore, pause in [
-                    (self._listen, _POLL_SECONDS),
-                    (self._claim, _GATHER_SECONDS),
-                    (self._renew, self._settings.lease_seconds / 4),
-                    (self._sweep, _SWEEP_SECONDS),
-                ]
-            ]
-            yield
-            for chore in chores:
-                chore.cancel()
-        await self._hand_over()
+    def close(self) -> None:
+        """Ends each turn after the event that it is sending."""
+        self._closed = True
 
-    async def _listen(self) -> None:
-        async for tag in changes(self._settings.redis_url):
-            if tag is None or tag == NOTICE:
-                self._stirred.set()
-                continue
-            self._changed.add(tag)  # even if none is known to be watched, since one may just be
-            if self._any_watched:
-                self._stirred.set()
+    async def take(self, lease: Lease) -> None:
+        # If Redis is away the lease runs out, and the next turn starts from the stored cursor.
+        with suppress(Unavailable, NotFound):
+            try:
+                await self._send_all(lease)
+            except Undelivered as failure:
+                await self._record(lease, failure)
+            except (Unavailable, NotFound):
+                raise
+            except Exception:
+                log.exception("webhook_crashed", webhook=lease.id)
+                await self._record(lease, Undelivered("onegood failed; its log has details"))
+            else:
+                await self._call(self._outbox.release, lease)
 
-    async def _claim(self) -> None:
-        self._stirred.clear()
-        changed, self._changed = list(self._changed), set()
-        if changed:
-            await _call(self._outbox.review, changed)
-        room = _MOST_TURNS - len(self._running)
-        leases, next_in, self._any_watched = await _call(self._outbox.claim, room)
-        for lease in leases:
-            self._running[lease] = asyncio.create_task(self._take_turn(lease))
-        if self._changed and self._any_watched:
-            return
-        pause = next_in if room and next_in is not None else _POLL_SECONDS
-        with suppress(TimeoutError):
-            async with asyncio.timeout(min(pause, _POLL_SECONDS)):
-                await self._stirred.wait()
+    async def _send_all(self, lease: Lease) -> None:
+        limit = self._service.settings.webhook_limit_seconds
+        deadline = time.monotonic() + _TURN_SECONDS
+        after, count = lease.delivered, 1  # one is enough to learn that a receiver is still down
+        sender = Sender(lease.url, self._guard, limit, await self._call(default_trust))
+        async with aclosing(sender):
+            while events := await self._next_events(lease, after, count):
+                for event in events:
+                    await sender.post(event.body, await self._headers(event, lease.secret))
+                    is_ours = await self._call(self._outbox.advance, lease, event.seq)
+                    is_over = self._closed or time.monotonic() > deadline
+                    if is_over or not is_ours or event.seq is None:
+                        return
+                    after = event.seq
+                count = min(2 * count, _MOST_EVENTS_A_READ)
 
-    async def _take_turn(self, lease: Lease) -> None:
-        try:
-            await self._turns.take(lease)
-        finally:
-            del self._running[lease]
-            self._stirred.set()
+    async def _next_events(self, lease: Lease, after: int, count: int) -> list[Event]:
+        def read() -> list[Event]:
+            page = self._service.history.page(lease.subject, after, count, lease.uid)
+            return [self._under_way.setdefault(event.id, event) for event in events_of(page, after)]
 
-    async def _renew(self) -> None:
-        if self._running:
-            for lost in await _call(self._outbox.renew, list(self._running)):
-                if turn := self._running.get(lost):
-                    turn.cancel()
+        deadline = time.monotonic() + _LINGER_SECONDS
+        while not self._closed:
+            lull = self._service.watcher.lull(lease.subject.tag)
+            if events := await self._call(read):
+                return events
+            try:
+                await asyncio.wait_for(lull.over.wait(), deadline - time.monotonic())
+            except TimeoutError:
+                break
+        return []
 
-    async def _sweep(self) -> None:
-        await _call(self._outbox.sweep)
-        self._stirred.set()
+    async def _headers(self, event: Event, secret: str) -> dict[str, str]:
+        if len(event.body) <= _QUICK_BYTES:
+            return event.headers(secret)
+        return await self._call(event.headers, secret)
 
-    async def _hand_over(self) -> None:
-        """Lets posts under way end, which saves repeats, and frees the rest for another API."""
-        self._turns.close()
-        if self._running:
-            await asyncio.wait(self._running.values(), timeout=_STOP_SECONDS)
-        unfinished = dict(self._running)
-        for turn in unfinished.values():
-            turn.cancel()
-        with suppress(Unavailable, TimeoutError):
-            async with asyncio.timeout(_STOP_SECONDS):
-                await asyncio.gather(*unfinished.values(), return_exceptions=True)
-                for lease in unfinished:
-                    await _call(self._outbox.release, lease)
+    async def _record(self, lease: Lease, failure: Undelivered) -> None:
+        log.warning(
+            "webhook_failed",
+            **{str(lease.subject.kind): lease.subject.name},
+            webhook=lease.id,
+            origin=origin_of(lease.url),
+            error=str(failure),
+        )
+        await self._call(
+            self._outbox.fail, lease, str(failure), failure.asked_seconds, failure.is_gone
+        )
 
-
-async def _repeat(chore: Callable[[], Awaitable[None]], pause: float) -> None:
-    while True:
-        try:
-            await chore()
-        except (Unavailable, OSError):
-            await asyncio.sleep(_POLL_SECONDS)
-        except Exception:  # the API must go on serving
-            log.exception("webhooks_crashed")
-            await asyncio.sleep(_SWEEP_SECONDS)
-        else:
-            await asyncio.sleep(pause)
-
-
-async def _call(function: Callable[..., T], *arguments: object) -> T:
-    """In a thread that no request or turn can be using, so that leases are renewed in time."""
-    return await anyio.to_thread.run_sync(function, *arguments, limiter=anyio.CapacityLimiter(1))
+    async def _call(self, function: Callable[..., T], *arguments: object) -> T:
+        return await anyio.to_thread.run_sync(function, *arguments, limiter=self._threads)

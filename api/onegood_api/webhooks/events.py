@@ -8,7 +8,7 @@ import time
 from dataclasses import dataclass
 
 from onegood._internal import dumps
-from onegood_api.views import JobStatus, path_of
+from onegood_api.responses.models import JobStatus, path_of
 from onegood_store.history import Page
 from onegood_store.records import Record
 from onegood_store.webhooks import SECRET_PREFIX

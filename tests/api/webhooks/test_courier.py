@@ -9,8 +9,8 @@ import pytest
 
 from onegood import Problem
 from onegood._base.json import dumps
-from onegood_api.context import Service
-from onegood_api.webhooks.delivery import delivering
+from onegood_api.service import Service
+from onegood_api.webhooks.scheduler import delivering
 from onegood_store.connection import connect
 from onegood_store.keys import CHANGES_CHANNEL, Subject
 from onegood_store.settings import Settings

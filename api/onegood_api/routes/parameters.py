@@ -6,27 +6,9 @@ from urllib.parse import unquote_to_bytes
 from fastapi import Depends, Header, Path, Query, Request
 
 from onegood._internal import InvalidInput, quote, suggestion
-from onegood_api.ledgers import Ledgers
-from onegood_api.side_work import SideWork
-from onegood_api.watcher import Watcher
+from onegood_api.service import Service
 from onegood_store.keys import Kind, Subject
-from onegood_store.settings import Settings
-from onegood_store.store import Store
-
-LAST_SEQ = 2**53
-
-
-class Service:
-    def __init__(self, settings: Settings, store: Store) -> None:
-        self.settings = settings
-        self.limits = settings.limits()
-        self.store = store
-        self.intake = store.intake
-        self.history = store.history
-        self.questions = store.questions
-        self.ledgers = Ledgers(store.history, settings.cache_megabytes)
-        self.watcher = Watcher(settings.redis_url, store.history, settings.max_listeners)
-        self.side_work = SideWork(self.watcher.closed)
+from onegood_store.records import LAST_SEQ
 
 
 # Dependencies are coroutines, since FastAPI would give each plain function a thread.

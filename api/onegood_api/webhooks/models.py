@@ -5,8 +5,8 @@ from typing import Self
 from pydantic import BaseModel, Field
 
 from onegood._internal import Model, Text
-from onegood_api.context import LAST_SEQ
 from onegood_api.webhooks.guard import origin_of
+from onegood_store.records import LAST_SEQ
 from onegood_store.webhooks import Status, Subscription
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from onegood._internal import Json, dumps
-from onegood_api.rendering import with_entry
+from onegood_api.offload.rendering import with_entry
 
 
 def concerns(text: str, agent: str | None) -> bool:

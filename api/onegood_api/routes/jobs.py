@@ -7,13 +7,13 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from onegood._internal import Result
-from onegood_api import parsing
-from onegood_api.bodies import read_problem
-from onegood_api.context import Cursor, IdempotencyKey, Job, PageSize, TheService, Wait
-from onegood_api.downloads import ResultFormat, result_response
+from onegood_api.middleware.request_scope import request_id
+from onegood_api.offload import parsing
 from onegood_api.openapi import PROBLEM_BODY
-from onegood_api.requests import request_id
-from onegood_api.views import JobList, JobStatus, SubmittedJob, path_of
+from onegood_api.responses.downloads import ResultFormat, result_response
+from onegood_api.responses.models import JobList, JobStatus, SubmittedJob, path_of
+from onegood_api.routes.bodies import read_problem
+from onegood_api.routes.parameters import Cursor, IdempotencyKey, Job, PageSize, TheService, Wait
 from onegood_store.errors import Conflict
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"])

@@ -7,7 +7,7 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 from prometheus_client.core import GaugeMetricFamily, HistogramMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from onegood_api.views import InstanceStatus, JobStatus
+from onegood_api.responses.models import InstanceStatus, JobStatus
 from onegood_store.figures import LATENCY_BOUNDS_MS
 from onegood_store.keys import QUEUES
 from onegood_store.store import Store

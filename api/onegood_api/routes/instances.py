@@ -5,24 +5,12 @@ from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from onegood._internal import Ledger, Problem, Result, dumps
-from onegood_api import parsing
-from onegood_api.bodies import read_problem, read_updates
-from onegood_api.context import (
-    Cursor,
-    IdempotencyKey,
-    IfVersion,
-    Instance,
-    PageSize,
-    Service,
-    TheService,
-    Version,
-    Wait,
-)
-from onegood_api.downloads import ResultFormat, result_response
-from onegood_api.ledgers import View, problem_of, read_elsewhere
+from onegood_api.middleware.request_scope import request_id
+from onegood_api.offload import parsing
+from onegood_api.offload.ledgers import View, problem_of, read_elsewhere
 from onegood_api.openapi import PROBLEM_BODY, UPDATES_BODY
-from onegood_api.requests import request_id
-from onegood_api.views import (
+from onegood_api.responses.downloads import ResultFormat, result_response
+from onegood_api.responses.models import (
     AppliedReceipt,
     InstanceList,
     InstanceStatus,
@@ -32,6 +20,18 @@ from onegood_api.views import (
     json_response,
     path_of,
 )
+from onegood_api.routes.bodies import read_problem, read_updates
+from onegood_api.routes.parameters import (
+    Cursor,
+    IdempotencyKey,
+    IfVersion,
+    Instance,
+    PageSize,
+    TheService,
+    Version,
+    Wait,
+)
+from onegood_api.service import Service
 from onegood_store.keys import Subject
 
 router = APIRouter(prefix="/v1/instances", tags=["instances"])

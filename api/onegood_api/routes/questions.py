@@ -6,11 +6,12 @@ from fastapi import APIRouter, Depends, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from onegood._internal import Entry, Explanation, Fairness, Verdict
-from onegood_api.bodies import read_json, read_update
-from onegood_api.context import Instance, Job, Service, TheService, Version, Wait, decoded
+from onegood_api.middleware.request_scope import request_id
 from onegood_api.openapi import UPDATE_BODY, VERIFY_BODY
-from onegood_api.requests import request_id
-from onegood_api.views import json_response
+from onegood_api.responses.models import json_response
+from onegood_api.routes.bodies import read_json, read_update
+from onegood_api.routes.parameters import Instance, Job, TheService, Version, Wait, decoded
+from onegood_api.service import Service
 from onegood_store.keys import Queue, Subject, queue_for
 from onegood_store.questions import Question, Topic
 

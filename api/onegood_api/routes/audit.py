@@ -7,13 +7,14 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Header, Query, Response
 from fastapi.concurrency import run_in_threadpool
 
-from onegood_api.concerns import concerns
-from onegood_api.context import LAST_SEQ, Instance, Job, Service, TheService
-from onegood_api.downloads import LogDownload, LogFormat
-from onegood_api.streams import Stream
-from onegood_api.views import Entries, json_list, json_response
+from onegood_api.responses.agent_filter import concerns
+from onegood_api.responses.downloads import LogDownload, LogFormat
+from onegood_api.responses.models import Entries, json_list, json_response
+from onegood_api.responses.streams import Stream
+from onegood_api.routes.parameters import Instance, Job, TheService
+from onegood_api.service import Service
 from onegood_store.keys import Subject
-from onegood_store.records import Record
+from onegood_store.records import LAST_SEQ, Record
 
 router = APIRouter(prefix="/v1", tags=["audit log"])
 

@@ -11,9 +11,9 @@ from fastapi.responses import StreamingResponse
 from starlette.types import Send
 
 from onegood._internal import printable
-from onegood_api import rendering
-from onegood_api.context import Service
-from onegood_api.views import json_response
+from onegood_api.offload import rendering
+from onegood_api.responses.models import json_response
+from onegood_api.service import Service
 from onegood_store.connection import Unavailable
 from onegood_store.errors import NotFound
 from onegood_store.keys import Subject

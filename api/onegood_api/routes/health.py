@@ -3,8 +3,8 @@
 from fastapi import APIRouter, HTTPException
 from fastapi.responses import PlainTextResponse
 
-from onegood_api.context import TheService
-from onegood_api.metrics import MEDIA_TYPE, exposition
+from onegood_api.responses.metrics import MEDIA_TYPE, exposition
+from onegood_api.routes.parameters import TheService
 
 router = APIRouter(tags=["health"])
 

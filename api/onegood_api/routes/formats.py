@@ -6,11 +6,11 @@ from fastapi import APIRouter, Request, Response
 
 from onegood._internal import dumps
 from onegood._internal.files import Shape, schema
-from onegood_api import parsing
-from onegood_api.bodies import read_problem
-from onegood_api.context import TheService
+from onegood_api.offload import parsing
 from onegood_api.openapi import PROBLEM_BODY
-from onegood_api.views import Conversion, json_response
+from onegood_api.responses.models import Conversion, json_response
+from onegood_api.routes.bodies import read_problem
+from onegood_api.routes.parameters import TheService
 
 router = APIRouter(prefix="/v1", tags=["formats"])
 

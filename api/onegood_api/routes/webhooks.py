@@ -7,13 +7,14 @@ from fastapi import APIRouter, Depends, HTTPException, Path, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from onegood._internal import loads, validated
-from onegood_api.access import has_keys
-from onegood_api.context import IdempotencyKey, Instance, Job, Service, TheService
+from onegood_api.middleware.access import has_keys
 from onegood_api.openapi import WEBHOOK_BODY
-from onegood_api.requests import read_bytes
-from onegood_api.views import path_of
+from onegood_api.responses.models import path_of
+from onegood_api.routes.bodies import read_bytes
+from onegood_api.routes.parameters import IdempotencyKey, Instance, Job, TheService
+from onegood_api.service import Service
 from onegood_api.webhooks.guard import Guard, origin_of
-from onegood_api.webhooks.views import NewWebhook, Webhook, WebhookList, WebhookRequest
+from onegood_api.webhooks.models import NewWebhook, Webhook, WebhookList, WebhookRequest
 from onegood_store.keys import Kind, Subject
 from onegood_store.webhooks import Webhooks
 

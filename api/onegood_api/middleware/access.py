@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 from fastapi import Request, Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from onegood_api.errors import problem
+from onegood_api.responses.errors import problem
 from onegood_store.settings import Settings
 
 _OPEN_PATHS = re.compile(r"/|/docs|/static/.*|/healthz|/readyz")

@@ -5,11 +5,8 @@ import time
 import uuid
 
 import structlog
-from fastapi import HTTPException, Request
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
-
-from onegood._internal import JsonSizeCounter
 
 _USABLE_ID = re.compile(r"[A-Za-z0-9._:=/+-]{1,128}")
 _PROBES = ("/healthz", "/readyz")
@@ -52,19 +49,3 @@ class RequestScope:
 
 def request_id() -> str:
     return str(structlog.contextvars.get_contextvars()["request_id"])
-
-
-async def read_bytes(
-    request: Request, most_bytes: int, gauge: JsonSizeCounter | None = None
-) -> bytes:
-    too_large = HTTPException(413, f"the body is over {most_bytes} bytes (ONEGOOD_MAX_BODY_BYTES)")
-    if int(request.headers.get("content-length", 0)) > most_bytes:
-        raise too_large
-    chunks, size = [], 0
-    async for chunk in request.stream():
-        if (size := size + len(chunk)) > most_bytes:
-            raise too_large
-        if gauge:
-            gauge.feed(chunk)
-        chunks.append(chunk)
-    return b"".join(chunks)

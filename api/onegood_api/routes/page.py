@@ -7,7 +7,7 @@ from fastapi.responses import FileResponse
 
 router = APIRouter(include_in_schema=False)
 
-_FOLDER = Path(__file__).parent / "static" / "page"
+_FOLDER = Path(__file__).parents[1] / "static" / "page"
 _MEDIA_TYPES = {
     ".css": "text/css",
     ".js": "text/javascript",

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from onegood._internal import Limits, OverLimit, Problem, dumps, loads
-from onegood_api.cloud_events import event_of
+from onegood_api.offload.cloud_events import event_of
 from onegood_store.submissions import NewProblem, NewUpdates
 
 
@@ -19,7 +19,7 @@ class Upload(NamedTuple):
         """The problem and, of a form, the notes on how its files were read."""
         if self.boundary is None:
             return self.limits.parse_problem(loads(self.body)), None
-        from onegood_api.forms import read_form
+        from onegood_api.offload.forms import read_form
 
         reading = read_form(self.body, self.boundary, self.limits)
         return reading.problem, reading.notes

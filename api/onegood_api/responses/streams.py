@@ -9,8 +9,8 @@ from fastapi.sse import EventSourceResponse
 from starlette.requests import ClientDisconnect
 from starlette.types import Message, Receive, Scope, Send
 
-from onegood_api.concerns import concerns
-from onegood_api.context import Service
+from onegood_api.responses.agent_filter import concerns
+from onegood_api.service import Service
 from onegood_store.errors import NotFound
 from onegood_store.records import Record
 

@@ -7,9 +7,8 @@ from fastapi import HTTPException, Request
 from python_multipart.multipart import parse_options_header
 
 from onegood._internal import JsonSizeCounter
-from onegood_api import cloud_events, parsing
-from onegood_api.context import Service
-from onegood_api.requests import read_bytes
+from onegood_api.offload import cloud_events, parsing
+from onegood_api.service import Service
 from onegood_store.submissions import NewUpdates
 
 T = TypeVar("T")
@@ -53,6 +52,22 @@ async def read_updates(request: Request, service: Service, key: str | None) -> N
     return await service.side_work.by_size(
         request, len(body), parsing.updates, body, kind, attributes, key, limits, most
     )
+
+
+async def read_bytes(
+    request: Request, most_bytes: int, gauge: JsonSizeCounter | None = None
+) -> bytes:
+    too_large = HTTPException(413, f"the body is over {most_bytes} bytes (ONEGOOD_MAX_BODY_BYTES)")
+    if int(request.headers.get("content-length", 0)) > most_bytes:
+        raise too_large
+    chunks, size = [], 0
+    async for chunk in request.stream():
+        if (size := size + len(chunk)) > most_bytes:
+            raise too_large
+        if gauge:
+            gauge.feed(chunk)
+        chunks.append(chunk)
+    return b"".join(chunks)
 
 
 def _content_type(request: Request) -> tuple[str, dict[bytes, bytes]]:

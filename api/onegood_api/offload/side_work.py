@@ -108,7 +108,7 @@ class _Process:
 
     def __init__(self) -> None:
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "onegood_api.side_process", str(os.getpid())],
+            [sys.executable, "-P", "-m", "onegood_api.offload.side_process", str(os.getpid())],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,

@@ -1,0 +1,1 @@
+"""Work that may run in a side process."""
