@@ -8,8 +8,8 @@ from fastapi import Depends, FastAPI
 from onegood._internal import __version__
 from onegood_api.middleware.access import AccessControl
 from onegood_api.middleware.request_scope import RequestScope
-from onegood_api.middleware.uploads import UploadRoom
-from onegood_api.openapi import describe_bodies
+from onegood_api.middleware.uploads import UploadBudget
+from onegood_api.openapi import complete_openapi
 from onegood_api.responses.errors import ERROR_RESPONSES, handle_errors
 from onegood_api.routes import (
     audit,
@@ -53,9 +53,9 @@ def create_app(service: Service) -> FastAPI:
         )
     for routes in (health, page, reference):
         app.include_router(routes.router)
-    app.add_middleware(UploadRoom, max_body_bytes=service.settings.max_body_bytes)
+    app.add_middleware(UploadBudget, max_body_bytes=service.settings.max_body_bytes)
     app.add_middleware(AccessControl, settings=service.settings)
     app.add_middleware(RequestScope)
     handle_errors(app)
-    describe_bodies(app)
+    complete_openapi(app)
     return app

@@ -21,7 +21,7 @@ from onegood_store.settings import Settings
 from onegood_store.store import Store
 
 _SHUTDOWN_SECONDS = 5
-_TIDY_SECONDS = 2
+_CLEAN_UP_SECONDS = 2
 _OPEN_FILES = 65_536
 
 
@@ -74,16 +74,16 @@ class _Server(uvicorn.Server):
         self._service = service
 
     async def main_loop(self) -> None:
-        tidying = asyncio.create_task(self._keep_tidy())
+        cleaning = asyncio.create_task(self._keep_cleaning_up())
         await super().main_loop()
-        tidying.cancel()
+        cleaning.cancel()
 
-    async def _keep_tidy(self) -> None:
+    async def _keep_cleaning_up(self) -> None:
         """Workers do this too, but a job must not look as if it ran once they have all gone."""
         while True:
-            await asyncio.sleep(_TIDY_SECONDS)
+            await asyncio.sleep(_CLEAN_UP_SECONDS)
             with suppress(Unavailable):
-                await asyncio.to_thread(self._service.store.upkeep.tidy)
+                await asyncio.to_thread(self._service.store.workers.clean_up)
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         self._service.watcher.close()

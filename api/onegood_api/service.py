@@ -1,6 +1,6 @@
 """The parts that one API process shares between its requests."""
 
-from onegood_api.offload.ledgers import Ledgers
+from onegood_api.offload.ledgers import LedgerCache
 from onegood_api.offload.side_work import SideWork
 from onegood_api.watcher import Watcher
 from onegood_store.settings import Settings
@@ -15,6 +15,6 @@ class Service:
         self.intake = store.intake
         self.history = store.history
         self.questions = store.questions
-        self.ledgers = Ledgers(store.history, settings.cache_megabytes)
+        self.ledgers = LedgerCache(store.history, settings.cache_megabytes)
         self.watcher = Watcher(settings.redis_url, store.history, settings.max_listeners)
         self.side_work = SideWork(self.watcher.closed)

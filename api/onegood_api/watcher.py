@@ -11,7 +11,7 @@ from fastapi.concurrency import run_in_threadpool
 from onegood_store.changes import changes
 from onegood_store.connection import Unavailable
 from onegood_store.errors import Busy
-from onegood_store.history import History, Page
+from onegood_store.history import History, LogSlice
 from onegood_store.keys import Subject
 from onegood_store.records import Record
 
@@ -20,19 +20,19 @@ _RECONNECT_SECONDS = 0.5
 _ENTRIES_PER_CHUNK = 500
 
 
-class Lull:
+class NextChange:
     """The time until a subject next changes. Take it before reading, and no change is missed."""
 
     def __init__(self) -> None:
-        self.over = asyncio.Event()
-        self.reads: dict[tuple[str, int], asyncio.Future[Page]] = {}  # under way
+        self.happened = asyncio.Event()
+        self.reads: dict[tuple[str, int], asyncio.Future[LogSlice]] = {}  # under way
 
 
 class Watcher:
     def __init__(self, redis_url: str, history: History, most_listeners: int) -> None:
         self._redis_url = redis_url
         self._history = history
-        self._lulls: WeakValueDictionary[str, Lull] = WeakValueDictionary()
+        self._next_changes: WeakValueDictionary[str, NextChange] = WeakValueDictionary()
         self._most_listeners = most_listeners
         self._listeners = 0
         self.closed = asyncio.Event()
@@ -63,8 +63,8 @@ class Watcher:
         finally:
             self._listeners -= 1
 
-    def lull(self, tag: str) -> Lull:
-        return self._lulls.get(tag) or self._lulls.setdefault(tag, Lull())
+    def next_change(self, tag: str) -> NextChange:
+        return self._next_changes.get(tag) or self._next_changes.setdefault(tag, NextChange())
 
     async def status(self, subject: Subject, seconds: float) -> Record:
         """The subject's record, once the work that it has now is done or the time is up."""
@@ -78,31 +78,31 @@ class Watcher:
         return await self._wait(record, lambda later: later.is_settled, seconds)
 
     async def entries(
-        self, record: Record, seqs: range, lull: Lull, seconds: float
+        self, record: Record, seqs: range, change: NextChange, seconds: float
     ) -> list[str] | None:
-        """These entries, if they are made in time. `lull` is from before `record` was read."""
+        """These entries, if they are made in time. `change` is from before `record` was read."""
         deadline = time.monotonic() + seconds
         entries: list[str] = []
         in_time = True
         must_wait = record.head.version < seqs.start
         while in_time and len(entries) < len(seqs):
             if must_wait:
-                in_time = await self._outlast(lull, deadline)
-            lull, must_wait = self.lull(record.subject.tag), True
+                in_time = await self._wait_for_change(change, deadline)
+            change, must_wait = self.next_change(record.subject.tag), True
             after, limit = seqs.start - 1 + len(entries), len(seqs) - len(entries)
             with suppress(Unavailable):  # the updates are stored, so this is no failure
-                page = await run_in_threadpool(
-                    self._history.page, record.subject, after, limit, record.uid
+                log_slice = await run_in_threadpool(
+                    self._history.log_slice, record.subject, after, limit, record.uid
                 )
-                entries += page.entries
+                entries += log_slice.entries
         return entries if len(entries) == len(seqs) else None
 
     async def first(self, tag: str, look: Callable[[], str | None], deadline: float) -> str | None:
         """What `look` first finds, trying at each notice for `tag`. `None` if the time runs out."""
         while True:
-            lull = self.lull(tag)
+            change = self.next_change(tag)
             found = await run_in_threadpool(look)
-            if found is not None or not await self._outlast(lull, deadline):
+            if found is not None or not await self._wait_for_change(change, deadline):
                 return found
 
     async def follow(self, record: Record, after: int) -> AsyncIterator[list[str]]:
@@ -111,16 +111,16 @@ class Watcher:
         Ends when a job does, and raises `NotFound` when the subject is deleted.
         """
         while not self.closed.is_set():
-            lull = self.lull(record.subject.tag)
+            change = self.next_change(record.subject.tag)
             entries: list[str] = []
             with suppress(Unavailable):
-                record, entries = await self._read(lull, record, after)
+                record, entries = await self._read(change, record, after)
             after += len(entries)
             yield entries
             if record.finished and after >= record.head.version:
                 return
             if len(entries) < _ENTRIES_PER_CHUNK:
-                await lull.over.wait()
+                await change.happened.wait()
 
     async def _wait(
         self, record: Record, is_done: Callable[[Record], bool], seconds: float
@@ -128,18 +128,18 @@ class Watcher:
         """The record once it `is_done`, or as it is when the time is up."""
         deadline = time.monotonic() + seconds
         while not (is_done(record) or self.closed.is_set()) and time.monotonic() < deadline:
-            lull = self.lull(record.subject.tag)
+            change = self.next_change(record.subject.tag)
             record = await self._refreshed(record)
-            if not is_done(record) and not await self._outlast(lull, deadline):
+            if not is_done(record) and not await self._wait_for_change(change, deadline):
                 return await self._refreshed(record)
         return record
 
-    async def _outlast(self, lull: Lull, deadline: float) -> bool:
+    async def _wait_for_change(self, change: NextChange, deadline: float) -> bool:
         """Waits until the lull is over. False if it is time to stop waiting instead."""
         if not self.closed.is_set():
             with suppress(TimeoutError):
                 async with asyncio.timeout(deadline - time.monotonic()):
-                    await lull.over.wait()
+                    await change.happened.wait()
         return not self.closed.is_set() and time.monotonic() < deadline
 
     async def _refreshed(self, record: Record) -> Record:
@@ -148,22 +148,22 @@ class Watcher:
         except Unavailable:  # the work is stored, and goes on when Redis is back
             return record
 
-    async def _read(self, lull: Lull, record: Record, after: int) -> Page:
+    async def _read(self, change: NextChange, record: Record, after: int) -> LogSlice:
         """Listeners that are at the same place share one read."""
         key = (record.uid, after)
-        if key not in lull.reads:
-            lull.reads[key] = asyncio.ensure_future(
+        if key not in change.reads:
+            change.reads[key] = asyncio.ensure_future(
                 run_in_threadpool(
-                    self._history.page, record.subject, after, _ENTRIES_PER_CHUNK, record.uid
+                    self._history.log_slice, record.subject, after, _ENTRIES_PER_CHUNK, record.uid
                 )
             )
-            lull.reads[key].add_done_callback(lambda _: lull.reads.pop(key))
-        return await asyncio.shield(lull.reads[key])
+            change.reads[key].add_done_callback(lambda _: change.reads.pop(key))
+        return await asyncio.shield(change.reads[key])
 
     def _wake(self, changed: str | None) -> None:
-        for tag in [changed] if changed else list(self._lulls):
-            if lull := self._lulls.pop(tag, None):
-                lull.over.set()
+        for tag in [changed] if changed else list(self._next_changes):
+            if change := self._next_changes.pop(tag, None):
+                change.happened.set()
 
     async def _listen(self) -> None:
         while True:

@@ -11,7 +11,7 @@ from onegood import InvalidInput, verify_log
 from onegood._internal import Id, Json, dumps, loads, parse_update, plain, validated, within
 from onegood_store.keys import Subject
 from onegood_store.store import Store
-from onegood_store.transfer import Cut, Staging
+from onegood_store.transfer import ExportPoint, Staging
 
 _FORMAT = 1
 
@@ -47,24 +47,24 @@ class _End(_Line):
 L = TypeVar("L", bound=_Line)
 
 
-def export_lines(store: Store, cut: Cut) -> Iterator[str]:
+def export_lines(store: Store, point: ExportPoint) -> Iterator[str]:
     count = 1
-    for line in _content(store, cut):
+    for line in _content(store, point):
         count += 1
         yield line + "\n"
     yield dumps({"lines": count}) + "\n"
 
 
-def _content(store: Store, cut: Cut) -> Iterator[str]:
-    record = cut.record
+def _content(store: Store, point: ExportPoint) -> Iterator[str]:
+    record = point.record
     header = {"name": record.subject.name, "created": record.created}
     yield dumps(
-        {"onegood_export": _FORMAT, **header, "fingerprint": cut.fingerprint}
+        {"onegood_export": _FORMAT, **header, "fingerprint": point.fingerprint}
         | record.head._asdict()
     )
     yield from store.history.texts(record, 0, record.head.version)
-    yield from (f'{{"pending":{update}}}' for update in cut.pending)
-    for key, receipt in store.transfer.receipts(record):
+    yield from (f'{{"pending":{update}}}' for update in point.pending)
+    for key, receipt in store.transfer.idempotency_keys(record):
         yield dumps({"key": key, "receipt": receipt})
     store.history.record(record.subject, record.uid)  # or the receipts may be a successor's
 
@@ -100,7 +100,7 @@ class Reader:
             line = self._next()
         while "receipt" in line:
             receipt = self._parsed(_Receipt, line)
-            staging.add_receipt(receipt.key, receipt.receipt)
+            staging.add_idempotency_key(receipt.key, receipt.receipt)
             line = self._next()
         if (lines := self._parsed(_End, line).lines) != self._count:
             raise InvalidInput(f"it was written with {lines} lines, but has {self._count}")

@@ -26,11 +26,11 @@ def export_instance(settings: Settings, name: str, output: Path | None) -> None:
         where = printable(str(settings.data_dir))
         raise InvalidInput(f"{where} holds no data of onegood; give --data-dir or --redis-url")
     with _store(settings, only_to_read=True) as store:
-        cut = store.transfer.cut(Subject.named("instance", name))
-        _write(output, export_lines(store, cut))
-    record = cut.record
+        point = store.transfer.export_point(Subject.named("instance", name))
+        _write(output, export_lines(store, point))
+    record = point.record
     typer.echo(
-        f"Exported {_summary(record.subject, record.head.version, len(cut.pending))}", err=True
+        f"Exported {_summary(record.subject, record.head.version, len(point.pending))}", err=True
     )
 
 

@@ -79,7 +79,7 @@ def check_workers(settings: Settings) -> int:
     queues = QUEUES if settings.queue == "both" else (settings.queue,)
     with closing(Store(settings)) as store:
         try:
-            missing = [queue for queue in queues if not store.upkeep.has_worker_here(queue)]
+            missing = [queue for queue in queues if not store.workers.has_worker_here(queue)]
         except Unavailable:
             typer.echo(f"Redis at {place_of(url)} does not answer.", err=True)
             return 1
@@ -105,7 +105,7 @@ def whole_service(settings: Settings) -> Iterator[Running]:
         stack.enter_context(_workers(supervisor, settings))
         stack.enter_context(serving(settings, store, listener))
         supervisor.wait_until(
-            lambda: all(store.upkeep.live_workers().values()), "the log above says why"
+            lambda: all(store.workers.count_live().values()), "the log above says why"
         )
         stack.callback(ignore_stop_signals)  # a first Ctrl-C must not upset the stopping either
         yield Running(address_of(listener), supervisor.watch)

@@ -17,7 +17,7 @@ _ENTRIES_PER_READ = 2000
 _SNAPSHOTS_A_MILESTONE = 4  # so milestones add about a quarter to the log
 
 
-class Page(NamedTuple):
+class LogSlice(NamedTuple):
     """Consecutive entries as JSON texts, with the status that held when they were read."""
 
     record: Record
@@ -27,7 +27,7 @@ class Page(NamedTuple):
 class History:
     def __init__(self, client: redis.Redis) -> None:
         self._client: Any = client  # redis-py types each reply as a union of every protocol's
-        self._script = Script(client, "work")
+        self._script = Script(client, "history")
 
     def record(self, subject: Subject, uid: str | None = None) -> Record:
         return Record.of(subject, self._client.hgetall(subject.key("meta")), uid)
@@ -48,14 +48,16 @@ class History:
         records = [Record.of(subject, meta) for subject, meta in metas if meta]
         return records, int(found[limit - 1][1]) if len(found) > limit else None
 
-    def page(self, subject: Subject, after: int, limit: int, uid: str | None = None) -> Page:
+    def log_slice(
+        self, subject: Subject, after: int, limit: int, uid: str | None = None
+    ) -> LogSlice:
         """With no MULTI, which a full Redis 7.0 refuses. A log only grows while its uid stays."""
         reads = self._client.pipeline(transaction=False).hgetall(subject.key("meta"))
         reads.xrange(subject.key("log"), f"{after + 1}-0", count=limit)
         meta, items, uid_since = reads.hget(subject.key("meta"), "uid").execute()
         record = Record.of(subject, meta if meta.get("uid") == uid_since else {}, uid)
         items = items[: max(record.head.version - after, 0)]
-        return Page(record, [fields["entry"] for _, fields in items])
+        return LogSlice(record, [fields["entry"] for _, fields in items])
 
     def entries(self, record: Record, after: int, version: int) -> Iterator[Json]:
         """The entries above `after`, up to `version`."""
@@ -64,7 +66,7 @@ class History:
     def texts(self, record: Record, after: int, version: int) -> Iterator[str]:
         while after < version:
             limit = min(version - after, _ENTRIES_PER_READ)
-            texts = self.page(record.subject, after, limit, record.uid).entries
+            texts = self.log_slice(record.subject, after, limit, record.uid).entries
             if not texts:
                 raise BrokenChain(f"the log of {record.subject} lacks entry {after + 1}")
             yield from texts

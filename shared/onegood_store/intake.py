@@ -59,7 +59,7 @@ class Intake:
             "append",
             *updates.texts,
             tag=instance.tag,
-            receipt=updates.receipt,
+            key_digest=updates.key_digest,
             fingerprint=updates.fingerprint,
             if_version="" if if_version is None else str(if_version),
             most_pending=most_pending,

@@ -64,5 +64,5 @@ def index(kind: Kind) -> str:
     return f"onegood:index:{kind}"
 
 
-def bell(queue: Queue) -> str:
+def wakeups(queue: Queue) -> str:
     return f"onegood:bell:{queue}"

@@ -16,17 +16,17 @@ from onegood_store.keys import Kind, Subject
 NOTICE = "webhooks"  # announced like a tag, when a subscription is made or resumed
 
 _WATCHED = "onegood:webhooks:watched"
-_TAGS_A_REVIEW = 200  # so that no script holds up Redis for long
+_TAGS_A_CALL = 200  # so that no script holds up Redis for long
 
 _LEAST_WAIT_SECONDS = 1
 _MOST_WAIT_SECONDS = 600
 _MOST_ASKED_SECONDS = 3600
 _SHARE_OF_OUTAGE = (0.2, 0.3)  # a range, so that those that failed together spread out
-_PATIENCE_SECONDS = 3 * 24 * 3600
+_PAUSE_AFTER_SECONDS = 3 * 24 * 3600
 
 
 @dataclass(frozen=True)
-class Lease:
+class SubscriptionLease:
     subject: Subject
     token: str
     uid: str
@@ -36,12 +36,12 @@ class Lease:
     delivered: int
 
     @property
-    def proof(self) -> dict[str, str]:
+    def arguments(self) -> dict[str, str]:
         return {"tag": self.subject.tag, "id": self.id, "token": self.token}
 
 
-class Claimed(NamedTuple):
-    leases: list[Lease]
+class Acquired(NamedTuple):
+    leases: list[SubscriptionLease]
     next_in: float | None  # seconds until more is due, as far as is known
     any_watched: bool
 
@@ -56,45 +56,47 @@ class Outbox:
         self._cursors: dict[Kind, int] = {"instance": 0, "job": 0}
         self._kinds: Iterator[Kind] = cycle(self._cursors)
 
-    def review(self, tags: Sequence[str]) -> None:
+    def reindex(self, tags: Sequence[str]) -> None:
         """Marks as due the subscriptions that these subjects have left behind."""
-        for start in range(0, len(tags), _TAGS_A_REVIEW):
-            self._script("review", tags=tags[start : start + _TAGS_A_REVIEW])
+        for start in range(0, len(tags), _TAGS_A_CALL):
+            self._script("reindex", tags=tags[start : start + _TAGS_A_CALL])
 
     def sweep(self) -> None:
         """Makes up for lost notices. It also walks on through all subjects, to mend the index."""
         kind = next(self._kinds)
         self._cursors[kind], found = self._client.zscan(
-            keys.index(kind), self._cursors[kind], count=_TAGS_A_REVIEW
+            keys.index(kind), self._cursors[kind], count=_TAGS_A_CALL
         )
-        watched = self._client.sscan_iter(_WATCHED, count=_TAGS_A_REVIEW)
-        self.review(list({*watched, *(tag for tag, _ in found)}))
+        watched = self._client.sscan_iter(_WATCHED, count=_TAGS_A_CALL)
+        self.reindex(list({*watched, *(tag for tag, _ in found)}))
 
-    def claim(self, most: int) -> Claimed:
+    def acquire(self, most: int) -> Acquired:
         token = uuid.uuid4().hex
-        claims, next_ms, any_watched = self._script(
-            "claim", token=token, most=most, lease_ms=self._lease_ms
+        acquired, next_ms, any_watched = self._script(
+            "acquire", token=token, most=most, lease_ms=self._lease_ms
         )
         leases = [
-            Lease(Subject.from_tag(tag), token, uid, id, url, secret, int(delivered))
-            for tag, uid, id, url, secret, delivered in claims
+            SubscriptionLease(Subject.from_tag(tag), token, uid, id, url, secret, int(delivered))
+            for tag, uid, id, url, secret, delivered in acquired
         ]
-        return Claimed(leases, next_ms / 1000 if next_ms >= 0 else None, bool(any_watched))
+        return Acquired(leases, next_ms / 1000 if next_ms >= 0 else None, bool(any_watched))
 
-    def renew(self, leases: Sequence[Lease]) -> list[Lease]:
+    def renew(self, leases: Sequence[SubscriptionLease]) -> list[SubscriptionLease]:
         """Gives those that are lost."""
-        proofs = [lease.proof for lease in leases]
-        kept = self._script("renew", leases=proofs, lease_ms=self._lease_ms)
+        named = [lease.arguments for lease in leases]
+        kept = self._script("renew", leases=named, lease_ms=self._lease_ms)
         return [lease for lease, is_kept in zip(leases, kept, strict=True) if not is_kept]
 
-    def advance(self, lease: Lease, seq: int | None) -> bool:
+    def advance(self, lease: SubscriptionLease, seq: int | None) -> bool:
         """Moves past an entry, or with `None` a job's end. False if the lease is lost."""
-        return bool(self._script("advance", seq=str(seq or ""), **lease.proof))
+        return bool(self._script("advance", seq=str(seq or ""), **lease.arguments))
 
-    def release(self, lease: Lease) -> None:
-        self._script("release", **lease.proof)
+    def release(self, lease: SubscriptionLease) -> None:
+        self._script("release", **lease.arguments)
 
-    def fail(self, lease: Lease, error: str, asked_seconds: float = 0, pause: bool = False) -> None:
+    def fail(
+        self, lease: SubscriptionLease, error: str, asked_seconds: float = 0, pause: bool = False
+    ) -> None:
         """Lets go until the next attempt, which is no sooner than the receiver asked."""
         least = max(min(asked_seconds, _MOST_ASKED_SECONDS), _LEAST_WAIT_SECONDS)
         self._script(
@@ -103,6 +105,6 @@ class Outbox:
             share=random.uniform(*_SHARE_OF_OUTAGE),
             least_ms=1000 * least,
             most_ms=1000 * _MOST_WAIT_SECONDS,
-            patience_ms=0 if pause else 1000 * _PATIENCE_SECONDS,
-            **lease.proof,
+            pause_after_ms=0 if pause else 1000 * _PAUSE_AFTER_SECONDS,
+            **lease.arguments,
         )

@@ -28,7 +28,7 @@ class Question(NamedTuple):
     version: int | None = None  # by default the latest
 
 
-class Ticket(NamedTuple):
+class QuestionHandle(NamedTuple):
     """A question that is under way. A notice with its `id` says that it has been answered."""
 
     id: str
@@ -41,13 +41,13 @@ class Questions:
         self._doorbell = doorbell
         self._limit_seconds = limit_seconds
 
-    def ask(self, question: Question, queue: Queue) -> Ticket:
-        ticket = Ticket(uuid.uuid4().hex, time.monotonic() + self._limit_seconds)
+    def ask(self, question: Question, queue: Queue) -> QuestionHandle:
+        handle = QuestionHandle(uuid.uuid4().hex, time.monotonic() + self._limit_seconds)
         asked = self._script(
             "ask",
             dumps({**question._asdict(), "body": ""}),
             question.body,
-            id=ticket.id,
+            id=handle.id,
             tag=question.subject.tag if question.subject else "",
             queue=queue,
             small_bytes=SMALL_BYTES,
@@ -56,11 +56,11 @@ class Questions:
         if not asked:
             raise Unanswered(f"no worker is running on the {queue} queue")
         self._doorbell.ring(asked[0])
-        return ticket
+        return handle
 
-    def collect(self, ticket: Ticket) -> str | None:
+    def collect(self, handle: QuestionHandle) -> str | None:
         """The answer as JSON text, if it is there. Raises what the worker refused with."""
-        if not (answer := self._script("collect", id=ticket.id)):
+        if not (answer := self._script("collect", id=handle.id)):
             return None
         outcome, text = answer
         if outcome == "answered":
@@ -74,7 +74,7 @@ class Questions:
             "(ONEGOOD_ANSWER_LIMIT_SECONDS)"
         )
 
-    def take(self, queue: Queue, process: str) -> tuple[Ticket, Question] | None:
+    def take(self, queue: Queue, process: str) -> tuple[QuestionHandle, Question] | None:
         """The oldest question whose asker still waits."""
         if not (taken := self._script("take", queue=queue, process=process)):
             return None
@@ -82,14 +82,14 @@ class Questions:
         fields = json.loads(about)
         subject = fields["subject"] and Subject(*fields["subject"])
         question = Question(**{**fields, "body": body, "subject": subject})
-        return Ticket(id, time.monotonic() + left_ms / 1000), question
+        return QuestionHandle(id, time.monotonic() + left_ms / 1000), question
 
-    def answer(self, ticket: Ticket, answer: object) -> None:
-        self._reply(ticket, "answered", answer)
+    def answer(self, handle: QuestionHandle, answer: object) -> None:
+        self._reply(handle, "answered", answer)
 
-    def refuse(self, ticket: Ticket, error: Exception) -> None:
+    def refuse(self, handle: QuestionHandle, error: Exception) -> None:
         kind = next((kind for kind in REFUSALS if isinstance(error, kind)), type(error))
-        self._reply(ticket, kind.__name__, str(error))
+        self._reply(handle, kind.__name__, str(error))
 
-    def _reply(self, ticket: Ticket, outcome: str, content: object) -> None:
-        self._script("answer", dumps(content), id=ticket.id, outcome=outcome)
+    def _reply(self, handle: QuestionHandle, outcome: str, content: object) -> None:
+        self._script("answer", dumps(content), id=handle.id, outcome=outcome)

@@ -1,17 +1,17 @@
 """The store's parts, on one connection pool."""
 
 from onegood_store.connection import connect
+from onegood_store.dispatcher import Dispatcher
 from onegood_store.doorbell import Doorbell, celery_app
-from onegood_store.figures import Figures
 from onegood_store.history import History
 from onegood_store.intake import Intake
-from onegood_store.leases import Dispatch
+from onegood_store.metrics import Metrics
 from onegood_store.outbox import Outbox
 from onegood_store.questions import Questions
 from onegood_store.settings import Settings
 from onegood_store.transfer import Transfer
-from onegood_store.upkeep import Upkeep
 from onegood_store.webhooks import Webhooks
+from onegood_store.workers import WorkerRegistry
 
 
 class Store:
@@ -23,10 +23,10 @@ class Store:
         doorbell = Doorbell(self.celery)
         self.intake = Intake(self._client, doorbell, settings.job_ttl_seconds)
         self.history = History(self._client)
-        self.dispatch = Dispatch(self._client, doorbell, settings.lease_seconds)
+        self.dispatcher = Dispatcher(self._client, doorbell, settings.lease_seconds)
         self.questions = Questions(self._client, doorbell, settings.answer_limit_seconds)
-        self.upkeep = Upkeep(self._client, doorbell)
-        self.figures = Figures(self._client)
+        self.workers = WorkerRegistry(self._client, doorbell)
+        self.metrics = Metrics(self._client)
         self.transfer = Transfer(self._client)
         self.webhooks = Webhooks(self._client, settings.max_webhooks)
         self.outbox = Outbox(self._client, settings.lease_seconds)

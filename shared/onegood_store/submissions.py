@@ -25,7 +25,7 @@ class NewProblem(NamedTuple):
 
 class NewUpdates(NamedTuple):
     texts: list[str]
-    receipt: str  # the idempotency key's digest. With no key, this and the next are empty
+    key_digest: str  # the idempotency key's digest. With no key, this and the next are empty
     fingerprint: str
     is_event: bool  # the key is a CloudEvent's source and id
 

@@ -18,7 +18,7 @@ _WRITES_A_TRIP = 500
 _STAGING_SECONDS = 3600  # after which the keys of an import that was killed go
 
 
-class Cut(NamedTuple):
+class ExportPoint(NamedTuple):
     """An instance at one moment. Its log and its receipts only grow, so they are read later."""
 
     record: Record
@@ -31,17 +31,19 @@ class Transfer:
         self._client: Any = client
         self._script = Script(client, "transfer")
 
-    def cut(self, instance: Subject) -> Cut:
-        meta, fingerprint, pending = self._script("cut", tag=instance.tag)
+    def export_point(self, instance: Subject) -> ExportPoint:
+        meta, fingerprint, pending = self._script("export_point", tag=instance.tag)
         record = Record.from_script(instance, meta)
         record.require_allocation()
-        return Cut(record, fingerprint, pending)
+        return ExportPoint(record, fingerprint, pending)
 
-    def receipts(self, record: Record) -> Iterator[tuple[str, str]]:
+    def idempotency_keys(self, record: Record) -> Iterator[tuple[str, str]]:
         """Those of the updates that were accepted by the time of `record`."""
-        for key, receipt in self._client.hscan_iter(record.subject.key("receipts"), count=1000):
-            if int(receipt.partition(" ")[0]) <= record.accepted:
-                yield key, receipt
+        for key_digest, first_use in self._client.hscan_iter(
+            record.subject.key("receipts"), count=1000
+        ):
+            if int(first_use.partition(" ")[0]) <= record.accepted:
+                yield key_digest, first_use
 
     @contextmanager
     def staging(self) -> Iterator["Staging"]:
@@ -62,7 +64,7 @@ class Staging:
         self._uid = uuid.uuid4().hex
         self._prefix = f"onegood:import:{self._uid}:"
         self._writes = client.pipeline()
-        self._receipts: set[str] = set()
+        self._key_digests: set[str] = set()
         self._first_entry_bytes = 0
         self.version = 0
         self.pending = 0
@@ -80,9 +82,9 @@ class Staging:
         self._writes.xadd(self._prefix + "inbox", fields, f"{self.version + self.pending}-0")
         self._send(_WRITES_A_TRIP)
 
-    def add_receipt(self, key: str, receipt: str) -> None:
-        self._receipts.add(key)
-        self._writes.hset(self._prefix + "receipts", key, receipt)
+    def add_idempotency_key(self, key_digest: str, first_use: str) -> None:
+        self._key_digests.add(key_digest)
+        self._writes.hset(self._prefix + "receipts", key_digest, first_use)
         self._send(_WRITES_A_TRIP)
 
     def publish(self, instance: Subject, hash: str, fingerprint: str, created: str) -> bool:
@@ -114,7 +116,7 @@ class Staging:
         self._client.unlink(*(self._prefix + part for part in self._counts()))
 
     def _counts(self) -> dict[_Part, int]:
-        return {"log": self.version, "inbox": self.pending, "receipts": len(self._receipts)}
+        return {"log": self.version, "inbox": self.pending, "receipts": len(self._key_digests)}
 
     def _send(self, least: int) -> None:
         if len(self._writes) >= least:

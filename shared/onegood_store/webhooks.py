@@ -16,7 +16,7 @@ from onegood_store.errors import Conflict, NotFound
 from onegood_store.keys import Subject
 from onegood_store.records import Record
 
-Status = Literal["active", "retrying", "paused", "finished"]
+SubscriptionStatus = Literal["active", "retrying", "paused", "finished"]
 
 SECRET_PREFIX = "whsec_"
 
@@ -28,7 +28,7 @@ _REPEAT_SECONDS = 600
 class Subscription:
     id: str
     url: str = field(repr=False)
-    status: Status
+    status: SubscriptionStatus
     delivered: int
     lag: int
     last_error: str | None
@@ -126,7 +126,7 @@ def _missing(subject: Subject, id: str) -> NotFound:
     return NotFound(f"{subject} has no webhook {quote(id)}")
 
 
-def _status(hook: dict[str, Any]) -> Status:
+def _status(hook: dict[str, Any]) -> SubscriptionStatus:
     if "finished" in hook:
         return "finished"
     if "paused" in hook:

@@ -14,7 +14,7 @@ import pytest
 from fastapi import HTTPException
 
 import onegood
-from onegood_api.middleware.uploads import UploadRoom
+from onegood_api.middleware.uploads import UploadBudget
 from tests.support.checks import dump
 from tests.support.http import answer, apply, bystanders, connection, open_instance, refusal
 from tests.support.problems import add_copies, seminar
@@ -195,7 +195,7 @@ def test_an_upload_that_falls_silent_gives_its_room_back(monkeypatch):
         await asyncio.sleep(1000 if not is_whole else 0.05)
         yield {"type": "http.disconnect"}
 
-    room = UploadRoom(read, max_body_bytes=1)
+    room = UploadBudget(read, max_body_bytes=1)
     with pytest.raises(HTTPException, match="400: the body was cut short"):
         asyncio.run(room({}, chunks(is_whole=False).__anext__, None))
     asyncio.run(room({}, chunks(is_whole=True).__anext__, None))

@@ -11,7 +11,7 @@ import pytest
 
 import onegood
 from onegood_store.errors import Unanswered
-from onegood_worker.interrupts import checked_by
+from onegood_worker.interrupts import interruptible_by
 from tests.support.checks import dump
 from tests.support.http import (
     ENDLESS,
@@ -187,7 +187,7 @@ def test_a_time_limit_is_not_mistaken_for_bad_input():
     def check():
         raise Unanswered
 
-    with pytest.raises(Unanswered), checked_by(check):
+    with pytest.raises(Unanswered), interruptible_by(check):
         try:
             time.sleep(60)
         except Exception as error:

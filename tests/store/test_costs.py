@@ -16,7 +16,7 @@ from onegood._solver.state import ignore_progress
 from onegood_store.cache import Cache
 from onegood_store.keys import Subject
 from onegood_store.records import Record
-from onegood_worker.garbage import Garbage
+from onegood_worker.collector import GarbageCollector
 from tests.support.checks import holdings, replayed
 from tests.support.http import answer, apply, bystanders, open_instance, whole_log
 from tests.support.problems import add_copies, agent, random_problem, seminar
@@ -133,15 +133,15 @@ def test_dropped_cycles_are_collected_once_the_heap_has_grown():
         def __init__(self):
             self.itself = self
 
-    garbage = Garbage()
+    collector = GarbageCollector()
     gc.collect()
     gc.disable()
     try:
         dropped = weakref.ref(Cycle())
-        garbage.collect_if_due()
+        collector.collect_if_due()
         assert dropped()
         growth = [[] for _ in range(300_000)]
-        garbage.collect_if_due()
+        collector.collect_if_due()
         assert growth and not dropped()
     finally:
         gc.enable()

@@ -16,14 +16,14 @@ from onegood_cli.exports import Reader, export_lines
 from onegood_store.connection import FORMAT_VERSION, Unavailable
 from onegood_store.errors import Conflict
 from onegood_store.keys import Subject
-from onegood_store.leases import LeaseLost
+from onegood_store.lease import LeaseLost
 from onegood_store.settings import Settings
 from onegood_store.store import Store
 from onegood_store.submissions import NewProblem, NewUpdates
-from onegood_worker.garbage import Garbage
-from onegood_worker.rounds import Rounds
-from onegood_worker.solvers import Solvers
+from onegood_worker.collector import GarbageCollector
+from onegood_worker.solvers import SolverCache
 from onegood_worker.turn import OutOfTime, Turn
+from onegood_worker.work_loop import WorkLoop
 from tests.support.problems import add_copies, agent, seminar
 from tests.support.processes import eventually, own_redis
 
@@ -45,15 +45,15 @@ def send(store, *updates):
 
 def work(store, queue):
     """Does all that waits, as a new process would."""
-    solvers = Solvers(store.history, Settings(), Garbage())
+    solvers = SolverCache(store.history, Settings(), GarbageCollector())
     with capture_logs():  # structlog's own way to print a traceback takes seconds
-        Rounds(Settings(), queue, f"{queue}-test", store, solvers).work(lambda: False)
+        WorkLoop(Settings(), queue, f"{queue}-test", store, solvers).run(lambda: False)
 
 
 def take_over(store):
     """As once the present lease has run out."""
-    store.dispatch.client.zadd(DUE, {TERM.tag: 0})
-    return store.dispatch.claim("live", "live-test/2")
+    store.dispatcher.client.zadd(DUE, {TERM.tag: 0})
+    return store.dispatcher.acquire("live", "live-test/2")
 
 
 def imported(store, lines, meanwhile=lambda: None):
@@ -66,12 +66,12 @@ def imported(store, lines, meanwhile=lambda: None):
 
 
 def log_of(store):
-    return list(map(json.loads, store.history.page(TERM, 0, 10).entries))
+    return list(map(json.loads, store.history.log_slice(TERM, 0, 10).entries))
 
 
 @pytest.fixture
 def store(tmp_path, monkeypatch):
-    monkeypatch.setattr("onegood_worker.instances._LINGER_SECONDS", 0)
+    monkeypatch.setattr("onegood_worker.instances._IDLE_SECONDS", 0)
     with own_redis(tmp_path, "secret") as port:
         settings = Settings(redis_url=f"redis://:secret@127.0.0.1:{port}", lease_seconds=1)
         with closing(Store(settings)) as store:
@@ -80,22 +80,22 @@ def store(tmp_path, monkeypatch):
 
 
 def test_a_worker_paused_past_its_lease_can_do_no_harm(store):
-    paused = store.dispatch.claim("live", "live-test/1")
-    successor = eventually(lambda: store.dispatch.claim("live", "live-test/1"))
+    paused = store.dispatcher.acquire("live", "live-test/1")
+    successor = eventually(lambda: store.dispatcher.acquire("live", "live-test/1"))
     assert not paused.renew(0)
     with pytest.raises(LeaseLost):
         paused.commit([FIRST])
     paused.release()
     successor.commit([FIRST])
-    assert len(store.history.page(TERM, 0, 10).entries) == 1
+    assert len(store.history.log_slice(TERM, 0, 10).entries) == 1
 
 
 def test_a_store_is_marked_with_its_format_whenever_it_gets_data(store):
-    assert store.dispatch.client.get("onegood:format") == str(FORMAT_VERSION)
+    assert store.dispatcher.client.get("onegood:format") == str(FORMAT_VERSION)
 
 
 def test_a_commit_whose_answer_was_lost_cannot_be_made_twice(store):
-    lease = store.dispatch.claim("live", "live-test/1")
+    lease = store.dispatcher.acquire("live", "live-test/1")
     lease.commit([FIRST])
     lease.head = Head()
     with pytest.raises(LeaseLost):
@@ -103,7 +103,7 @@ def test_a_commit_whose_answer_was_lost_cannot_be_made_twice(store):
 
 
 def test_a_lease_does_not_pass_to_a_new_instance_of_the_same_name(store):
-    lease = store.dispatch.claim("live", "live-test/1")
+    lease = store.dispatcher.acquire("live", "live-test/1")
     store.intake.delete(TERM)
     store.intake.open_instance(TERM, NewProblem.of(onegood.Problem(goods=[], agents=[])), "request")
     with pytest.raises(LeaseLost):
@@ -112,18 +112,18 @@ def test_a_lease_does_not_pass_to_a_new_instance_of_the_same_name(store):
 
 
 def test_a_dead_process_loses_its_lease_at_its_workers_next_sweep(store):
-    store.dispatch.lease_ms = 3_600_000
-    store.dispatch.claim("live", "live-test/1")
-    store.upkeep.sweep("live", "live-test", [1, 2])
-    store.upkeep.sweep("live", "live-other", [3])
-    assert not store.dispatch.claim("live", "live-test/2")
-    store.upkeep.sweep("live", "live-test", [2])
-    assert store.dispatch.claim("live", "live-test/2").record.deaths == 1
+    store.dispatcher.lease_ms = 3_600_000
+    store.dispatcher.acquire("live", "live-test/1")
+    store.workers.sweep("live", "live-test", [1, 2])
+    store.workers.sweep("live", "live-other", [3])
+    assert not store.dispatcher.acquire("live", "live-test/2")
+    store.workers.sweep("live", "live-test", [2])
+    assert store.dispatcher.acquire("live", "live-test/2").record.deaths == 1
 
 
 def test_a_worker_that_was_cut_off_from_redis_is_not_counted_as_dead(store):
-    client = store.dispatch.client
-    cut_off = store.dispatch.claim("live", "live-test/1")
+    client = store.dispatcher.client
+    cut_off = store.dispatcher.acquire("live", "live-test/1")
     client.config_set("maxmemory", 1)
     assert cut_off.renew(0)
     client.config_set("maxmemory", 0)
@@ -135,11 +135,11 @@ def test_a_worker_that_was_cut_off_from_redis_is_not_counted_as_dead(store):
 
 def test_work_that_outlasts_its_leases_gets_longer_ones_but_not_for_ever(store):
     def hours_left():
-        seconds, _ = store.dispatch.client.time()
-        return round((store.dispatch.client.zscore(DUE, TERM.tag) / 1000 - seconds) / 3600)
+        seconds, _ = store.dispatcher.client.time()
+        return round((store.dispatcher.client.zscore(DUE, TERM.tag) / 1000 - seconds) / 3600)
 
-    store.dispatch.lease_ms = 3_600_000
-    lease, seen = store.dispatch.claim("live", "live-test/1"), []
+    store.dispatcher.lease_ms = 3_600_000
+    lease, seen = store.dispatcher.acquire("live", "live-test/1"), []
     for _ in range(8):
         slow, lease = lease, take_over(store)
         assert not slow.renew(0) and lease.renew(0)
@@ -150,7 +150,7 @@ def test_work_that_outlasts_its_leases_gets_longer_ones_but_not_for_ever(store):
 
 
 def test_a_commit_waits_out_any_refusal_of_writes(store):
-    client, lease = store.dispatch.client, store.dispatch.claim("live", "live-test/1")
+    client, lease = store.dispatcher.client, store.dispatcher.acquire("live", "live-test/1")
     client.config_set("min-replicas-to-write", 1)
     lease.while_waiting = lambda: client.config_set("min-replicas-to-write", 0)
     lease.commit([FIRST])
@@ -176,7 +176,7 @@ def test_an_update_is_not_rejected_for_an_error_of_redis_while_loading(store, mo
 @IN_A_WORKER
 def test_work_that_kills_even_the_workers_that_would_refuse_it_is_refused_unread(store):
     def kill_workers(queue, subject):
-        store.dispatch.client.hset(subject.key("meta"), "deaths", 5)
+        store.dispatcher.client.hset(subject.key("meta"), "deaths", 5)
         work(store, queue)
         return store.history.record(subject)
 
@@ -203,20 +203,20 @@ def test_the_steps_of_a_job_share_its_time_limit_and_waits_between_them_are_free
     turn = Turn(SimpleNamespace(), Settings(job_limit_seconds=10), None, lambda: False)
     for _ in range(2):
         clock.now += 1000
-        with turn.as_a_solve():
+        with turn.solve_time_limit():
             clock.now += 4
-    with pytest.raises(OutOfTime), turn.as_a_solve():
+    with pytest.raises(OutOfTime), turn.solve_time_limit():
         clock.now += 4
         eventually(lambda: False)
 
 
 @IN_A_WORKER
 def test_a_job_whose_large_outcome_redis_keeps_refusing_fails(store, monkeypatch):
-    monkeypatch.setattr("onegood_store.leases._LARGE_COMMIT_SECONDS", 0)
+    monkeypatch.setattr("onegood_store.lease._LARGE_COMMIT_SECONDS", 0)
     good = {"id": "g" * 100_000, "copies": 11}
     problem = new({"goods": [good], "agents": [agent(f"a{i}", "all") for i in range(11)]})
     job = store.intake.submit_job(problem, None, "request").subject
-    store.dispatch.client.config_set("proto-max-bulk-len", "1mb")
+    store.dispatcher.client.config_set("proto-max-bulk-len", "1mb")
     work(store, "solve")
     assert store.history.record(job).error.endswith("bytes, and Redis kept refusing so much")
 
@@ -227,9 +227,9 @@ def test_a_full_redis_can_still_be_read_and_exported_from(store):
     for queue in ("solve", "live"):
         work(store, queue)
     send(store, add_copies("algo"))
-    store.dispatch.client.config_set("maxmemory", 1)
+    store.dispatcher.client.config_set("maxmemory", 1)
     assert json.loads(store.history.job_result(job))["agents"]
-    _, entry, pending, _ = map(json.loads, export_lines(store, store.transfer.cut(TERM)))
+    _, entry, pending, _ = map(json.loads, export_lines(store, store.transfer.export_point(TERM)))
     assert (entry["seq"], pending) == (1, {"pending": add_copies("algo")})
 
 
@@ -239,7 +239,7 @@ def test_an_import_does_not_pass_over_pending_updates_that_the_store_lacks(store
     exports = []
     for _ in range(2):
         send(store, add_copies("algo"))
-        exports.append(list(export_lines(store, store.transfer.cut(TERM))))
+        exports.append(list(export_lines(store, store.transfer.export_point(TERM))))
     assert imported(store, exports[0]) and not imported(store, exports[0])
     with pytest.raises(Conflict, match="without the export's pending updates"):
         imported(store, exports[1])
@@ -249,7 +249,10 @@ def test_an_import_does_not_pass_over_pending_updates_that_the_store_lacks(store
 def test_staged_keys_expire_but_an_import_is_whole_and_lasts(store, monkeypatch):
     monkeypatch.setattr("onegood_store.transfer._WRITES_A_TRIP", 1)
     work(store, "live")
-    client, lines = store.dispatch.client, list(export_lines(store, store.transfer.cut(TERM)))
+    client, lines = (
+        store.dispatcher.client,
+        list(export_lines(store, store.transfer.export_point(TERM))),
+    )
 
     def expire():
         (staged,) = client.keys("onegood:import:*")
@@ -263,7 +266,7 @@ def test_staged_keys_expire_but_an_import_is_whole_and_lasts(store, monkeypatch)
 
 @IN_A_WORKER
 def test_an_outcome_too_large_for_redis_fails_with_that_reason(store, monkeypatch):
-    monkeypatch.setattr("onegood_store.leases._LARGEST_COMMIT", 10_000)
+    monkeypatch.setattr("onegood_store.lease._LARGEST_COMMIT", 10_000)
     store.intake.delete(TERM)
     goods = [{"id": f"g{j}"} for j in range(300)]
     problem = onegood.Problem(goods=goods, agents=[agent("ana", "all")])
@@ -275,8 +278,8 @@ def test_an_outcome_too_large_for_redis_fails_with_that_reason(store, monkeypatc
 
 
 def test_once_a_newer_release_has_marked_the_store_this_one_writes_no_more(store):
-    lease = store.dispatch.claim("live", "live-test/1")
-    store.dispatch.client.set("onegood:format", FORMAT_VERSION + 1)
+    lease = store.dispatcher.acquire("live", "live-test/1")
+    store.dispatcher.client.set("onegood:format", FORMAT_VERSION + 1)
     lease.while_waiting = lambda: store.intake.delete(TERM)  # once the commit has been refused
     with pytest.raises(Unavailable, match="a newer onegood"):
         lease.commit([FIRST])

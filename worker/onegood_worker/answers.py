@@ -13,20 +13,20 @@ from onegood._internal import Json, loads, parse_update, quote, rejected, sugges
 from onegood._internal.solving import LiveSolver, ignore_progress
 from onegood_store.connection import Unavailable
 from onegood_store.errors import NotFound, Unanswered
-from onegood_store.questions import REFUSALS, Question, Ticket, Topic
+from onegood_store.questions import REFUSALS, Question, QuestionHandle, Topic
 from onegood_store.records import Record
 from onegood_store.store import Store
-from onegood_worker.interrupts import checked_by
-from onegood_worker.solvers import Solvers
+from onegood_worker.interrupts import interruptible_by
+from onegood_worker.solvers import SolverCache
 
 log = structlog.get_logger()
 
 
 def answer_question(
-    ticket: Ticket,
+    handle: QuestionHandle,
     question: Question,
     store: Store,
-    solvers: Solvers,
+    solvers: SolverCache,
     is_stopping: Callable[[], bool],
 ) -> None:
     about = {question.subject.kind: question.subject.name} if question.subject else {}
@@ -35,7 +35,7 @@ def answer_question(
     ):
         log.info("question_started")
         try:
-            answer = _Answerer(ticket, question, store, solvers, is_stopping).answer()
+            answer = _Answerer(handle, question, store, solvers, is_stopping).answer()
         except Unavailable:
             raise
         except Exception as error:
@@ -43,22 +43,22 @@ def answer_question(
                 log.info("question_refused", error=str(error))
             else:
                 log.exception("solver_failed")
-            store.questions.refuse(ticket, error)
+            store.questions.refuse(handle, error)
         else:
-            store.questions.answer(ticket, answer)
+            store.questions.answer(handle, answer)
             log.info("question_answered")
 
 
 class _Answerer:
     def __init__(
         self,
-        ticket: Ticket,
+        handle: QuestionHandle,
         question: Question,
         store: Store,
-        solvers: Solvers,
+        solvers: SolverCache,
         is_stopping: Callable[[], bool],
     ) -> None:
-        self._ticket = ticket
+        self._handle = handle
         self._question = question
         self._store = store
         self._solvers = solvers
@@ -117,7 +117,7 @@ class _Answerer:
         record = self._record()
         solver = self._solvers.take(record, self._refuse_if_stopping)
         solver.engine(self._refuse_if_stopping)
-        if time.monotonic() > self._ticket.deadline:
+        if time.monotonic() > self._handle.deadline:
             self._solvers.keep(record, solver)
             raise self._store.questions.out_of_time()
         yield solver
@@ -126,10 +126,10 @@ class _Answerer:
     def _in_time(self) -> AbstractContextManager[None]:
         def check() -> None:
             self._refuse_if_stopping()
-            if time.monotonic() > self._ticket.deadline:
+            if time.monotonic() > self._handle.deadline:
                 raise self._store.questions.out_of_time()
 
-        return checked_by(check)
+        return interruptible_by(check)
 
     def _refuse_if_stopping(self, done: float = 0) -> None:
         if self._is_stopping():

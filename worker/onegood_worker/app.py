@@ -17,12 +17,12 @@ from onegood_store.errors import Conflict, NotFound
 from onegood_store.keys import Queue, Subject
 from onegood_store.settings import Settings
 from onegood_store.store import Store
-from onegood_store.upkeep import new_worker_name
-from onegood_worker.consumer import PatientConsumer
-from onegood_worker.garbage import Garbage
+from onegood_store.workers import new_worker_name
+from onegood_worker.collector import GarbageCollector
+from onegood_worker.consumer import ReconnectingConsumer
 from onegood_worker.interrupts import termination_deferred
-from onegood_worker.rounds import Rounds
-from onegood_worker.solvers import Solvers
+from onegood_worker.solvers import SolverCache
+from onegood_worker.work_loop import WorkLoop
 
 _SWEEP_SECONDS = 1.0
 
@@ -41,16 +41,16 @@ def _outage_logged() -> Iterator[None]:
 def run_worker(settings: Settings, queue: Queue) -> int:
     """Works until SIGTERM or SIGINT. Work in hand is then put back for the next worker."""
     store = Store(settings)
-    garbage = Garbage()
-    solvers = Solvers(store.history, settings, garbage)
+    collector = GarbageCollector()
+    solvers = SolverCache(store.history, settings, collector)
     name = new_worker_name(queue)
-    rounds = Rounds(settings, queue, name, store, solvers)
+    loop = WorkLoop(settings, queue, name, store, solvers)
     stopping = multiprocessing.RawValue("b", 0)  # shared with the forked pool
 
     @store.celery.task(name=WORK_TASK, shared=False)
     def work() -> None:
         with termination_deferred() as is_terminated, _outage_logged():
-            rounds.work(lambda: bool(stopping.value) or is_terminated())
+            loop.run(lambda: bool(stopping.value) or is_terminated())
 
     @store.celery.task(name=SNAPSHOT_TASK, shared=False)
     def snapshot(tag: str) -> None:
@@ -63,7 +63,7 @@ def run_worker(settings: Settings, queue: Queue) -> int:
     def sweep(pool: Any) -> None:
         with _outage_logged():
             if not stopping.value:
-                store.upkeep.sweep(queue, name, pool.info["processes"])
+                store.workers.sweep(queue, name, pool.info["processes"])
 
     class Sweeper(bootsteps.StartStopStep):
         """On the consumer's own timer: a thread would not be safe in a process that forks."""
@@ -85,15 +85,15 @@ def run_worker(settings: Settings, queue: Queue) -> int:
 
     store.celery.steps["consumer"].add(Sweeper)
     signals.worker_shutting_down.connect(stop_working, weak=False)
-    signals.worker_process_init.connect(lambda **_: garbage.take_over(), weak=False)
-    signals.task_postrun.connect(lambda **_: garbage.collect_if_due(), weak=False)
+    signals.worker_process_init.connect(lambda **_: collector.disable_automatic(), weak=False)
+    signals.task_postrun.connect(lambda **_: collector.collect_if_due(), weak=False)
     signals.setup_logging.connect(lambda **_: None, weak=False)  # leaves our logging in place
     warnings.simplefilter("ignore", SecurityWarning)  # about root and pickle; tasks are JSON
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Celery prints its shutdown past any logging
     worker = store.celery.Worker(
         hostname=name,
         queues=[queue],
-        consumer_cls=PatientConsumer,
+        consumer_cls=ReconnectingConsumer,
         pool_cls="prefork",
         concurrency=settings.concurrency,
         quiet=True,
@@ -107,6 +107,6 @@ def run_worker(settings: Settings, queue: Queue) -> int:
     log.info("worker_started", worker=name, queue=queue, processes=settings.concurrency)
     worker.start()
     with _outage_logged():
-        store.upkeep.sign_off(queue, name)
+        store.workers.sign_off(queue, name)
     log.info("worker_stopped", worker=name)
     return int(worker.exitcode or 0)

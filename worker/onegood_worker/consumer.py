@@ -13,16 +13,16 @@ _RETRY_SECONDS = 0.5
 log = structlog.get_logger()
 
 
-class PatientConsumer(Consumer):
+class ReconnectingConsumer(Consumer):
     def ensure_connected(self, conn: Any) -> Any:
         """Celery's own pauses grow to 30 s, and no setting changes them."""
-        has_said = False
+        has_warned = False
         while True:
             try:
                 return conn.ensure_connection(max_retries=0)
             except OperationalError as error:
-                if not has_said:
+                if not has_warned:
                     log.warning("waiting_for_redis", error=str(error))
-                    has_said = True
+                    has_warned = True
             maybe_shutdown()
             time.sleep(_RETRY_SECONDS)

@@ -8,21 +8,21 @@ import structlog
 from onegood import InvalidInput, Problem
 from onegood._internal import Head, Json, parse_update
 from onegood._internal.solving import LiveSolver
-from onegood_store.leases import Letter
+from onegood_store.lease import PendingUpdate
 from onegood_worker.turn import Turn
 
 _BATCH_SIZE = 200
 _BATCH_SECONDS = 0.05
-_LINGER_SECONDS = 1.0
+_IDLE_SECONDS = 1.0
 
 log = structlog.get_logger()
 
 
-def drain_instance(turn: Turn) -> None:
-    _Drain(turn).run()
+def apply_pending_updates(turn: Turn) -> None:
+    _InboxProcessor(turn).run()
 
 
-class _Drain:
+class _InboxProcessor:
     def __init__(self, turn: Turn) -> None:
         self._turn = turn
         self._lease = turn.lease
@@ -33,19 +33,19 @@ class _Drain:
     def run(self) -> None:
         lease = self._lease
         if lease.head.version == 0:
-            self._open(lease.problem_letter())
+            self._open(lease.pending_problem())
         elif self._record.accepted == lease.head.version and self._record.deaths == 0:
-            self._warm_up()
+            self._preload_solver()
         if lease.queue != "live":
             return
-        letters = lease.letters(self._batch_size())
+        batch = lease.pending_updates(self._batch_size())
         while True:
-            if letters:
-                self._apply_batch(letters)
-            self._turn.solvers.garbage.collect_if_due()
+            if batch:
+                self._apply_batch(batch)
+            self._turn.solvers.collector.collect_if_due()
             if lease.others_wait or self._turn.is_stopping():
                 break
-            if not (letters := lease.letters(self._batch_size(), _LINGER_SECONDS)):
+            if not (batch := lease.pending_updates(self._batch_size(), _IDLE_SECONDS)):
                 break
         if self._solver:
             self._turn.solvers.keep(self._record, self._solver)
@@ -55,11 +55,11 @@ class _Drain:
         done = self._lease.head.version - self._record.head.version
         return 1 if self._record.deaths and done < _BATCH_SIZE else _BATCH_SIZE
 
-    def _open(self, letter: Letter) -> None:
-        update = letter.update()
+    def _open(self, pending: PendingUpdate) -> None:
+        update = pending.update()
 
         def create() -> Json:
-            with self._turn.as_a_solve():
+            with self._turn.solve_time_limit():
                 problem = Problem.model_validate(update["problem"])
                 solver, entry = LiveSolver.create(problem, self._turn.progress, self._limits)
             self._solver = solver
@@ -68,33 +68,33 @@ class _Drain:
         entry = self._turn.attempt(Head(), update, create)
         self._record = replace(self._record, status="ready" if self._solver else "failed")
         self._lease.commit([entry], self._record.status)
-        _log_entry(letter, entry)
+        _log_entry(pending, entry)
 
-    def _warm_up(self) -> None:
+    def _preload_solver(self) -> None:
         if self._record.status == "ready":
             self._ready_solver()
 
-    def _apply_batch(self, letters: list[Letter]) -> None:
+    def _apply_batch(self, batch: list[PendingUpdate]) -> None:
         entries: list[Json] = []
         head, deadline = self._lease.head, time.monotonic() + _BATCH_SECONDS
-        for letter in letters:
-            entries.append(self._apply(head, letter.update()))
+        for pending in batch:
+            entries.append(self._apply(head, pending.update()))
             head = Head.after(entries[-1])
             if time.monotonic() > deadline or not self._solver:
                 break
-        self._lease.commit(entries, letters=letters[: len(entries)])
-        for letter, entry in zip(letters, entries, strict=False):
-            _log_entry(letter, entry)
+        self._lease.commit(entries, updates=batch[: len(entries)])
+        for pending, entry in zip(batch, entries, strict=False):
+            _log_entry(pending, entry)
 
     def _apply(self, head: Head, update: Json) -> Json:
         def apply() -> Json:
             if self._record.status == "failed":
                 raise InvalidInput("the instance's problem was refused, so it takes no updates")
             solver = self._ready_solver()  # loading is not the update's own time
-            self._turn.solvers.garbage.collect_if_due()  # now, or the next update would wait for it
+            self._turn.solvers.collector.collect_if_due()
             self._solver = None  # anything but a refusal may leave it in mid-step
             try:
-                with self._turn.as_an_update():
+                with self._turn.update_time_limit():
                     entry = solver.apply(
                         parse_update(update), self._turn.progress, limits=self._limits
                     )
@@ -119,12 +119,12 @@ class _Drain:
         return self._solver
 
 
-def _log_entry(letter: Letter, entry: Json) -> None:
+def _log_entry(pending: PendingUpdate, entry: Json) -> None:
     outcome = {"error": entry["error"]} if "error" in entry else {"changes": len(entry["changes"])}
     log.info(
         f"update_{entry['status']}",
         seq=entry["seq"],
         type=entry["update"]["type"],
-        request_id=letter.request_id,
+        request_id=pending.request_id,
         **outcome,
     )

@@ -30,7 +30,7 @@ def termination_deferred() -> Iterator[Callable[[], bool]]:
 
 
 @contextmanager
-def checked_by(check: Callable[[], None]) -> Iterator[None]:
+def interruptible_by(check: Callable[[], None]) -> Iterator[None]:
     """Whatever `check` raises ends the block wherever it is, so the block must do no I/O."""
     is_inside = True
     raised: list[Exception] = []

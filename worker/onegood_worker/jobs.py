@@ -16,11 +16,11 @@ log = structlog.get_logger()
 
 
 def run_job(turn: Turn) -> None:
-    letter = turn.lease.problem_letter()
-    structlog.contextvars.bind_contextvars(request_id=letter.request_id)
+    pending = turn.lease.pending_problem()
+    structlog.contextvars.bind_contextvars(request_id=pending.request_id)
     log.info("job_started", trace=turn.lease.record.trace)
     started = time.monotonic()
-    if error := _Job(turn, letter.update()).run():
+    if error := _Job(turn, pending.update()).run():
         log.info("job_failed", error=error)
     else:
         log.info("job_succeeded", seconds=round(time.monotonic() - started, 3))
@@ -69,7 +69,7 @@ class _Job:
 
     def _create(self) -> Json:
         def create() -> Json:
-            with self._turn.as_a_solve():
+            with self._turn.solve_time_limit():
                 first, limits = self._problem, self._turn.solvers.limits
                 if self._arrivals:
                     limits.check_problem(first)
@@ -89,7 +89,7 @@ class _Job:
 
         def add() -> Json:
             solver = self._solver  # may read the store, which no alarm may break into
-            with self._turn.as_a_solve():
+            with self._turn.solve_time_limit():
                 return solver.apply(parse_update(update), progress)
 
         progress(0)

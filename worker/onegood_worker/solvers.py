@@ -13,21 +13,21 @@ from onegood_store.history import History
 from onegood_store.keys import queue_for
 from onegood_store.records import Record
 from onegood_store.settings import Settings
-from onegood_worker.garbage import Garbage
+from onegood_worker.collector import GarbageCollector
 
 _MEMORY_PER_JSON_BYTE = 30
 
 log = structlog.get_logger()
 
 
-class Solvers:
+class SolverCache:
     """A solver is taken out while it works, and kept again only if all it did was committed."""
 
-    def __init__(self, history: History, settings: Settings, garbage: Garbage) -> None:
+    def __init__(self, history: History, settings: Settings, collector: GarbageCollector) -> None:
         self._history = history
         self._cache = Cache[LiveSolver](settings.cache_megabytes, _MEMORY_PER_JSON_BYTE)
-        self._costly: Record | None = None  # the last large one that was kept
-        self.garbage = garbage
+        self._last_large: Record | None = None  # the last large one that was kept
+        self.collector = collector
         self.limits = settings.limits()  # on new work; what is stored always loads
 
     def take(self, record: Record, progress: Progress) -> LiveSolver:
@@ -35,7 +35,7 @@ class Solvers:
         solver = self._cache.take(record)
         if solver and solver.ledger.head != record.head:
             with suppress(BrokenChain):
-                solver.follow(self._worth_repeating(record, solver.ledger), progress)
+                solver.follow(self._entries_worth_repeating(record, solver.ledger), progress)
         # Only the hash shows that this is the same history: Redis may have been restored.
         if solver and solver.ledger.head == record.head:
             return solver
@@ -46,18 +46,18 @@ class Solvers:
     def keep(self, record: Record, solver: LiveSolver) -> None:
         self._cache.keep(record, solver, solver.ledger)
         if record.subject.kind == "instance" and queue_for(record.state_bytes) != "live":
-            self._costly = replace(record, head=solver.ledger.head)
+            self._last_large = replace(record, head=solver.ledger.head)
 
-    def has_a_head_start(self) -> bool:
+    def keeps_latest_large_instance(self) -> bool:
         """Whether it has the latest version of an instance that another would be slow to load."""
-        if kept := self._costly:
+        if kept := self._last_large:
             with suppress(NotFound):
                 if self._history.record(kept.subject, kept.uid).head == kept.head:
                     return True
-            self._costly = None
+            self._last_large = None
         return False
 
-    def _worth_repeating(self, record: Record, ledger: Ledger) -> list[Json]:
+    def _entries_worth_repeating(self, record: Record, ledger: Ledger) -> list[Json]:
         """The entries that `ledger` missed, or none if repeating them costs more than loading."""
         most_steps = ledger.size() // 4
         if record.head.version - ledger.head.version > most_steps:

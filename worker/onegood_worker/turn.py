@@ -11,11 +11,11 @@ from onegood import InvalidInput
 from onegood._internal import Head, Json, rejected
 from onegood_store.connection import Unavailable
 from onegood_store.errors import NotFound
-from onegood_store.leases import Lease, LeaseLost, TooLarge
+from onegood_store.lease import Lease, LeaseLost, TooLarge
 from onegood_store.records import Record
 from onegood_store.settings import Settings
-from onegood_worker.interrupts import checked_by
-from onegood_worker.solvers import Solvers
+from onegood_worker.interrupts import interruptible_by
+from onegood_worker.solvers import SolverCache
 
 _RENEW_SECONDS = 0.25  # also how soon progress shows, and a cancelled solve stops
 _NEARLY_DONE = 0.99  # copies that are all handed out may have many swaps to go
@@ -39,7 +39,11 @@ _INTERRUPTIONS = (LeaseLost, NotFound, Stopping, Unavailable)
 
 class Turn:
     def __init__(
-        self, lease: Lease, settings: Settings, solvers: Solvers, is_stopping: Callable[[], bool]
+        self,
+        lease: Lease,
+        settings: Settings,
+        solvers: SolverCache,
+        is_stopping: Callable[[], bool],
     ) -> None:
         self.lease = lease
         self.solvers = solvers
@@ -56,7 +60,7 @@ class Turn:
         self._stop_if_over()
 
     @contextmanager
-    def as_a_solve(self) -> Iterator[None]:
+    def solve_time_limit(self) -> Iterator[None]:
         """The steps of a job share one time limit. Waiting for Redis between them is free."""
         seconds, started = self._settings.job_limit_seconds, time.monotonic()
         with self._until(
@@ -66,7 +70,7 @@ class Turn:
             yield
         self._solving_seconds += time.monotonic() - started
 
-    def as_an_update(self) -> AbstractContextManager[None]:
+    def update_time_limit(self) -> AbstractContextManager[None]:
         """An update cannot be cancelled, so one with a few zeros too many must end by itself."""
         seconds = self._settings.update_limit_seconds
         return self._until(
@@ -109,7 +113,7 @@ class Turn:
                 raise OutOfTime(too_long)
 
         check()  # many blocks in a row may each be over before the first alarm
-        return checked_by(check)
+        return interruptible_by(check)
 
 
 def take_turn(turn: Turn, task: Callable[[Turn], None]) -> None:

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 from fastapi import Request, Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from onegood_api.responses.errors import problem
+from onegood_api.responses.errors import error_response
 from onegood_store.settings import Settings
 
 _OPEN_PATHS = re.compile(r"/|/docs|/static/.*|/healthz|/readyz")
@@ -50,9 +50,9 @@ class AccessControl:
             return None
         if _is_among(offered, self._readers):
             reads = method in _READS or (method == "POST" and _POSTS_THAT_READ.fullmatch(path))
-            return None if reads else problem(403, "this key may only read")
+            return None if reads else error_response(403, "this key may only read")
         detail = "send a valid key as Authorization: Bearer KEY"
-        return problem(401, detail, {"WWW-Authenticate": "Bearer"})
+        return error_response(401, detail, {"WWW-Authenticate": "Bearer"})
 
 
 def _check_local(request: Request) -> Response | None:
@@ -63,11 +63,13 @@ def _check_local(request: Request) -> Response | None:
     except ValueError:
         name = ""
     if not is_loopback(name):
-        return problem(403, "without ONEGOOD_API_KEYS, the Host must be localhost or a loopback IP")
+        return error_response(
+            403, "without ONEGOOD_API_KEYS, the Host must be localhost or a loopback IP"
+        )
     # The scheme is https where a proxy on this machine says so, in X-Forwarded-Proto.
     own_origins = (None, f"http://{host}", f"{request.scope['scheme']}://{host}")
     if request.method not in _READS and request.headers.get("origin") not in own_origins:
-        return problem(403, "without ONEGOOD_API_KEYS, pages of other origins may not write")
+        return error_response(403, "without ONEGOOD_API_KEYS, pages of other origins may not write")
     return None
 
 

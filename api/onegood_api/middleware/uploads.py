@@ -8,37 +8,37 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from onegood_store.errors import Busy
 
 _FULL_BODIES = 4
-_FREE_BYTES = 2**20  # of each body, so that large ones never keep ordinary ones out
+_UNCOUNTED_BYTES = 2**20  # of each body, so that large ones never keep ordinary ones out
 _SILENT_SECONDS = 60  # a client that vanished sends no goodbye, and would keep its room for ever
 
 
-class UploadRoom:
+class UploadBudget:
     def __init__(self, app: ASGIApp, max_body_bytes: int) -> None:
         self._app = app
-        self._room = _FULL_BODIES * max_body_bytes
+        self._bytes_left = _FULL_BODIES * max_body_bytes
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         received = taken = 0
         is_whole = False
 
-        async def receive_into_room() -> Message:
+        async def receive_within_budget() -> Message:
             nonlocal received, taken, is_whole
             message = await (_in_time(receive) if taken and not is_whole else receive())
             is_whole = not message.get("more_body")
             received += len(message.get("body", b""))
-            if (more := received - _FREE_BYTES - taken) > 0:
-                if more > self._room:
+            if (more := received - _UNCOUNTED_BYTES - taken) > 0:
+                if more > self._bytes_left:
                     raise Busy(
                         f"other uploads fill this API's room for {_FULL_BODIES} bodies "
                         "of the largest size (ONEGOOD_MAX_BODY_BYTES)"
                     )
-                self._room, taken = self._room - more, taken + more
+                self._bytes_left, taken = self._bytes_left - more, taken + more
             return message
 
         try:
-            await self._app(scope, receive_into_room, send)
+            await self._app(scope, receive_within_budget, send)
         finally:
-            self._room += taken
+            self._bytes_left += taken
 
 
 async def _in_time(receive: Receive) -> Message:

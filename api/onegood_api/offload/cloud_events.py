@@ -12,7 +12,7 @@ STRUCTURED = "application/cloudevents+json"
 _REQUIRED = ("specversion", "id", "source", "type")
 
 
-class Event(NamedTuple):
+class IncomingEvent(NamedTuple):
     key: str  # for idempotency
     data: Any
 
@@ -24,13 +24,13 @@ def attributes_in(headers: Mapping[str, str]) -> dict[str, str]:
 
 def event_of(
     body: Any, media_type: str, attributes: Mapping[str, str], limits: Limits
-) -> Event | None:
+) -> IncomingEvent | None:
     """No update has a `specversion`, so a structured event is known even without its media type."""
     if media_type == STRUCTURED or (isinstance(body, dict) and "specversion" in body):
         if not isinstance(body, dict):
             raise InvalidInput(f"a CloudEvent must be an object, not {describe(body)}")
-        return Event(_key(body, ""), _data(body, limits))
-    return Event(_key(attributes, "ce-"), body) if attributes else None
+        return IncomingEvent(_key(body, ""), _data(body, limits))
+    return IncomingEvent(_key(attributes, "ce-"), body) if attributes else None
 
 
 def _decoded(name: str, headers: Mapping[str, str]) -> str:

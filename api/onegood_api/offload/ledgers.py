@@ -10,20 +10,20 @@ from onegood_store.connection import connect
 from onegood_store.history import History
 from onegood_store.records import Record
 
-View = Callable[[Ledger], object]
+Extract = Callable[[Ledger], object]
 
 _MEMORY_PER_JSON_BYTE = 12
 
 
-class Ledgers:
+class LedgerCache:
     def __init__(self, history: History, megabytes: int) -> None:
         self._history = history
         self._cache = Cache[Ledger](megabytes, _MEMORY_PER_JSON_BYTE)
 
-    def read(self, record: Record, version: int | None, view: View) -> bytes:
-        """`view` of the state at `version`, or else at the record's, as JSON text."""
+    def read(self, record: Record, version: int | None, extract: Extract) -> bytes:
+        """`extract` of the state at `version`, or else at the record's, as JSON text."""
         if version not in (None, record.head.version):
-            return dumps(view(self._history.ledger(record, version))).encode()
+            return dumps(extract(self._history.ledger(record, version))).encode()
         ledger = self._cache.take(record)
         if ledger and record.head.version - ledger.head.version <= ledger.size():
             with suppress(BrokenChain):
@@ -31,16 +31,16 @@ class Ledgers:
         if ledger is None or ledger.head != record.head:
             ledger = self._history.ledger(record)
         with collector_paused():
-            text = dumps(view(ledger))
+            text = dumps(extract(ledger))
         self._cache.keep(record, ledger, ledger)
         return text.encode()
 
 
-def read_elsewhere(
-    redis_url: str, megabytes: int, record: Record, version: int | None, view: View
+def read_in_side_process(
+    redis_url: str, megabytes: int, record: Record, version: int | None, extract: Extract
 ) -> bytes:
-    """`Ledgers.read` in a side process, which has a connection and a cache of its own."""
-    return _ledgers(redis_url, megabytes).read(record, version, view)
+    """`LedgerCache.read` in a side process, which has a connection and a cache of its own."""
+    return _ledgers(redis_url, megabytes).read(record, version, extract)
 
 
 def problem_of(ledger: Ledger) -> object:
@@ -48,5 +48,5 @@ def problem_of(ledger: Ledger) -> object:
 
 
 @cache
-def _ledgers(redis_url: str, megabytes: int) -> Ledgers:
-    return Ledgers(History(connect(redis_url)), megabytes)
+def _ledgers(redis_url: str, megabytes: int) -> LedgerCache:
+    return LedgerCache(History(connect(redis_url)), megabytes)

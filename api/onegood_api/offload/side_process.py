@@ -14,7 +14,7 @@ from onegood._internal import collector_paused
 _PR_SET_PDEATHSIG = 1
 
 
-def _yield_to_api(api: int) -> None:
+def _end_with_api(api: int) -> None:
     """Has Linux end this process with the API, and before it if memory runs out.
 
     On other systems an orphan ends once it finds its pipes closed.
@@ -39,7 +39,7 @@ def _next_outcome() -> tuple[object, Exception | None]:
 
 
 if __name__ == "__main__":
-    _yield_to_api(int(sys.argv[1]))
+    _end_with_api(int(sys.argv[1]))
     while sys.stdin.buffer.peek():  # type: ignore[union-attr]
         with collector_paused():
             pickle.dump(_next_outcome(), sys.stdout.buffer)

@@ -35,8 +35,8 @@ class SideWork:
 
     def __init__(self, stopping: asyncio.Event) -> None:
         self._stopping = stopping
-        self._places = asyncio.Semaphore(_MOST_PROCESSES)
-        self._keeper = ThreadPoolExecutor(1, "keeper")
+        self._process_slots = asyncio.Semaphore(_MOST_PROCESSES)
+        self._kept_thread = ThreadPoolExecutor(1, "keeper")
         self._kept: _Process | None = None
 
     async def by_size(
@@ -53,7 +53,7 @@ class SideWork:
         self, request: Request, function: Callable[[*Given], T], *given: *Given
     ) -> T:
         async def call() -> T:
-            async with self._places:
+            async with self._process_slots:
                 process = _Process()
                 try:
                     return await asyncio.to_thread(process.last_call, function, given)
@@ -74,18 +74,20 @@ class SideWork:
             self._kept = self._kept or _Process()
             return self._kept.call(function, given)
 
-        return await self._while_wanted(request, asyncio.wrap_future(self._keeper.submit(call)))
+        return await self._while_wanted(
+            request, asyncio.wrap_future(self._kept_thread.submit(call))
+        )
 
     def close(self) -> None:
         if self._kept:
             self._kept.kill()
-            self._keeper.submit(self._kept.close)
-        self._keeper.shutdown()
+            self._kept_thread.submit(self._kept.close)
+        self._kept_thread.shutdown()
 
     async def _while_wanted(self, request: Request, call: Awaitable[T]) -> T:
         """Gives up as soon as the client leaves or the server stops."""
         work = asyncio.ensure_future(call)
-        leaving = asyncio.create_task(_departure(request))
+        leaving = asyncio.create_task(_client_disconnect(request))
         waits = [work, leaving, asyncio.create_task(self._stopping.wait())]
         try:
             done, _ = await asyncio.wait(waits, return_when=asyncio.FIRST_COMPLETED)
@@ -154,6 +156,6 @@ class _Process:
             self.kill()
 
 
-async def _departure(request: Request) -> None:
+async def _client_disconnect(request: Request) -> None:
     while (await request.receive())["type"] != "http.disconnect":
         pass

@@ -24,7 +24,7 @@ __all__ = [
     "UPDATE_BODY",
     "VERIFY_BODY",
     "WEBHOOK_BODY",
-    "describe_bodies",
+    "complete_openapi",
 ]
 
 _DESCRIPTION = """\
@@ -53,7 +53,7 @@ _LOCATION = {"Location": {"description": "Its path.", "schema": {"type": "string
 _WITH_LOCATION = ("submit_job", "open_instance", "add_instance_webhook", "add_job_webhook")
 
 
-def describe_bodies(app: FastAPI) -> None:
+def complete_openapi(app: FastAPI) -> None:
     generate = app.openapi
 
     @cache

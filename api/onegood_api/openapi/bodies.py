@@ -88,7 +88,7 @@ _UPDATES_EVENT = {
     "oneOf": [{"required": ["data"]}, {"required": ["data_base64"]}],
 }
 _BINARY_MODE = "For a CloudEvent in binary mode, send all four `ce-` headers."
-_CLAIM = {
+_PROBLEM_AND_RESULT = {
     "type": "object",
     "properties": {"problem": ref("Problem"), "result": ref("Result")},
     "required": ["problem", "result"],
@@ -96,7 +96,7 @@ _CLAIM = {
 }
 
 PROBLEM_BODY = body({_JSON: ref("Problem"), "multipart/form-data": ref("ProblemForm")})
-VERIFY_BODY = body({_JSON: _CLAIM})
+VERIFY_BODY = body({_JSON: _PROBLEM_AND_RESULT})
 WEBHOOK_BODY = body({_JSON: ref("WebhookRequest")})
 UPDATE_BODY = body({_JSON: ref("Update")})
 UPDATES_BODY = body({_JSON: _UPDATES, STRUCTURED: _UPDATES_EVENT}) | {

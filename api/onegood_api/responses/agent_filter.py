@@ -6,7 +6,7 @@ from onegood._internal import Json, dumps
 from onegood_api.offload.rendering import with_entry
 
 
-def concerns(text: str, agent: str | None) -> bool:
+def mentions_agent(text: str, agent: str | None) -> bool:
     """Of an entry as it is stored. With no agent to follow, every entry does."""
     if agent is None:
         return True

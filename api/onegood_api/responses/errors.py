@@ -39,7 +39,7 @@ ERROR_RESPONSES: dict[int | str, dict[str, Any]] = {
 }
 
 
-def problem(status: int, detail: str, headers: Mapping[str, str] | None = None) -> Response:
+def error_response(status: int, detail: str, headers: Mapping[str, str] | None = None) -> Response:
     body = ProblemDetails(title=HTTPStatus(status).phrase, status=status, detail=detail)
     return Response(body.model_dump_json(), status, headers, _MEDIA_TYPE)
 
@@ -53,29 +53,31 @@ def handle_errors(app: FastAPI) -> None:
 async def _answer(request: Request, error: Exception) -> Response:
     for kind, status in _STATUSES.items():
         if isinstance(error, kind):
-            return problem(status, str(error))
+            return error_response(status, str(error))
     match error:
         case Busy():
-            return problem(429, str(error), {"Retry-After": "1"})
+            return error_response(429, str(error), {"Retry-After": "1"})
         case HTTPException(status_code=404):
-            return problem(404, f"there is no route {quote(request.scope['path'])}")
+            return error_response(404, f"there is no route {quote(request.scope['path'])}")
         case HTTPException(status_code=405):
             detail = f"{quote(request.scope['path'])} takes other methods, but not {request.method}"
-            return problem(405, detail, error.headers)
+            return error_response(405, detail, error.headers)
         case HTTPException():
-            return problem(error.status_code, error.detail, error.headers)
+            return error_response(error.status_code, error.detail, error.headers)
         case RequestValidationError():
             faults = [f"{f['loc'][-1]}: {f['msg'].removeprefix('Input ')}" for f in error.errors()]
-            return problem(422, "\n".join(faults))
+            return error_response(422, "\n".join(faults))
         case ClientDisconnect():
-            return problem(400, "the body was cut short")
+            return error_response(400, "the body was cut short")
         case Unanswered():
-            return problem(503, str(error), {"Retry-After": "5"})
+            return error_response(503, str(error), {"Retry-After": "5"})
         case Full():
             log.error("redis_full")
             detail = "Redis is out of memory; delete jobs or instances, or raise its maxmemory"
-            return problem(503, detail, {"Retry-After": "30"})
+            return error_response(503, detail, {"Retry-After": "30"})
         case Unavailable():
             log.warning("redis_unavailable", error=str(error))
-            return problem(503, "Redis is unavailable; try again shortly", {"Retry-After": "1"})
-    return problem(500, "onegood failed unexpectedly; the server's log has details")
+            return error_response(
+                503, "Redis is unavailable; try again shortly", {"Retry-After": "1"}
+            )
+    return error_response(500, "onegood failed unexpectedly; the server's log has details")

@@ -8,8 +8,8 @@ from prometheus_client.core import GaugeMetricFamily, HistogramMetricFamily, Met
 from prometheus_client.registry import Collector
 
 from onegood_api.responses.models import InstanceStatus, JobStatus
-from onegood_store.figures import LATENCY_BOUNDS_MS
 from onegood_store.keys import QUEUES
+from onegood_store.metrics import LATENCY_BOUNDS_MS
 from onegood_store.store import Store
 
 MEDIA_TYPE = CONTENT_TYPE_PLAIN_0_0_4
@@ -24,8 +24,8 @@ class _Collector(Collector):
         self._store = store
 
     def collect(self) -> Iterator[Metric]:
-        figures = self._store.figures
-        loads = {queue: figures.load(queue) for queue in QUEUES}
+        metrics = self._store.metrics
+        loads = {queue: metrics.queue_load(queue) for queue in QUEUES}
         yield _gauge(
             "queue_depth",
             "Jobs, instances and questions that wait for a worker.",
@@ -38,16 +38,16 @@ class _Collector(Collector):
             "queue",
             {queue: load.active for queue, load in loads.items()},
         )
-        workers = {str(queue): n for queue, n in self._store.upkeep.live_workers().items()}
+        workers = {str(queue): n for queue, n in self._store.workers.count_live().items()}
         yield _gauge("workers", "Workers that have reported lately.", "queue", workers)
 
-        jobs, instances = figures.tally("job"), figures.tally("instance")
-        for name, view, tally in (
+        jobs, instances = metrics.count_statuses("job"), metrics.count_statuses("instance")
+        for name, model, stored in (
             ("jobs", JobStatus, jobs),
             ("instances", InstanceStatus, instances),
         ):
-            statuses = get_args(view.model_fields["status"].annotation)
-            counts = {status: tally.statuses[status] for status in statuses}
+            statuses = get_args(model.model_fields["status"].annotation)
+            counts = {status: stored.statuses[status] for status in statuses}
             yield _gauge(name, f"Stored {name}.", "status", counts)
         yield GaugeMetricFamily(
             "onegood_pending_updates",
@@ -55,7 +55,7 @@ class _Collector(Collector):
             instances.pending_updates,
         )
 
-        latencies = figures.latencies()
+        latencies = metrics.latencies()
         bounds = [*(str(ms / 1000) for ms in LATENCY_BOUNDS_MS), "+Inf"]
         yield HistogramMetricFamily(
             "onegood_update_latency_seconds",

@@ -12,7 +12,7 @@ from onegood_store.keys import Subject
 from onegood_store.records import Record
 
 
-class _StatusView(BaseModel):
+class _Status(BaseModel):
     status: str
     progress: float = Field(description="Of the first solve, from 0 to 1.")
     error: str | None
@@ -20,7 +20,7 @@ class _StatusView(BaseModel):
     created: str
 
 
-class JobStatus(_StatusView):
+class JobStatus(_Status):
     status: Literal["queued", "running", "succeeded", "failed", "cancelled"]
     id: str
     trace: bool
@@ -31,7 +31,7 @@ class JobStatus(_StatusView):
         return cls(id=record.subject.name, version=record.head.version, **vars(record))
 
 
-class InstanceStatus(_StatusView):
+class InstanceStatus(_Status):
     status: Literal["queued", "running", "ready", "failed"]
     name: str
     pending: int = Field(description="Accepted updates that have no entry yet.")

@@ -9,7 +9,7 @@ from fastapi.sse import EventSourceResponse
 from starlette.requests import ClientDisconnect
 from starlette.types import Message, Receive, Scope, Send
 
-from onegood_api.responses.agent_filter import concerns
+from onegood_api.responses.agent_filter import mentions_agent
 from onegood_api.service import Service
 from onegood_store.errors import NotFound
 from onegood_store.records import Record
@@ -56,5 +56,5 @@ def _chunk(entries: list[str], after: int, agent: str | None) -> str:
     return "".join(  # a stored entry is one line of ASCII
         f"id: {seq}\ndata: {entry}\n\n"
         for seq, entry in enumerate(entries, after + 1)
-        if concerns(entry, agent)
+        if mentions_agent(entry, agent)
     )

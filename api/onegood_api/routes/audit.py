@@ -7,11 +7,11 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Header, Query, Response
 from fastapi.concurrency import run_in_threadpool
 
-from onegood_api.responses.agent_filter import concerns
+from onegood_api.responses.agent_filter import mentions_agent
 from onegood_api.responses.downloads import LogDownload, LogFormat
 from onegood_api.responses.models import Entries, json_list, json_response
 from onegood_api.responses.streams import Stream
-from onegood_api.routes.parameters import Instance, Job, TheService
+from onegood_api.routes.parameters import InstanceInPath, JobInPath, TheService
 from onegood_api.service import Service
 from onegood_store.keys import Subject
 from onegood_store.records import LAST_SEQ, Record
@@ -31,7 +31,7 @@ Limit = Annotated[
         description=f"In JSON, {_USUAL_ENTRIES} by default and never more than {_MOST_ENTRIES}.",
     ),
 ]
-Agent = Annotated[
+AgentFilter = Annotated[
     str | None,
     Query(min_length=1, description="Only entries whose update, changes or moves name this agent."),
 ]
@@ -41,10 +41,10 @@ LastEventId = Annotated[int | None, Header(ge=0, le=LAST_SEQ, description="Overr
 @router.get("/jobs/{id}/events", response_model=Entries)
 def get_job_events(
     service: TheService,
-    job: Job,
+    job: JobInPath,
     after: After = 0,
     limit: Limit = None,
-    agent: Agent = None,
+    agent: AgentFilter = None,
     format: LogFormat = "json",
 ) -> Response:
     return _events(service, job, after, limit, agent, format)
@@ -53,10 +53,10 @@ def get_job_events(
 @router.get("/instances/{name}/events", response_model=Entries)
 def get_instance_events(
     service: TheService,
-    instance: Instance,
+    instance: InstanceInPath,
     after: After = 0,
     limit: Limit = None,
-    agent: Agent = None,
+    agent: AgentFilter = None,
     format: LogFormat = "json",
 ) -> Response:
     return _events(service, instance, after, limit, agent, format)
@@ -65,9 +65,9 @@ def get_instance_events(
 @router.get("/jobs/{id}/stream", response_class=Response, responses=_EVENT_STREAM)
 async def stream_job(
     service: TheService,
-    job: Job,
+    job: JobInPath,
     after: After = 0,
-    agent: Agent = None,
+    agent: AgentFilter = None,
     last_event_id: LastEventId = None,
 ) -> Response:
     """Server-Sent Events: `id` is the `seq` and `data` the entry. Ends when the job does."""
@@ -77,9 +77,9 @@ async def stream_job(
 @router.get("/instances/{name}/stream", response_class=Response, responses=_EVENT_STREAM)
 async def stream_instance(
     service: TheService,
-    instance: Instance,
+    instance: InstanceInPath,
     after: After = 0,
-    agent: Agent = None,
+    agent: AgentFilter = None,
     last_event_id: LastEventId = None,
 ) -> Response:
     """Server-Sent Events: `id` is the `seq` and `data` the entry."""
@@ -96,18 +96,18 @@ def _events(
 ) -> Response:
     if format == "json":
         limit = min(limit or _USUAL_ENTRIES, _MOST_ENTRIES)
-        entries = _page(service, subject, after, limit, agent)
+        entries = _json_entries(service, subject, after, limit, agent)
         return json_response(f'{{"entries":{json_list(entries)}}}')
     found = _scan(service, service.history.record(subject), after, agent)
     return LogDownload(subject, islice(found, min(limit or LAST_SEQ, LAST_SEQ)), format)
 
 
-def _page(
+def _json_entries(
     service: Service, subject: Subject, after: int, limit: int, agent: str | None
 ) -> list[str]:
     """Empty only at the log's end, however far off the agent's next entry is."""
     if agent is None:
-        return service.history.page(subject, after, limit).entries
+        return service.history.log_slice(subject, after, limit).entries
     return list(islice(_scan(service, service.history.record(subject), after, agent), limit))
 
 
@@ -115,8 +115,8 @@ def _scan(service: Service, record: Record, after: int, agent: str | None) -> It
     """Up to the record's version."""
     while after < record.head.version:
         limit = min(record.head.version - after, _ENTRIES_PER_SCAN)
-        entries = service.history.page(record.subject, after, limit, record.uid).entries
-        yield from (entry for entry in entries if concerns(entry, agent))
+        entries = service.history.log_slice(record.subject, after, limit, record.uid).entries
+        yield from (entry for entry in entries if mentions_agent(entry, agent))
         after += limit
 
 

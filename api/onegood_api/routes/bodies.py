@@ -55,7 +55,7 @@ async def read_updates(request: Request, service: Service, key: str | None) -> N
 
 
 async def read_bytes(
-    request: Request, most_bytes: int, gauge: JsonSizeCounter | None = None
+    request: Request, most_bytes: int, size_counter: JsonSizeCounter | None = None
 ) -> bytes:
     too_large = HTTPException(413, f"the body is over {most_bytes} bytes (ONEGOOD_MAX_BODY_BYTES)")
     if int(request.headers.get("content-length", 0)) > most_bytes:
@@ -64,8 +64,8 @@ async def read_bytes(
     async for chunk in request.stream():
         if (size := size + len(chunk)) > most_bytes:
             raise too_large
-        if gauge:
-            gauge.feed(chunk)
+        if size_counter:
+            size_counter.feed(chunk)
         chunks.append(chunk)
     return b"".join(chunks)
 

@@ -20,7 +20,7 @@ async def is_alive() -> dict[str, str]:
 @router.get("/readyz")
 def is_ready(service: TheService) -> dict[str, object]:
     """200 while Redis answers and a worker lives, and 503 otherwise."""
-    workers = service.store.upkeep.live_workers()
+    workers = service.store.workers.count_live()
     if not any(workers.values()):
         raise HTTPException(503, "no worker is running", {"Retry-After": "1"})
     return {"status": "ready", "workers": workers}

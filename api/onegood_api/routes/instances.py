@@ -7,7 +7,7 @@ from fastapi.concurrency import run_in_threadpool
 from onegood._internal import Ledger, Problem, Result, dumps
 from onegood_api.middleware.request_scope import request_id
 from onegood_api.offload import parsing
-from onegood_api.offload.ledgers import View, problem_of, read_elsewhere
+from onegood_api.offload.ledgers import Extract, problem_of, read_in_side_process
 from onegood_api.openapi import PROBLEM_BODY, UPDATES_BODY
 from onegood_api.responses.downloads import ResultFormat, result_response
 from onegood_api.responses.models import (
@@ -25,7 +25,7 @@ from onegood_api.routes.parameters import (
     Cursor,
     IdempotencyKey,
     IfVersion,
-    Instance,
+    InstanceInPath,
     PageSize,
     TheService,
     Version,
@@ -48,7 +48,11 @@ log = structlog.get_logger()
     openapi_extra=PROBLEM_BODY,
 )
 async def open_instance(
-    request: Request, response: Response, service: TheService, instance: Instance, wait: Wait = 0
+    request: Request,
+    response: Response,
+    service: TheService,
+    instance: InstanceInPath,
+    wait: Wait = 0,
 ) -> OpenedInstance:
     """409 if the name is in use for another problem."""
     problem, notes = await read_problem(request, service, parsing.problem, False)
@@ -72,7 +76,9 @@ def list_instances(
 
 
 @router.get("/{name}")
-async def get_instance(service: TheService, instance: Instance, wait: Wait = 0) -> InstanceStatus:
+async def get_instance(
+    service: TheService, instance: InstanceInPath, wait: Wait = 0
+) -> InstanceStatus:
     """With `wait`, answers once all that was accepted before this request has its entry."""
     return InstanceStatus.of(await service.watcher.status(instance, wait))
 
@@ -87,7 +93,7 @@ async def get_instance(service: TheService, instance: Instance, wait: Wait = 0) 
 async def send_updates(
     request: Request,
     service: TheService,
-    instance: Instance,
+    instance: InstanceInPath,
     wait: Wait = 0,
     if_version: IfVersion = None,
     idempotency_key: IdempotencyKey = None,
@@ -98,13 +104,13 @@ async def send_updates(
     """
     updates = await read_updates(request, service, idempotency_key)
     most_pending = service.settings.max_pending
-    lull = service.watcher.lull(instance.tag)
+    change = service.watcher.next_change(instance.tag)
     record, seqs = await run_in_threadpool(
         service.intake.append, instance, updates, if_version, most_pending, request_id()
     )
     log.info("updates_accepted", instance=instance.name, first_seq=seqs.start, count=len(seqs))
     receipt = f'"seqs":{dumps(list(seqs))}'
-    if wait and (entries := await service.watcher.entries(record, seqs, lull, wait)) is not None:
+    if wait and (entries := await service.watcher.entries(record, seqs, change, wait)) is not None:
         return json_response(f'{{{receipt},"entries":{json_list(entries)}}}')
     return json_response(f"{{{receipt}}}", 202)
 
@@ -113,7 +119,7 @@ async def send_updates(
 async def get_allocation(
     request: Request,
     service: TheService,
-    instance: Instance,
+    instance: InstanceInPath,
     version: Version = None,
     format: ResultFormat = "json",
     wait: Wait = 0,
@@ -126,7 +132,7 @@ async def get_allocation(
 async def get_problem(
     request: Request,
     service: TheService,
-    instance: Instance,
+    instance: InstanceInPath,
     version: Version = None,
     wait: Wait = 0,
 ) -> Response:
@@ -135,7 +141,7 @@ async def get_problem(
 
 
 @router.delete("/{name}", status_code=204)
-def delete_instance(service: TheService, instance: Instance) -> None:
+def delete_instance(service: TheService, instance: InstanceInPath) -> None:
     """Removes the instance, with its log and any pending updates."""
     service.intake.delete(instance)
     log.info("instance_deleted", instance=instance.name)
@@ -147,13 +153,13 @@ async def _read_state(
     instance: Subject,
     version: int | None,
     wait: float,
-    view: View,
+    extract: Extract,
 ) -> bytes:
     record = await service.watcher.status(instance, wait)
     record.require_allocation(version)
     if record.state_bytes <= _THREAD_STATE_BYTES:
-        return await run_in_threadpool(service.ledgers.read, record, version, view)
+        return await run_in_threadpool(service.ledgers.read, record, version, extract)
     url, megabytes = service.settings.redis_url, service.settings.cache_megabytes
     return await service.side_work.in_kept_process(
-        request, read_elsewhere, url, megabytes, record, version, view
+        request, read_in_side_process, url, megabytes, record, version, extract
     )

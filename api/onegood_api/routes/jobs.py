@@ -13,7 +13,14 @@ from onegood_api.openapi import PROBLEM_BODY
 from onegood_api.responses.downloads import ResultFormat, result_response
 from onegood_api.responses.models import JobList, JobStatus, SubmittedJob, path_of
 from onegood_api.routes.bodies import read_problem
-from onegood_api.routes.parameters import Cursor, IdempotencyKey, Job, PageSize, TheService, Wait
+from onegood_api.routes.parameters import (
+    Cursor,
+    IdempotencyKey,
+    JobInPath,
+    PageSize,
+    TheService,
+    Wait,
+)
 from onegood_store.errors import Conflict
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"])
@@ -54,13 +61,17 @@ def list_jobs(service: TheService, cursor: Cursor = None, limit: PageSize = 100)
 
 
 @router.get("/{id}")
-async def get_job(service: TheService, job: Job, wait: Wait = 0) -> JobStatus:
+async def get_job(service: TheService, job: JobInPath, wait: Wait = 0) -> JobStatus:
     return JobStatus.of(await service.watcher.status(job, wait))
 
 
 @router.get("/{id}/result", response_model=Result)
 async def get_job_result(
-    request: Request, service: TheService, job: Job, format: ResultFormat = "json", wait: Wait = 0
+    request: Request,
+    service: TheService,
+    job: JobInPath,
+    format: ResultFormat = "json",
+    wait: Wait = 0,
 ) -> Response:
     """409 unless the job succeeded."""
     await service.watcher.status(job, wait)
@@ -69,7 +80,7 @@ async def get_job_result(
 
 
 @router.post("/{id}/cancel")
-def cancel_job(service: TheService, job: Job) -> JobStatus:
+def cancel_job(service: TheService, job: JobInPath) -> JobStatus:
     """Stops a running solve too. 409 if the job has succeeded or failed."""
     service.intake.cancel(job)
     record = service.history.record(job)
@@ -80,7 +91,7 @@ def cancel_job(service: TheService, job: Job) -> JobStatus:
 
 
 @router.delete("/{id}", status_code=204)
-def delete_job(service: TheService, job: Job) -> None:
+def delete_job(service: TheService, job: JobInPath) -> None:
     """Removes the job, with its result and its log."""
     service.intake.delete(job)
     log.info("job_deleted", job=job.name)

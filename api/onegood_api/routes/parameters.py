@@ -48,8 +48,8 @@ def _subject(kind: Kind, segment: str) -> Subject:
 
 
 TheService = Annotated[Service, Depends(_service)]
-Job = Annotated[Subject, Depends(_job)]
-Instance = Annotated[Subject, Depends(_instance)]
+JobInPath = Annotated[Subject, Depends(_job)]
+InstanceInPath = Annotated[Subject, Depends(_instance)]
 Wait = Annotated[
     float, Query(ge=0, le=60, description="Seconds to hold the answer until the work is done.")
 ]

@@ -10,7 +10,14 @@ from onegood_api.middleware.request_scope import request_id
 from onegood_api.openapi import UPDATE_BODY, VERIFY_BODY
 from onegood_api.responses.models import json_response
 from onegood_api.routes.bodies import read_json, read_update
-from onegood_api.routes.parameters import Instance, Job, TheService, Version, Wait, decoded
+from onegood_api.routes.parameters import (
+    InstanceInPath,
+    JobInPath,
+    TheService,
+    Version,
+    Wait,
+    decoded,
+)
 from onegood_api.service import Service
 from onegood_store.keys import Queue, Subject, queue_for
 from onegood_store.questions import Question, Topic
@@ -22,7 +29,7 @@ async def _agent(agent: Annotated[str, Path(description="Its id, percent-encoded
     return decoded(agent, "the agent's id")
 
 
-Agent = Annotated[str, Depends(_agent)]
+AgentInPath = Annotated[str, Depends(_agent)]
 X = Annotated[
     str | None,
     Query(min_length=1, description="Of weighted envy-freeness: from 0 to 1, as `0.5` or `1/3`."),
@@ -31,7 +38,7 @@ X = Annotated[
 
 @router.post("/instances/{name}/preview", response_model=Entry, openapi_extra=UPDATE_BODY)
 async def preview_update(
-    request: Request, service: TheService, instance: Instance, wait: Wait = 0
+    request: Request, service: TheService, instance: InstanceInPath, wait: Wait = 0
 ) -> Response:
     """The entry that this update would make now, or a rejected one if it would be refused."""
     update = await read_update(request, service)
@@ -40,27 +47,35 @@ async def preview_update(
 
 @router.get("/instances/{name}/agents/{agent}", response_model=Explanation)
 async def explain_in_instance(
-    service: TheService, instance: Instance, agent: Agent, wait: Wait = 0
+    service: TheService, instance: InstanceInPath, agent: AgentInPath, wait: Wait = 0
 ) -> Response:
     """The agent's bundle, and why it has no more."""
     return await _ask_about(service, instance, wait, "explanation", agent)
 
 
 @router.get("/jobs/{id}/agents/{agent}", response_model=Explanation)
-async def explain_in_job(service: TheService, job: Job, agent: Agent, wait: Wait = 0) -> Response:
+async def explain_in_job(
+    service: TheService, job: JobInPath, agent: AgentInPath, wait: Wait = 0
+) -> Response:
     """The agent's bundle, and why it has no more. 409 unless the job succeeded."""
     return await _ask_about(service, job, wait, "explanation", agent)
 
 
 @router.get("/instances/{name}/fairness", response_model=Fairness)
 async def get_instance_fairness(
-    service: TheService, instance: Instance, x: X = None, version: Version = None, wait: Wait = 0
+    service: TheService,
+    instance: InstanceInPath,
+    x: X = None,
+    version: Version = None,
+    wait: Wait = 0,
 ) -> Response:
     return await _ask_about(service, instance, wait, "fairness", x or "", version)
 
 
 @router.get("/jobs/{id}/fairness", response_model=Fairness)
-async def get_job_fairness(service: TheService, job: Job, x: X = None, wait: Wait = 0) -> Response:
+async def get_job_fairness(
+    service: TheService, job: JobInPath, x: X = None, wait: Wait = 0
+) -> Response:
     """409 unless the job succeeded."""
     return await _ask_about(service, job, wait, "fairness", x or "")
 
@@ -91,9 +106,9 @@ async def _ask_about(
 
 
 async def _ask(service: Service, question: Question, queue: Queue) -> Response:
-    ticket = await run_in_threadpool(service.questions.ask, question, queue)
+    handle = await run_in_threadpool(service.questions.ask, question, queue)
     answer = await service.watcher.first(
-        ticket.id, lambda: service.questions.collect(ticket), ticket.deadline
+        handle.id, lambda: service.questions.collect(handle), handle.deadline
     )
     if answer is None:
         raise service.questions.out_of_time()

@@ -11,7 +11,7 @@ from onegood_api.middleware.access import has_keys
 from onegood_api.openapi import WEBHOOK_BODY
 from onegood_api.responses.models import path_of
 from onegood_api.routes.bodies import read_bytes
-from onegood_api.routes.parameters import IdempotencyKey, Instance, Job, TheService
+from onegood_api.routes.parameters import IdempotencyKey, InstanceInPath, JobInPath, TheService
 from onegood_api.service import Service
 from onegood_api.webhooks.guard import Guard, origin_of
 from onegood_api.webhooks.models import NewWebhook, Webhook, WebhookList, WebhookRequest
@@ -99,5 +99,5 @@ def _log(action: str, subject: Subject, id: str, **more: str) -> None:
     log.info(action, **{str(subject.kind): subject.name}, webhook=id, **more)
 
 
-_add_routes("instance", "/instances/{name}/webhooks", Instance)
-_add_routes("job", "/jobs/{id}/webhooks", Job)
+_add_routes("instance", "/instances/{name}/webhooks", InstanceInPath)
+_add_routes("job", "/jobs/{id}/webhooks", JobInPath)

@@ -11,17 +11,17 @@ import anyio
 import structlog
 
 from onegood_api.service import Service
-from onegood_api.webhooks.events import Event, events_of
+from onegood_api.webhooks.events import WebhookEvent, events_of
 from onegood_api.webhooks.guard import Guard, origin_of
 from onegood_api.webhooks.sender import Sender, Undelivered, default_trust
 from onegood_store.connection import Unavailable
 from onegood_store.errors import NotFound
-from onegood_store.outbox import Lease
+from onegood_store.outbox import SubscriptionLease
 
 T = TypeVar("T")
 
-_TURN_SECONDS = 10  # then others that wait get its place, and the host is looked up afresh
-_LINGER_SECONDS = 1  # so that a run of updates shares one lease and one connection
+_DELIVERY_SECONDS = 10  # then others that wait get its place, and the host is looked up afresh
+_IDLE_SECONDS = 1  # so that a run of updates shares one lease and one connection
 _MOST_EVENTS_A_READ = 32
 _QUICK_BYTES = 100_000  # signed sooner than a thread could be asked to
 _THREADS = 4
@@ -29,38 +29,40 @@ _THREADS = 4
 log = structlog.get_logger()
 
 
-class Turns:
+class Deliverer:
     def __init__(self, service: Service) -> None:
         self._service = service
         self._outbox = service.store.outbox
         self._guard = Guard(service.settings.webhook_allow)
         self._threads = anyio.CapacityLimiter(_THREADS)  # apart from those that serve requests
         # One copy of each, however many slow receivers it is on its way to.
-        self._under_way: WeakValueDictionary[str, Event] = WeakValueDictionary()
+        self._under_way: WeakValueDictionary[str, WebhookEvent] = WeakValueDictionary()
         self._closed = False
 
     def close(self) -> None:
         """Ends each turn after the event that it is sending."""
         self._closed = True
 
-    async def take(self, lease: Lease) -> None:
+    async def deliver(self, lease: SubscriptionLease) -> None:
         # If Redis is away the lease runs out, and the next turn starts from the stored cursor.
         with suppress(Unavailable, NotFound):
             try:
                 await self._send_all(lease)
             except Undelivered as failure:
-                await self._record(lease, failure)
+                await self._record_failure(lease, failure)
             except (Unavailable, NotFound):
                 raise
             except Exception:
                 log.exception("webhook_crashed", webhook=lease.id)
-                await self._record(lease, Undelivered("onegood failed; its log has details"))
+                await self._record_failure(
+                    lease, Undelivered("onegood failed; its log has details")
+                )
             else:
                 await self._call(self._outbox.release, lease)
 
-    async def _send_all(self, lease: Lease) -> None:
+    async def _send_all(self, lease: SubscriptionLease) -> None:
         limit = self._service.settings.webhook_limit_seconds
-        deadline = time.monotonic() + _TURN_SECONDS
+        deadline = time.monotonic() + _DELIVERY_SECONDS
         after, count = lease.delivered, 1  # one is enough to learn that a receiver is still down
         sender = Sender(lease.url, self._guard, limit, await self._call(default_trust))
         async with aclosing(sender):
@@ -74,28 +76,32 @@ class Turns:
                     after = event.seq
                 count = min(2 * count, _MOST_EVENTS_A_READ)
 
-    async def _next_events(self, lease: Lease, after: int, count: int) -> list[Event]:
-        def read() -> list[Event]:
-            page = self._service.history.page(lease.subject, after, count, lease.uid)
-            return [self._under_way.setdefault(event.id, event) for event in events_of(page, after)]
+    async def _next_events(
+        self, lease: SubscriptionLease, after: int, count: int
+    ) -> list[WebhookEvent]:
+        def read() -> list[WebhookEvent]:
+            log_slice = self._service.history.log_slice(lease.subject, after, count, lease.uid)
+            return [
+                self._under_way.setdefault(event.id, event) for event in events_of(log_slice, after)
+            ]
 
-        deadline = time.monotonic() + _LINGER_SECONDS
+        deadline = time.monotonic() + _IDLE_SECONDS
         while not self._closed:
-            lull = self._service.watcher.lull(lease.subject.tag)
+            change = self._service.watcher.next_change(lease.subject.tag)
             if events := await self._call(read):
                 return events
             try:
-                await asyncio.wait_for(lull.over.wait(), deadline - time.monotonic())
+                await asyncio.wait_for(change.happened.wait(), deadline - time.monotonic())
             except TimeoutError:
                 break
         return []
 
-    async def _headers(self, event: Event, secret: str) -> dict[str, str]:
+    async def _headers(self, event: WebhookEvent, secret: str) -> dict[str, str]:
         if len(event.body) <= _QUICK_BYTES:
             return event.headers(secret)
         return await self._call(event.headers, secret)
 
-    async def _record(self, lease: Lease, failure: Undelivered) -> None:
+    async def _record_failure(self, lease: SubscriptionLease, failure: Undelivered) -> None:
         log.warning(
             "webhook_failed",
             **{str(lease.subject.kind): lease.subject.name},

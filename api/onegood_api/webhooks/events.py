@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from onegood._internal import dumps
 from onegood_api.responses.models import JobStatus, path_of
-from onegood_store.history import Page
+from onegood_store.history import LogSlice
 from onegood_store.records import Record
 from onegood_store.webhooks import SECRET_PREFIX
 
@@ -21,7 +21,7 @@ _TIME = re.compile(r'\{"seq":\d+,"time":"([^"]+)"')  # an entry can be too large
 
 
 @dataclass(frozen=True)
-class Event:
+class WebhookEvent:
     seq: int | None  # a job's end has none
     id: str
     body: bytes
@@ -40,11 +40,11 @@ class Event:
         }
 
 
-def events_of(page: Page, after: int) -> list[Event]:
+def events_of(log_slice: LogSlice, after: int) -> list[WebhookEvent]:
     """The events of the page that follows `after`, with a job's end once nothing else is left."""
-    record = page.record
+    record = log_slice.record
     events = []
-    for seq, entry in enumerate(page.entries, after + 1):
+    for seq, entry in enumerate(log_slice.entries, after + 1):
         made = _TIME.match(entry)
         events.append(_event(record, seq, ENTRY_TYPE, made and made[1], entry, entry))
     if record.finished and after + len(events) >= record.head.version:
@@ -55,7 +55,7 @@ def events_of(page: Page, after: int) -> list[Event]:
 
 def _event(
     record: Record, seq: int | None, kind: str, made: str | None, identity: str, data: str
-) -> Event:
+) -> WebhookEvent:
     # Not from `seq`, which stands for another entry once a name is reused or a backup restored.
     id = hashlib.sha256((record.uid + identity).encode()).hexdigest()[:32]
     attributes = {
@@ -66,4 +66,4 @@ def _event(
         **({"time": made} if made else {}),
         "datacontenttype": "application/json",
     }
-    return Event(seq, id, f'{dumps(attributes)[:-1]},"data":{data}}}'.encode())
+    return WebhookEvent(seq, id, f'{dumps(attributes)[:-1]},"data":{data}}}'.encode())

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 from onegood._internal import Model, Text
 from onegood_api.webhooks.guard import origin_of
 from onegood_store.records import LAST_SEQ
-from onegood_store.webhooks import Status, Subscription
+from onegood_store.webhooks import Subscription, SubscriptionStatus
 
 
 class WebhookRequest(Model):
@@ -24,7 +24,7 @@ class WebhookRequest(Model):
 class Webhook(BaseModel):
     id: str
     url: str = Field(description="A read key sees only its scheme, host and port.")
-    status: Status
+    status: SubscriptionStatus
     delivered: int = Field(description="The `seq` of the last entry taken, or at first `after`.")
     lag: int = Field(description="Events that wait to be delivered.")
     last_error: str | None = Field(description="Why the last attempt failed, if it did.")

@@ -9,14 +9,14 @@ import anyio
 import structlog
 
 from onegood_api.service import Service
-from onegood_api.webhooks.delivery import Turns
+from onegood_api.webhooks.delivery import Deliverer
 from onegood_store.changes import changes
 from onegood_store.connection import Unavailable
-from onegood_store.outbox import NOTICE, Lease
+from onegood_store.outbox import NOTICE, SubscriptionLease
 
 T = TypeVar("T")
 
-_MOST_TURNS = 500  # each holds a socket
+_MOST_DELIVERIES = 500  # each holds a socket
 _POLL_SECONDS = 1.0
 _SWEEP_SECONDS = 4.0
 _GATHER_SECONDS = 0.02  # notices that come so close together cost one look
@@ -27,87 +27,87 @@ log = structlog.get_logger()
 
 @asynccontextmanager
 async def delivering(service: Service) -> AsyncIterator[None]:
-    async with _Courier(service).running():
+    async with _Scheduler(service).running():
         yield
 
 
-class _Courier:
+class _Scheduler:
     def __init__(self, service: Service) -> None:
         self._settings = service.settings
         self._outbox = service.store.outbox
-        self._turns = Turns(service)
-        self._running: dict[Lease, asyncio.Task[None]] = {}
+        self._deliverer = Deliverer(service)
+        self._running: dict[SubscriptionLease, asyncio.Task[None]] = {}
         self._changed: set[str] = set()
         self._any_watched = False  # while there is no subscription, updates wake nothing here
-        self._stirred = asyncio.Event()
+        self._look_again = asyncio.Event()
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         async with asyncio.TaskGroup() as group:
-            chores = [
-                group.create_task(_repeat(chore, pause))
-                for chore, pause in [
+            tasks = [
+                group.create_task(_repeat(action, pause))
+                for action, pause in [
                     (self._listen, _POLL_SECONDS),
-                    (self._claim, _GATHER_SECONDS),
+                    (self._start_due, _GATHER_SECONDS),
                     (self._renew, self._settings.lease_seconds / 4),
                     (self._sweep, _SWEEP_SECONDS),
                 ]
             ]
             yield
-            for chore in chores:
-                chore.cancel()
-        await self._hand_over()
+            for task in tasks:
+                task.cancel()
+        await self._stop_deliveries()
 
     async def _listen(self) -> None:
         async for tag in changes(self._settings.redis_url):
             if tag is None or tag == NOTICE:
-                self._stirred.set()
+                self._look_again.set()
                 continue
             self._changed.add(tag)  # even if none is known to be watched, since one may just be
             if self._any_watched:
-                self._stirred.set()
+                self._look_again.set()
 
-    async def _claim(self) -> None:
-        self._stirred.clear()
+    async def _start_due(self) -> None:
+        self._look_again.clear()
         changed, self._changed = list(self._changed), set()
         if changed:
-            await _call(self._outbox.review, changed)
-        room = _MOST_TURNS - len(self._running)
-        leases, next_in, self._any_watched = await _call(self._outbox.claim, room)
+            await _call(self._outbox.reindex, changed)
+        room = _MOST_DELIVERIES - len(self._running)
+        leases, next_in, self._any_watched = await _call(self._outbox.acquire, room)
         for lease in leases:
-            self._running[lease] = asyncio.create_task(self._take_turn(lease))
+            self._running[lease] = asyncio.create_task(self._deliver(lease))
         if self._changed and self._any_watched:
             return
         pause = next_in if room and next_in is not None else _POLL_SECONDS
         with suppress(TimeoutError):
             async with asyncio.timeout(min(pause, _POLL_SECONDS)):
-                await self._stirred.wait()
+                await self._look_again.wait()
 
-    async def _take_turn(self, lease: Lease) -> None:
+    async def _deliver(self, lease: SubscriptionLease) -> None:
         try:
-            await self._turns.take(lease)
+            await self._deliverer.deliver(lease)
         finally:
             del self._running[lease]
-            self._stirred.set()
+            self._look_again.set()
 
     async def _renew(self) -> None:
         if self._running:
             for lost in await _call(self._outbox.renew, list(self._running)):
-                if turn := self._running.get(lost):
-                    turn.cancel()
+                if delivery := self._running.get(lost):
+                    delivery.cancel()
 
     async def _sweep(self) -> None:
         await _call(self._outbox.sweep)
-        self._stirred.set()
+        self._look_again.set()
 
-    async def _hand_over(self) -> None:
+    async def _stop_deliveries(self) -> None:
         """Lets posts under way end, which saves repeats, and frees the rest for another API."""
-        self._turns.close()
+        self._deliverer.close()
         if self._running:
             await asyncio.wait(self._running.values(), timeout=_STOP_SECONDS)
         unfinished = dict(self._running)
-        for turn in unfinished.values():
-            turn.cancel()
+        for delivery in unfinished.values():
+            delivery.cancel()
         with suppress(Unavailable, TimeoutError):
             async with asyncio.timeout(_STOP_SECONDS):
                 await asyncio.gather(*unfinished.values(), return_exceptions=True)
@@ -115,10 +115,10 @@ class _Courier:
                     await _call(self._outbox.release, lease)
 
 
-async def _repeat(chore: Callable[[], Awaitable[None]], pause: float) -> None:
+async def _repeat(action: Callable[[], Awaitable[None]], pause: float) -> None:
     while True:
         try:
-            await chore()
+            await action()
         except (Unavailable, OSError):
             await asyncio.sleep(_POLL_SECONDS)
         except Exception:  # the API must go on serving

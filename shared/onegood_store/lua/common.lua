@@ -15,7 +15,7 @@ local PARTS = {'meta', 'inbox', 'log', 'snapshot', 'milestones', 'result', 'rece
 local function key(tag, part) return 'onegood:{' .. tag .. '}:' .. part end
 local function kind_of(tag) return string.match(tag, '^%a+') end
 local function index_of(tag) return 'onegood:index:' .. kind_of(tag) end
-local function bell(queue) return 'onegood:bell:' .. queue end
+local function wakeups(queue) return 'onegood:bell:' .. queue end
 
 -- All that has work to do, scored by when a worker may take it: at once, or when its lease ends.
 local function due(queue) return 'onegood:due:' .. queue end
@@ -51,7 +51,14 @@ local function waiting(queue)
   return redis.call('ZCOUNT', due(queue), '-inf', now_ms()) + redis.call('LLEN', questions(queue))
 end
 
-local function wake_lingerers(queue) redis.call('XADD', bell(queue), 'MAXLEN', 1, '*', 'rung', 1) end
+local function lease_end(a, meta) return now_ms() + a.lease_ms * (meta.stretch or 1) end
+
+local function last_wakeup(queue)
+  local last = redis.call('XREVRANGE', wakeups(queue), '+', '-', 'COUNT', 1)[1]
+  return last and last[1] or '0-0'
+end
+
+local function wake_waiting_workers(queue) redis.call('XADD', wakeups(queue), 'MAXLEN', 1, '*', 'rung', 1) end
 
 -- The queue's name if more work waits than doorbells are on their way, else false.
 local function to_ring(queue)
@@ -60,7 +67,7 @@ end
 
 local function enqueue(tag, queue)
   if redis.call('ZADD', due(queue), 'NX', now_ms(), tag) == 0 then return false end
-  wake_lingerers(queue)
+  wake_waiting_workers(queue)
   return to_ring(queue)
 end
 

@@ -1,7 +1,7 @@
 -- What clients do. Each command checks before it writes, since a script is not rolled back.
 
 -- Puts the texts in the inbox, from the place `first` on.
-local function post(a, first)
+local function add_to_inbox(a, first)
   local inbox, accepted_ms = key(a.tag, 'inbox'), math.floor(now_ms())
   for i = FIRST_TEXT, #ARGV do
     redis.call('XADD', inbox, (first + i - FIRST_TEXT) .. '-0',
@@ -27,16 +27,16 @@ function commands.create(a)
     'status', 'queued', 'created', a.time, 'queue', a.queue, 'trace', a.trace, 'ttl', a.ttl,
     'accepted', 1, 'version', 0, 'hash', '')
   redis.call('ZADD', index_of(a.tag), place, a.tag)
-  post(a, 1)
+  add_to_inbox(a, 1)
   return answer(a.tag, 'created', enqueue(a.tag, a.queue))
 end
 
 function commands.append(a)
   local meta = meta_of(a.tag)
   if not meta then return answer(a.tag, 'missing') end
-  local receipt = a.receipt ~= '' and redis.call('HGET', key(a.tag, 'receipts'), a.receipt)
-  if receipt then
-    local first, fingerprint = string.match(receipt, '^(%d+) (.*)$')
+  local first_use = a.key_digest ~= '' and redis.call('HGET', key(a.tag, 'receipts'), a.key_digest)
+  if first_use then
+    local first, fingerprint = string.match(first_use, '^(%d+) (.*)$')
     return answer(a.tag, fingerprint == a.fingerprint and 'same' or 'other', false, tonumber(first))
   end
   if meta.status == 'failed' then return answer(a.tag, 'failed') end
@@ -44,10 +44,10 @@ function commands.append(a)
   if a.if_version ~= '' and a.if_version ~= meta.accepted then return answer(a.tag, 'moved on') end
   local pending = meta.accepted - math.max(meta.version, 1) -- the problem is no update
   if pending + count > a.most_pending then return answer(a.tag, 'busy') end
-  post(a, first)
+  add_to_inbox(a, first)
   redis.call('HINCRBY', key(a.tag, 'meta'), 'accepted', count)
-  if a.receipt ~= '' then
-    redis.call('HSET', key(a.tag, 'receipts'), a.receipt, first .. ' ' .. a.fingerprint)
+  if a.key_digest ~= '' then
+    redis.call('HSET', key(a.tag, 'receipts'), a.key_digest, first .. ' ' .. a.fingerprint)
   end
   return answer(a.tag, 'created', count > 0 and enqueue(a.tag, meta.queue), first)
 end

@@ -7,13 +7,13 @@ function commands.ask(a)
   redis.call('HSET', question(a.id), 'about', ARGV[FIRST_TEXT], 'body', ARGV[FIRST_TEXT + 1])
   redis.call('PEXPIRE', question(a.id), a.limit_ms)
   redis.call('RPUSH', questions(a.queue), a.id)
-  wake_lingerers(a.queue)
+  wake_waiting_workers(a.queue)
   -- A process that lingers on the instance, or stands by for a large one, has heard already. A
   -- doorbell would bring in another, which might have to load it. The sweeper rings if need be.
   local meta = a.tag ~= '' and a.queue == 'live' and meta_of(a.tag)
-  local is_lingered_on = meta and meta.owner and meta.accepted == meta.version
+  local is_held_idle = meta and meta.owner and meta.accepted == meta.version
   local is_large = meta and tonumber(meta.base_bytes or 0) > a.small_bytes
-  return {not (is_lingered_on or is_large) and to_ring(a.queue)}
+  return {not (is_held_idle or is_large) and to_ring(a.queue)}
 end
 
 -- Each question is handed out once: one that kills its worker must not kill the next.

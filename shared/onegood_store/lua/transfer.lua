@@ -1,9 +1,9 @@
 -- Reads an instance at one moment, and turns staged keys into one in one step.
 
--- `post` and `Staging` both write the update as a letter's first field.
+-- `post` and `Staging` both write the update as a item's first field.
 local function updates_in(inbox)
   local updates = {}
-  for i, letter in ipairs(redis.call('XRANGE', inbox, '-', '+')) do updates[i] = letter[2][2] end
+  for i, item in ipairs(redis.call('XRANGE', inbox, '-', '+')) do updates[i] = item[2][2] end
   return updates
 end
 
@@ -15,7 +15,7 @@ local function has_staged_updates(a)
   return true
 end
 
-function commands.cut(a)
+function commands.export_point(a)
   local meta = key(a.tag, 'meta')
   local fingerprint = redis.call('HGET', meta, 'fingerprint')
   return {redis.call('HGETALL', meta), fingerprint, updates_in(key(a.tag, 'inbox'))}

@@ -74,7 +74,7 @@ function commands.unsubscribe(a)
 end
 
 -- Brings both indexes up to date for these subjects. Writes only what was wrong.
-function commands.review(a)
+function commands.reindex(a)
   for _, tag in ipairs(a.tags) do
     local texts, any_open = redis.call('HVALS', key(tag, 'webhooks')), false
     local meta = #texts > 0 and meta_of(tag)
@@ -87,21 +87,21 @@ function commands.review(a)
   end
 end
 
-function commands.claim(a)
-  local claims = {}
+function commands.acquire(a)
+  local leases = {}
   for _, member in ipairs(redis.call('ZRANGEBYSCORE', DUE, '-inf', clock(), 'LIMIT', 0, a.most)) do
     local tag, id = string.match(member, '^(%S+) (.*)$')
     local meta, hook = meta_of(tag), load(tag, id)
     if meta and hook and has_work(hook, meta) then
       hook.owner, hook.free_at = a.token, clock() + a.lease_ms
       save(tag, hook, meta)
-      table.insert(claims, {tag, meta.uid, id, hook.url, hook.secret, hook.delivered})
+      table.insert(leases, {tag, meta.uid, id, hook.url, hook.secret, hook.delivered})
     else
       redis.call('ZREM', DUE, member)
     end
   end
   local next_at = redis.call('ZRANGE', DUE, 0, 0, 'WITHSCORES')[2]
-  return {claims, next_at and math.max(next_at - clock(), 0) or -1, redis.call('EXISTS', WATCHED)}
+  return {leases, next_at and math.max(next_at - clock(), 0) or -1, redis.call('EXISTS', WATCHED)}
 end
 
 -- The fence: only the owner of a lease changes a subscription. Gives whether `a` names the owner.
@@ -139,6 +139,6 @@ function commands.fail(a)
     local outage = clock() - hook.failing_since
     local wait = math.max(math.min(outage * a.share, a.most_ms), a.least_ms)
     hook.free_at = clock() + math.ceil(wait)
-    hook.paused = outage >= a.patience_ms or nil
+    hook.paused = outage >= a.pause_after_ms or nil
   end)
 end

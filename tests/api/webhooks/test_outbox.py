@@ -37,14 +37,14 @@ def subscription(client):
     return Webhooks(client, 1).all(SUBJECT)[0]
 
 
-def claimed(outbox):
+def acquired(outbox):
     outbox.sweep()
-    return eventually(lambda: outbox.claim(10).leases)[0]
+    return eventually(lambda: outbox.acquire(10).leases)[0]
 
 
 def test_one_whose_lease_has_passed_on_can_change_nothing(client):
-    stale, outbox = claimed(Outbox(client, 0.001)), Outbox(client, 3600)
-    lease = claimed(outbox)
+    stale, outbox = acquired(Outbox(client, 0.001)), Outbox(client, 3600)
+    lease = acquired(outbox)
     assert outbox.advance(lease, 3)
     before = client.hgetall(HOOKS)
     assert not outbox.advance(stale, 1)
@@ -53,10 +53,10 @@ def test_one_whose_lease_has_passed_on_can_change_nothing(client):
     outbox.release(stale)
     outbox.sweep()
     assert client.hgetall(HOOKS) == before
-    assert outbox.claim(10).leases == []
+    assert outbox.acquire(10).leases == []
     assert outbox.renew([lease]) == []
     outbox.release(lease)
-    assert claimed(outbox).delivered == 3
+    assert acquired(outbox).delivered == 3
 
 
 @pytest.mark.parametrize(
@@ -64,7 +64,7 @@ def test_one_whose_lease_has_passed_on_can_change_nothing(client):
 )
 def test_the_wait_grows_with_the_outage_until_it_pauses(client, outage, least, most):
     outbox = Outbox(client, 3600)
-    lease = claimed(outbox)
+    lease = acquired(outbox)
     began = time.time()
     if outage:
         stored = json.loads(client.hget(HOOKS, lease.id))
@@ -83,18 +83,18 @@ def test_the_wait_grows_with_the_outage_until_it_pauses(client, outage, least, m
 
 def test_looking_at_idle_subscriptions_writes_nothing(client):
     outbox = Outbox(client, 3600)
-    lease = claimed(outbox)
+    lease = acquired(outbox)
     outbox.advance(lease, 5)
     outbox.release(lease)
     writes = client.info("persistence")["rdb_changes_since_last_save"]
     outbox.sweep()
-    assert outbox.claim(10) == ([], None, True)
+    assert outbox.acquire(10) == ([], None, True)
     assert client.info("persistence")["rdb_changes_since_last_save"] == writes
 
 
 def test_a_full_store_loses_no_place_and_can_be_read_and_emptied(client):
     outbox, webhooks = Outbox(client, 3600), Webhooks(client, 1)
-    lease = claimed(outbox)
+    lease = acquired(outbox)
     client.config_set("maxmemory", 1)
     with pytest.raises(Full):
         outbox.advance(lease, 1)

@@ -21,14 +21,14 @@ def process_name(worker: str, pid: int) -> str:
     return f"{worker}/{pid}"
 
 
-class Upkeep:
+class WorkerRegistry:
     def __init__(self, client: redis.Redis, doorbell: Doorbell) -> None:
-        self._script = Script(client, "upkeep")
+        self._script = Script(client, "workers")
         self._doorbell = doorbell
 
-    def tidy(self) -> None:
+    def clean_up(self) -> None:
         """Removes expired jobs, and stops showing as under way what no worker has any more."""
-        self._script("tidy")
+        self._script("clean_up")
 
     def sweep(self, queue: Queue, worker: str, pids: Iterable[int]) -> None:
         """Says that `worker` lives with just these processes, tidies, and rings for waiting work.
@@ -42,7 +42,7 @@ class Upkeep:
     def sign_off(self, queue: Queue, worker: str) -> None:
         self._script("sign_off", queue=queue, worker=worker)
 
-    def live_workers(self) -> dict[Queue, int]:
+    def count_live(self) -> dict[Queue, int]:
         return {queue: len(self._script("list_workers", queue=queue)) for queue in QUEUES}
 
     def has_worker_here(self, queue: Queue) -> bool:

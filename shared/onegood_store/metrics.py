@@ -16,12 +16,12 @@ LATENCY_BOUNDS_MS = (2, 5, 10, 25, 50, 100, 250, 500, 1000, 2500, 5000, 15_000, 
 _SUBJECTS_A_CALL = 500
 
 
-class Load(NamedTuple):
+class QueueLoad(NamedTuple):
     waiting: int  # jobs, instances and questions that no worker has
     active: int  # jobs and instances under a lease
 
 
-class Tally(NamedTuple):
+class StatusCounts(NamedTuple):
     statuses: Counter[str]
     pending_updates: int
 
@@ -33,15 +33,15 @@ class Latencies(NamedTuple):
     sum_ms: float
 
 
-class Figures:
+class Metrics:
     def __init__(self, client: redis.Redis) -> None:
         self._client: Any = client
-        self._script = Script(client, "figures")
+        self._script = Script(client, "metrics")
 
-    def load(self, queue: Queue) -> Load:
-        return Load(*self._script("queue", queue=queue))
+    def queue_load(self, queue: Queue) -> QueueLoad:
+        return QueueLoad(*self._script("queue", queue=queue))
 
-    def tally(self, kind: Kind) -> Tally:
+    def count_statuses(self, kind: Kind) -> StatusCounts:
         statuses, pending, after = Counter[str](), 0, "0"
         while after:
             after, more, counts = self._script(
@@ -49,7 +49,7 @@ class Figures:
             )
             statuses.update(json.loads(counts))
             pending += more
-        return Tally(statuses, pending)
+        return StatusCounts(statuses, pending)
 
     def latencies(self) -> Latencies:
         stored = self._client.hgetall(keys.LATENCY)

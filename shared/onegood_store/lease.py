@@ -2,7 +2,6 @@
 
 import json
 import time
-import uuid
 from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import chain
@@ -15,8 +14,8 @@ from onegood._internal import Head, Json, dumps, now
 from onegood_store import keys
 from onegood_store.connection import Script, Unavailable
 from onegood_store.doorbell import Doorbell
-from onegood_store.figures import LATENCY_BOUNDS_MS
-from onegood_store.keys import SMALL_BYTES, Queue, Subject
+from onegood_store.keys import SMALL_BYTES, Queue
+from onegood_store.metrics import LATENCY_BOUNDS_MS
 from onegood_store.records import Record, Status
 
 T = TypeVar("T")
@@ -41,7 +40,7 @@ class TooLarge(Exception):
     """Redis would not take this commit."""
 
 
-class Letter(NamedTuple):
+class PendingUpdate(NamedTuple):
     """An accepted update, waiting in an inbox."""
 
     text: str
@@ -53,33 +52,6 @@ class Letter(NamedTuple):
         return update
 
 
-class Dispatch:
-    """Hands out the work that is due, oldest first."""
-
-    def __init__(self, client: redis.Redis, doorbell: Doorbell, lease_seconds: float) -> None:
-        self.client: Any = client  # redis-py types each reply as a union of every protocol's
-        self.script = Script(client, "work")
-        self.doorbell = doorbell
-        self.lease_ms = lease_seconds * 1000
-
-    def claim(self, queue: Queue, process: str) -> "Lease | None":
-        token = f"{process}/{uuid.uuid4().hex}"
-        claimed = self.script("claim", queue=queue, token=token, lease_ms=self.lease_ms)
-        if not claimed:
-            return None
-        tag, bell, waiting, meta = claimed
-        record = Record.from_script(Subject.from_tag(tag), meta)
-        return Lease(self, queue, token, record, bell, waiting > 0)
-
-    def await_work(self, queue: Queue, seconds: float) -> None:
-        """Hears of new work sooner than a doorbell can bring it to any other process."""
-        if bell := self.script("quiet_since", queue=queue):
-            self.client.xread({keys.bell(queue): bell}, count=1, block=int(seconds * 1000))
-
-    def ring_if_needed(self, queue: Queue) -> None:
-        self.doorbell.ring(self.script("to_ring", queue=queue))
-
-
 class Lease:
     """Its reads and writes wait out an outage of Redis, so that finished work is not lost.
 
@@ -88,11 +60,15 @@ class Lease:
 
     def __init__(
         self,
-        dispatch: Dispatch,
+        client: redis.Redis,
+        script: Script,
+        doorbell: Doorbell,
+        *,
         queue: Queue,
         token: str,
+        lease_ms: float,
         record: Record,
-        bell: str,
+        last_wakeup: str,
         others_wait: bool,
     ) -> None:
         self.queue = queue
@@ -100,35 +76,43 @@ class Lease:
         self.head = record.head
         self.others_wait = others_wait  # as of the last commit
         self.while_waiting: Callable[[], None] = lambda: None  # raises to end the wait
-        self._bell = bell
+        self._last_wakeup = last_wakeup
         self._bytes = record.state_bytes
-        self._dispatch = dispatch
+        self._client: Any = client  # redis-py types each reply as a union of every protocol's
+        self._script = script
+        self._doorbell = doorbell
+        self._lease_ms = lease_ms
         self._token = token
 
-    def problem_letter(self) -> Letter:
-        inbox = self._patiently(lambda: self._dispatch.client.xrange(self._inbox, "1-0", "1-0"))
+    def pending_problem(self) -> PendingUpdate:
+        inbox = self._retry_while_unavailable(
+            lambda: self._client.xrange(self._inbox, "1-0", "1-0")
+        )
         if not inbox:
             raise LeaseLost
-        (letter,) = _letters(inbox)
-        self._bytes = len(letter.text)
-        return letter
+        (pending,) = _pending_updates(inbox)
+        self._bytes = len(pending.text)
+        return pending
 
-    def letters(self, most: int, linger_seconds: float = 0) -> list[Letter]:
+    def pending_updates(self, most: int, wait_seconds: float = 0) -> list[PendingUpdate]:
         """The next updates. If there are none, lingers until one comes or other work does."""
 
         def read() -> Any:
-            reads = self._dispatch.client.pipeline(transaction=False)
-            if linger_seconds:
-                seen = {self._inbox: f"{self.head.version}-0", keys.bell(self.queue): self._bell}
-                reads.xread(seen, count=1, block=int(linger_seconds * 1000))
+            reads = self._client.pipeline(transaction=False)
+            if wait_seconds:
+                seen = {
+                    self._inbox: f"{self.head.version}-0",
+                    keys.wakeups(self.queue): self._last_wakeup,
+                }
+                reads.xread(seen, count=1, block=int(wait_seconds * 1000))
             reads.xrange(self._inbox, f"{self.head.version + 1}-0", count=most)
             return reads.execute()[-1]
 
-        return _letters(self._patiently(read))
+        return _pending_updates(self._retry_while_unavailable(read))
 
     def next_type(self) -> str | None:
         """That of the next update, however much memory the whole of it would take."""
-        found: str | None = self._patiently(lambda: self._call("next_type"))
+        found: str | None = self._retry_while_unavailable(lambda: self._call("next_type"))
         return found
 
     def commit(
@@ -136,10 +120,10 @@ class Lease:
         entries: Sequence[Json],
         status: Status | None = None,
         result: Json | None = None,
-        letters: Sequence[Letter] = (),
+        updates: Sequence[PendingUpdate] = (),
         error: str = "",
     ) -> None:
-        """Appends to the log, all or nothing. `letters` are the updates that the entries answer.
+        """Appends to the log, all or nothing. `updates` are the updates that the entries answer.
 
         A `failed` status takes `error`, or else the last entry's.
         """
@@ -147,7 +131,7 @@ class Lease:
         texts = [*map(dumps, entries), dumps(result) if result else ""]
         if (size := max(map(len, texts))) > _LARGEST_COMMIT:
             raise TooLarge(f"the outcome takes {size} bytes, which is more than Redis can store")
-        accepted = Counter(letter.accepted_ms for letter in letters if letter.accepted_ms)
+        accepted = Counter(pending.accepted_ms for pending in updates if pending.accepted_ms)
         arguments = {
             "base_version": self.head.version,
             "base_hash": self.head.hash,
@@ -159,19 +143,19 @@ class Lease:
             "accepted": list(chain.from_iterable(accepted.items())),
             "latency_bounds_ms": LATENCY_BOUNDS_MS,
         }
-        committed = self._patiently(
+        committed = self._retry_while_unavailable(
             lambda: self._call("commit", *texts, **arguments), sum(map(len, texts))
         )
         if not committed:
             raise LeaseLost
-        self._bell, waiting, wants_snapshot = committed
+        self._last_wakeup, waiting, wants_snapshot = committed
         self.head, self.others_wait = head, waiting > 0
         if wants_snapshot:
-            self._dispatch.doorbell.ask_for_snapshot(self.record.subject)
+            self._doorbell.ask_for_snapshot(self.record.subject)
 
     def renew(self, progress: float) -> bool:
         """False if the lease is lost. An outage is no loss yet: the lease may outlast it."""
-        lease_ms = max(self._dispatch.lease_ms, self._bytes / _BYTES_A_LEASE_MS)
+        lease_ms = max(self._lease_ms, self._bytes / _BYTES_A_LEASE_MS)
         try:
             return bool(self._call("renew", lease_ms=lease_ms, progress=progress))
         except Unavailable:
@@ -179,14 +163,16 @@ class Lease:
 
     def release(self, fault: str = "") -> None:
         """Lets go. Work that is left goes to the back of the queue; a `fault` counts against it."""
-        self._dispatch.doorbell.ring(self._patiently(lambda: self._call("release", fault=fault)))
+        self._doorbell.ring(
+            self._retry_while_unavailable(lambda: self._call("release", fault=fault))
+        )
 
     def _call(self, command: str, /, *texts: str, **arguments: object) -> Any:
         tag = self.record.subject.tag
-        return self._dispatch.script(command, *texts, **arguments, tag=tag, token=self._token)
+        return self._script(command, *texts, **arguments, tag=tag, token=self._token)
 
-    def _patiently(self, call: Callable[[], T], size: int = 0) -> T:
-        has_said, deadline = False, time.monotonic() + _LARGE_COMMIT_SECONDS
+    def _retry_while_unavailable(self, call: Callable[[], T], size: int = 0) -> T:
+        has_warned, deadline = False, time.monotonic() + _LARGE_COMMIT_SECONDS
         while True:
             try:
                 return call()
@@ -194,9 +180,9 @@ class Lease:
                 if size > SMALL_BYTES and time.monotonic() > deadline:
                     refused = f"the outcome takes {size} bytes, and Redis kept refusing so much"
                     raise TooLarge(refused) from error
-                if not has_said:
+                if not has_warned:
                     log.warning("waiting_for_redis", error=str(error))
-                    has_said = True
+                    has_warned = True
             self.while_waiting()
             time.sleep(_RETRY_SECONDS + size / _RETRY_BYTES_A_SECOND)
 
@@ -205,8 +191,10 @@ class Lease:
         return self.record.subject.key("inbox")
 
 
-def _letters(items: list[tuple[str, dict[str, str]]]) -> list[Letter]:
+def _pending_updates(items: list[tuple[str, dict[str, str]]]) -> list[PendingUpdate]:
     return [
-        Letter(fields["update"], fields["request_id"], int(fields.get("accepted_ms", 0)) or None)
+        PendingUpdate(
+            fields["update"], fields["request_id"], int(fields.get("accepted_ms", 0)) or None
+        )
         for _, fields in items
     ]

@@ -2,8 +2,6 @@
 
 local MOST_STRETCH = 64
 
-local function lease_end(a, meta) return now_ms() + a.lease_ms * (meta.stretch or 1) end
-
 -- An ousted owner that calls did not die. Redis was away, or one long step held up its renewals.
 -- The next would meet that step too, so leases are stretched until something is committed.
 local function owned(a)
@@ -27,29 +25,6 @@ local function note_latencies(accepted, bounds_ms)
   end
 end
 
-local function last_bell(queue)
-  local last = redis.call('XREVRANGE', bell(queue), '+', '-', 'COUNT', 1)[1]
-  return last and last[1] or '0-0'
-end
-
-function commands.claim(a)
-  local tag = redis.call('ZRANGEBYSCORE', due(a.queue), '-inf', now_ms(), 'LIMIT', 0, 1)[1]
-  if not tag then return false end
-  local meta = meta_of(tag)
-  if not meta then -- removed behind our back; it must not block the queue
-    redis.call('ZREM', due(a.queue), tag)
-    return commands.claim(a)
-  end
-  redis.call('ZADD', due(a.queue), lease_end(a, meta), tag)
-  redis.call('SADD', HELD, tag)
-  if meta.owner then
-    redis.call('HSET', key(tag, 'meta'), 'deaths', (meta.deaths or 0) + 1, 'ousted', meta.owner)
-  end
-  redis.call('HSET', key(tag, 'meta'), 'owner', a.token)
-  if meta.status == 'queued' then redis.call('HSET', key(tag, 'meta'), 'status', 'running') end
-  return {tag, last_bell(a.queue), waiting(a.queue), redis.call('HGETALL', key(tag, 'meta'))}
-end
-
 function commands.renew(a)
   local meta = owned(a)
   if not meta then return false end
@@ -62,8 +37,8 @@ function commands.renew(a)
 end
 
 function commands.next_type(a)
-  local letter = redis.call('XRANGE', key(a.tag, 'inbox'), '-', '+', 'COUNT', 1)[1]
-  return letter and string.match(letter[2][2], '"type":"([%a_]+)"') or false
+  local item = redis.call('XRANGE', key(a.tag, 'inbox'), '-', '+', 'COUNT', 1)[1]
+  return item and string.match(item[2][2], '"type":"([%a_]+)"') or false
 end
 
 -- The texts are the entries, and then a job's result (or an empty text).
@@ -100,7 +75,7 @@ function commands.commit(a)
     end
   end
   announce(a.tag)
-  return {last_bell(meta.queue), waiting(meta.queue), wants_snapshot}
+  return {last_wakeup(meta.queue), waiting(meta.queue), wants_snapshot}
 end
 
 -- With a fault, the turn counts as a death.
@@ -124,23 +99,3 @@ function commands.release(a)
   if meta.status == 'running' then redis.call('HSET', key(a.tag, 'meta'), 'status', 'queued') end
   return has_work and enqueue(a.tag, meta.queue)
 end
-
--- Some of the snapshots that are replaced stay as milestones, from which past versions are read.
-function commands.save_snapshot(a)
-  local meta, snapshot = meta_of(a.tag), key(a.tag, 'snapshot')
-  local newest = tonumber(redis.call('HGET', snapshot, 'version') or 0)
-  if meta and meta.uid == a.uid and newest < a.version and a.version <= tonumber(meta.version) then
-    local count = redis.call('HINCRBY', snapshot, 'count', 1)
-    if count > 1 and (count - 1) % a.snapshots_a_milestone == 0 then
-      redis.call('XADD', key(a.tag, 'milestones'), newest .. '-0',
-        unpack(redis.call('HGETALL', snapshot)))
-    end
-    redis.call('HSET', snapshot, 'version', a.version, 'hash', a.hash, 'state', ARGV[FIRST_TEXT])
-    redis.call('HSET', key(a.tag, 'meta'), 'base_bytes', #ARGV[FIRST_TEXT])
-  end
-end
-
--- Where to listen for more work from, unless some waits already.
-function commands.quiet_since(a) return waiting(a.queue) == 0 and last_bell(a.queue) end
-
-function commands.to_ring(a) return to_ring(a.queue) end

@@ -83,10 +83,10 @@ def test_a_change_just_after_the_first_subscription_needs_no_sweep(
     service, client, receiver, monkeypatch
 ):
     outbox = service.store.outbox
-    claim = outbox.claim
+    acquire = outbox.acquire
     monkeypatch.setattr(outbox, "sweep", lambda: None)
     # As for as long as the last look at the store is older than the subscription.
-    monkeypatch.setattr(outbox, "claim", lambda most: claim(most)._replace(any_watched=False))
+    monkeypatch.setattr(outbox, "acquire", lambda most: acquire(most)._replace(any_watched=False))
     service.store.webhooks.subscribe(SUBJECT, receiver.url)
 
     def announced():

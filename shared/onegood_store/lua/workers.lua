@@ -8,7 +8,7 @@ local function expire_jobs()
 end
 
 -- A process is named WORKER/PID, and a lease's token begins with that.
-local function is_missed_by(a, process)
+local function is_dead_process_of(a, process)
   local worker, pid = string.match(process, '^([^/]*)/(%d+)')
   return worker and worker == a.worker and not a.pids[pid]
 end
@@ -23,7 +23,7 @@ local function end_leases(a)
     local meta = meta_of(tag)
     if not (meta and meta.owner) then
       redis.call('SREM', HELD, tag)
-    elseif is_missed_by(a, meta.owner) then
+    elseif is_dead_process_of(a, meta.owner) then
       redis.call('ZADD', due(meta.queue), 'LT', now_ms(), tag)
     elseif meta.status == 'running'
         and tonumber(redis.call('ZSCORE', due(meta.queue), tag) or 0) < now_ms() then
@@ -35,13 +35,13 @@ end
 local function refuse_orphaned_questions(a)
   local flat = redis.call('HGETALL', ANSWERING)
   for i = 1, #flat, 2 do
-    if is_missed_by(a, flat[i + 1]) or not has_live_worker(flat[i + 1]) then
+    if is_dead_process_of(a, flat[i + 1]) or not has_live_worker(flat[i + 1]) then
       reply(flat[i], 'Unanswered', '"the worker died at this question; it may need more memory"')
     end
   end
 end
 
-function commands.tidy(a)
+function commands.clean_up(a)
   expire_jobs()
   end_leases(a)
   refuse_orphaned_questions(a)
@@ -51,7 +51,7 @@ function commands.sweep(a)
   -- A removal comes first, after which a full Redis lets the script write.
   redis.call('ZREMRANGEBYSCORE', workers(a.queue), '-inf', now_ms())
   redis.call('ZADD', workers(a.queue), now_ms() + a.alive_ms, a.worker)
-  commands.tidy(a)
+  commands.clean_up(a)
   return to_ring(a.queue)
 end
 

@@ -5,7 +5,7 @@ import gc
 _LEAST_NEW_OBJECTS = 200_000
 
 
-class Garbage:
+class GarbageCollector:
     """Left to itself, the collector walks every kept solver at some update, for seconds.
 
     Solvers hold cycles, so one that is dropped must still be collected. That waits until the heap
@@ -15,7 +15,7 @@ class Garbage:
     def __init__(self) -> None:
         self._survivors = 0
 
-    def take_over(self) -> None:
+    def disable_automatic(self) -> None:
         """What is there so far lasts as long as the process, and is never walked again."""
         gc.disable()
         gc.freeze()

@@ -1,0 +1,63 @@
+"""Hands out the jobs and instances that have work to do, each to one worker process at a time.
+
+Work is *due* on a queue from the moment that `intake` accepts it. `acquire` gives a process the
+job or instance that has been due longest, under a `Lease`, and makes it due again at the time when
+that lease would run out. So the work of a process that dies is handed out again with no further
+step. All that a process does with its lease is in `lease.py`.
+"""
+
+import uuid
+from typing import Any
+
+import redis
+
+from onegood_store import keys
+from onegood_store.connection import Script
+from onegood_store.doorbell import Doorbell
+from onegood_store.keys import Queue, Subject
+from onegood_store.lease import Lease
+from onegood_store.records import Record
+
+
+class Dispatcher:
+    """Finds work for worker processes, by the commands in `lua/dispatcher.lua`."""
+
+    def __init__(self, client: redis.Redis, doorbell: Doorbell, lease_seconds: float) -> None:
+        self.client: Any = client  # redis-py types each reply as a union of every protocol's
+        self.lease_ms = lease_seconds * 1000
+        self._script = Script(client, "dispatcher")
+        self._lease_script = Script(client, "lease")
+        self._doorbell = doorbell
+
+    def acquire(self, queue: Queue, process: str) -> Lease | None:
+        """Returns a lease on what has been due longest on `queue`, or `None` if nothing is due."""
+        # The token begins with the process's name, so that a sweep can tell whose lease it is.
+        token = f"{process}/{uuid.uuid4().hex}"
+        acquired = self._script("acquire", queue=queue, token=token, lease_ms=self.lease_ms)
+        if not acquired:
+            return None
+        tag, last_wakeup, waiting, meta = acquired
+        return Lease(
+            self.client,
+            self._lease_script,
+            self._doorbell,
+            queue=queue,
+            token=token,
+            lease_ms=self.lease_ms,
+            record=Record.from_script(Subject.from_tag(tag), meta),
+            last_wakeup=last_wakeup,
+            others_wait=waiting > 0,
+        )
+
+    def await_work(self, queue: Queue, seconds: float) -> None:
+        """Blocks until there may be work on `queue`, or until `seconds` have passed.
+
+        The caller learns of new work sooner than a doorbell can bring it to any other process.
+        """
+        if last_wakeup := self._script("quiet_since", queue=queue):
+            block = int(seconds * 1000)
+            self.client.xread({keys.wakeups(queue): last_wakeup}, count=1, block=block)
+
+    def ring_if_needed(self, queue: Queue) -> None:
+        """Rings the doorbell if more work waits on `queue` than doorbells are on their way."""
+        self._doorbell.ring(self._script("to_ring", queue=queue))

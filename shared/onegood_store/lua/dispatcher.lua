@@ -1,0 +1,24 @@
+-- Hands out the work that is due. dispatcher.py calls these commands.
+
+function commands.acquire(a)
+  local tag = redis.call('ZRANGEBYSCORE', due(a.queue), '-inf', now_ms(), 'LIMIT', 0, 1)[1]
+  if not tag then return false end
+  local meta = meta_of(tag)
+  if not meta then -- removed behind our back; it must not block the queue
+    redis.call('ZREM', due(a.queue), tag)
+    return commands.acquire(a)
+  end
+  redis.call('ZADD', due(a.queue), lease_end(a, meta), tag)
+  redis.call('SADD', HELD, tag)
+  if meta.owner then
+    redis.call('HSET', key(tag, 'meta'), 'deaths', (meta.deaths or 0) + 1, 'ousted', meta.owner)
+  end
+  redis.call('HSET', key(tag, 'meta'), 'owner', a.token)
+  if meta.status == 'queued' then redis.call('HSET', key(tag, 'meta'), 'status', 'running') end
+  return {tag, last_wakeup(a.queue), waiting(a.queue), redis.call('HGETALL', key(tag, 'meta'))}
+end
+
+-- Where to listen for more work from, unless some waits already.
+function commands.quiet_since(a) return waiting(a.queue) == 0 and last_wakeup(a.queue) end
+
+function commands.to_ring(a) return to_ring(a.queue) end

@@ -1,0 +1,16 @@
+-- Stores snapshots. history.py calls this command.
+
+-- Some of the snapshots that are replaced stay as milestones, from which past versions are read.
+function commands.save_snapshot(a)
+  local meta, snapshot = meta_of(a.tag), key(a.tag, 'snapshot')
+  local newest = tonumber(redis.call('HGET', snapshot, 'version') or 0)
+  if meta and meta.uid == a.uid and newest < a.version and a.version <= tonumber(meta.version) then
+    local count = redis.call('HINCRBY', snapshot, 'count', 1)
+    if count > 1 and (count - 1) % a.snapshots_a_milestone == 0 then
+      redis.call('XADD', key(a.tag, 'milestones'), newest .. '-0',
+        unpack(redis.call('HGETALL', snapshot)))
+    end
+    redis.call('HSET', snapshot, 'version', a.version, 'hash', a.hash, 'state', ARGV[FIRST_TEXT])
+    redis.call('HSET', key(a.tag, 'meta'), 'base_bytes', #ARGV[FIRST_TEXT])
+  end
+end
