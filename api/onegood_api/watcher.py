@@ -12,7 +12,7 @@ from onegood_store.changes import changes
 from onegood_store.connection import Unavailable
 from onegood_store.errors import Busy
 from onegood_store.history import History, LogSlice
-from onegood_store.keys import Subject
+from onegood_store.keys import SubjectRef
 from onegood_store.records import Record
 
 _LOOK_AGAIN_SECONDS = 2.0  # notices are not stored, so one can be lost
@@ -66,7 +66,7 @@ class Watcher:
     def next_change(self, tag: str) -> NextChange:
         return self._next_changes.get(tag) or self._next_changes.setdefault(tag, NextChange())
 
-    async def status(self, subject: Subject, seconds: float) -> Record:
+    async def status(self, subject: SubjectRef, seconds: float) -> Record:
         """The subject's record, once the work that it has now is done or the time is up."""
         record = await run_in_threadpool(self._history.record, subject)
         if subject.kind == "job":

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from onegood import InvalidInput, verify_log
 from onegood._internal import Id, Json, dumps, loads, parse_update, plain, validated, within
-from onegood_store.keys import Subject
+from onegood_store.keys import SubjectRef
 from onegood_store.store import Store
 from onegood_store.transfer import ExportPoint, Staging
 
@@ -85,8 +85,8 @@ class Reader:
             raise InvalidInput(f"an export in format {format} needs a newer onegood")
         self.header = self._parsed(Header, first)
 
-    def instance(self, name: str | None) -> Subject:
-        return Subject.named("instance", self.header.name if name is None else name)
+    def instance(self, name: str | None) -> SubjectRef:
+        return SubjectRef.named("instance", self.header.name if name is None else name)
 
     def stage(self, staging: Staging) -> None:
         """Raises `InvalidInput` unless the file is whole, and its log passes `verify_log`."""

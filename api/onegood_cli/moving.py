@@ -16,7 +16,7 @@ from onegood_cli.files import naming, write_whole
 from onegood_cli.supervisor import Supervisor
 from onegood_store.connection import Full, Unavailable, place_of, prepare
 from onegood_store.errors import CannotStart, Conflict, NotFound
-from onegood_store.keys import Subject
+from onegood_store.keys import SubjectRef
 from onegood_store.settings import Settings
 from onegood_store.store import Store
 
@@ -26,7 +26,7 @@ def export_instance(settings: Settings, name: str, output: Path | None) -> None:
         where = printable(str(settings.data_dir))
         raise InvalidInput(f"{where} holds no data of onegood; give --data-dir or --redis-url")
     with _store(settings, only_to_read=True) as store:
-        point = store.transfer.export_point(Subject.named("instance", name))
+        point = store.transfer.export_point(SubjectRef.named("instance", name))
         _write(output, export_lines(store, point))
     record = point.record
     typer.echo(
@@ -82,6 +82,6 @@ def _write(output: Path | None, lines: Iterable[str]) -> None:
             sys.stdout.writelines(lines)
 
 
-def _summary(instance: Subject, version: int, pending: int) -> str:
+def _summary(instance: SubjectRef, version: int, pending: int) -> str:
     more = f", and {counted(pending, 'pending update')}" if pending else ""
     return f"{instance}: {counted(version, 'entry', 'entries')}{more}."

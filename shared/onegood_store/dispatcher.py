@@ -13,21 +13,21 @@ import redis
 
 from onegood_store import keys
 from onegood_store.connection import Script
-from onegood_store.doorbell import Doorbell
-from onegood_store.keys import Queue, Subject
+from onegood_store.keys import Queue, SubjectRef
 from onegood_store.lease import Lease
 from onegood_store.records import Record
+from onegood_store.tasks import TaskSender
 
 
 class Dispatcher:
     """Finds work for worker processes, by the commands in `lua/dispatcher.lua`."""
 
-    def __init__(self, client: redis.Redis, doorbell: Doorbell, lease_seconds: float) -> None:
+    def __init__(self, client: redis.Redis, tasks: TaskSender, lease_seconds: float) -> None:
         self.client: Any = client  # redis-py types each reply as a union of every protocol's
         self.lease_ms = lease_seconds * 1000
         self._script = Script(client, "dispatcher")
         self._lease_script = Script(client, "lease")
-        self._doorbell = doorbell
+        self._tasks = tasks
 
     def acquire(self, queue: Queue, process: str) -> Lease | None:
         """Returns a lease on what has been due longest on `queue`, or `None` if nothing is due."""
@@ -40,11 +40,11 @@ class Dispatcher:
         return Lease(
             self.client,
             self._lease_script,
-            self._doorbell,
+            self._tasks,
             queue=queue,
             token=token,
             lease_ms=self.lease_ms,
-            record=Record.from_script(Subject.from_tag(tag), meta),
+            record=Record.from_script(SubjectRef.from_tag(tag), meta),
             last_wakeup=last_wakeup,
             others_wait=waiting > 0,
         )
@@ -58,6 +58,6 @@ class Dispatcher:
             block = int(seconds * 1000)
             self.client.xread({keys.wakeups(queue): last_wakeup}, count=1, block=block)
 
-    def ring_if_needed(self, queue: Queue) -> None:
+    def send_task_if_needed(self, queue: Queue) -> None:
         """Rings the doorbell if more work waits on `queue` than doorbells are on their way."""
-        self._doorbell.ring(self._script("to_ring", queue=queue))
+        self._tasks.send_work_task(self._script("queue_if_task_needed", queue=queue))

@@ -10,7 +10,7 @@ from onegood._internal import BrokenChain, Head, Json, Ledger, collector_paused,
 from onegood_store import keys
 from onegood_store.connection import Script
 from onegood_store.errors import NotFound
-from onegood_store.keys import Kind, Subject
+from onegood_store.keys import Kind, SubjectRef
 from onegood_store.records import Record
 
 _ENTRIES_PER_READ = 2000
@@ -29,7 +29,7 @@ class History:
         self._client: Any = client  # redis-py types each reply as a union of every protocol's
         self._script = Script(client, "history")
 
-    def record(self, subject: Subject, uid: str | None = None) -> Record:
+    def record(self, subject: SubjectRef, uid: str | None = None) -> Record:
         return Record.of(subject, self._client.hgetall(subject.key("meta")), uid)
 
     def records(
@@ -40,7 +40,7 @@ class History:
         found = self._client.zrevrangebyscore(
             keys.index(kind), newest, "-inf", 0, limit + 1, withscores=True
         )
-        subjects = [Subject.from_tag(tag) for tag, _ in found[:limit]]
+        subjects = [SubjectRef.from_tag(tag) for tag, _ in found[:limit]]
         reads = self._client.pipeline(transaction=False)
         for subject in subjects:
             reads.hgetall(subject.key("meta"))
@@ -49,7 +49,7 @@ class History:
         return records, int(found[limit - 1][1]) if len(found) > limit else None
 
     def log_slice(
-        self, subject: Subject, after: int, limit: int, uid: str | None = None
+        self, subject: SubjectRef, after: int, limit: int, uid: str | None = None
     ) -> LogSlice:
         """With no MULTI, which a full Redis 7.0 refuses. A log only grows while its uid stays."""
         reads = self._client.pipeline(transaction=False).hgetall(subject.key("meta"))
@@ -72,7 +72,7 @@ class History:
             yield from texts
             after += len(texts)
 
-    def job_result(self, job: Subject) -> str:
+    def job_result(self, job: SubjectRef) -> str:
         if (record := self.record(job)).status != "succeeded":
             raise record.lacks("result")
         if (result := self._client.get(job.key("result"))) is None:

@@ -6,11 +6,11 @@ import redis
 
 from onegood._internal import InvalidInput, now
 from onegood_store.connection import FORMAT_VERSION, Script
-from onegood_store.doorbell import Doorbell
 from onegood_store.errors import Busy, Conflict, NotFound
-from onegood_store.keys import Subject, queue_for
+from onegood_store.keys import SubjectRef, queue_for
 from onegood_store.records import Record
 from onegood_store.submissions import NewProblem, NewUpdates, digest
+from onegood_store.tasks import TaskSender
 
 _SMALL_COPIES = 20_000  # so many are shared out in about a second
 
@@ -19,21 +19,21 @@ _EVENT_REUSED = "a CloudEvent with this source and id came before, with other da
 
 
 class Intake:
-    def __init__(self, client: redis.Redis, doorbell: Doorbell, job_ttl_seconds: int) -> None:
+    def __init__(self, client: redis.Redis, tasks: TaskSender, job_ttl_seconds: int) -> None:
         self._script = Script(client, "intake")
-        self._doorbell = doorbell
+        self._tasks = tasks
         self._job_ttl_seconds = job_ttl_seconds
 
     def submit_job(self, problem: NewProblem, key: str | None, request_id: str) -> Record:
         # The id follows from the idempotency key, so a repeat finds the job while it exists.
-        job = Subject("job", digest(key)[:32] if key else uuid.uuid4().hex)
+        job = SubjectRef("job", digest(key)[:32] if key else uuid.uuid4().hex)
         outcome, record = self._create(job, problem, request_id)
         if outcome == "other":
             raise InvalidInput(_KEY_REUSED)
         return record
 
     def open_instance(
-        self, instance: Subject, problem: NewProblem, request_id: str
+        self, instance: SubjectRef, problem: NewProblem, request_id: str
     ) -> tuple[Record, bool]:
         """Also says whether it is new. One whose problem was refused gives way to another."""
         outcome, record = self._create(instance, problem, request_id)
@@ -45,7 +45,7 @@ class Intake:
 
     def append(
         self,
-        instance: Subject,
+        instance: SubjectRef,
         updates: NewUpdates,
         if_version: int | None,
         most_pending: int,
@@ -55,7 +55,7 @@ class Intake:
 
         A repeat gets its first answer, whatever has been accepted since.
         """
-        outcome, meta, to_ring, first = self._script(
+        outcome, meta, task_queue, first = self._script(
             "append",
             *updates.texts,
             tag=instance.tag,
@@ -81,21 +81,23 @@ class Intake:
                     f"{instance} would have over {most_pending} pending updates "
                     "(ONEGOOD_MAX_PENDING)"
                 )
-        self._doorbell.ring(to_ring)
+        self._tasks.send_work_task(task_queue)
         return record, range(first, first + len(updates.texts))
 
-    def cancel(self, job: Subject) -> None:
+    def cancel(self, job: SubjectRef) -> None:
         """Ends a job unless it has finished. Its worker stops when it next renews its lease."""
         self._script("cancel", tag=job.tag, time=now())
 
-    def delete(self, subject: Subject) -> None:
+    def delete(self, subject: SubjectRef) -> None:
         if not self._script("delete", tag=subject.tag):
             raise NotFound(f"there is no {subject}")
 
-    def _create(self, subject: Subject, problem: NewProblem, request_id: str) -> tuple[str, Record]:
+    def _create(
+        self, subject: SubjectRef, problem: NewProblem, request_id: str
+    ) -> tuple[str, Record]:
         may_be_quick = subject.kind == "instance" and problem.copies <= _SMALL_COPIES
         queue = queue_for(len(problem.text)) if may_be_quick else "solve"
-        outcome, meta, to_ring, _ = self._script(
+        outcome, meta, task_queue, _ = self._script(
             "create",
             problem.text,
             tag=subject.tag,
@@ -108,5 +110,5 @@ class Intake:
             time=now(),
             request_id=request_id,
         )
-        self._doorbell.ring(to_ring)
+        self._tasks.send_work_task(task_queue)
         return outcome, Record.from_script(subject, meta)

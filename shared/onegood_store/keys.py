@@ -23,19 +23,19 @@ CHANGES_CHANNEL = "onegood:changed"
 CELERY_PREFIX = "onegood:celery:"
 
 
-class Subject(NamedTuple):
+class SubjectRef(NamedTuple):
     """A job or an instance. A job is an instance that takes no updates, and expires."""
 
     kind: Kind
     name: str
 
     @classmethod
-    def from_tag(cls, tag: str) -> "Subject":
+    def from_tag(cls, tag: str) -> "SubjectRef":
         kind, _, name = tag.partition(":")
         return cls(cast(Kind, kind), unquote(name))
 
     @classmethod
-    def named(cls, kind: Kind, name: str) -> "Subject":
+    def named(cls, kind: Kind, name: str) -> "SubjectRef":
         """With a name that a user gave."""
         if not name:
             raise InvalidInput(f"the {kind}'s name is empty")

@@ -13,10 +13,10 @@ import structlog
 from onegood._internal import Head, Json, dumps, now
 from onegood_store import keys
 from onegood_store.connection import Script, Unavailable
-from onegood_store.doorbell import Doorbell
 from onegood_store.keys import SMALL_BYTES, Queue
 from onegood_store.metrics import LATENCY_BOUNDS_MS
 from onegood_store.records import Record, Status
+from onegood_store.tasks import TaskSender
 
 T = TypeVar("T")
 
@@ -62,7 +62,7 @@ class Lease:
         self,
         client: redis.Redis,
         script: Script,
-        doorbell: Doorbell,
+        tasks: TaskSender,
         *,
         queue: Queue,
         token: str,
@@ -80,7 +80,7 @@ class Lease:
         self._bytes = record.state_bytes
         self._client: Any = client  # redis-py types each reply as a union of every protocol's
         self._script = script
-        self._doorbell = doorbell
+        self._tasks = tasks
         self._lease_ms = lease_ms
         self._token = token
 
@@ -151,7 +151,7 @@ class Lease:
         self._last_wakeup, waiting, wants_snapshot = committed
         self.head, self.others_wait = head, waiting > 0
         if wants_snapshot:
-            self._doorbell.ask_for_snapshot(self.record.subject)
+            self._tasks.send_snapshot_task(self.record.subject)
 
     def renew(self, progress: float) -> bool:
         """False if the lease is lost. An outage is no loss yet: the lease may outlast it."""
@@ -163,7 +163,7 @@ class Lease:
 
     def release(self, fault: str = "") -> None:
         """Lets go. Work that is left goes to the back of the queue; a `fault` counts against it."""
-        self._doorbell.ring(
+        self._tasks.send_work_task(
             self._retry_while_unavailable(lambda: self._call("release", fault=fault))
         )
 

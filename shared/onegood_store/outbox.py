@@ -11,7 +11,7 @@ import redis
 
 from onegood_store import keys
 from onegood_store.connection import Script
-from onegood_store.keys import Kind, Subject
+from onegood_store.keys import Kind, SubjectRef
 
 NOTICE = "webhooks"  # announced like a tag, when a subscription is made or resumed
 
@@ -27,7 +27,7 @@ _PAUSE_AFTER_SECONDS = 3 * 24 * 3600
 
 @dataclass(frozen=True)
 class SubscriptionLease:
-    subject: Subject
+    subject: SubjectRef
     token: str
     uid: str
     id: str
@@ -76,7 +76,7 @@ class Outbox:
             "acquire", token=token, most=most, lease_ms=self._lease_ms
         )
         leases = [
-            SubscriptionLease(Subject.from_tag(tag), token, uid, id, url, secret, int(delivered))
+            SubscriptionLease(SubjectRef.from_tag(tag), token, uid, id, url, secret, int(delivered))
             for tag, uid, id, url, secret, delivered in acquired
         ]
         return Acquired(leases, next_ms / 1000 if next_ms >= 0 else None, bool(any_watched))

@@ -9,9 +9,9 @@ import redis
 
 from onegood._internal import InvalidInput, OverLimit, dumps
 from onegood_store.connection import Script
-from onegood_store.doorbell import Doorbell
 from onegood_store.errors import Conflict, NotFound, Unanswered
-from onegood_store.keys import SMALL_BYTES, Queue, Subject
+from onegood_store.keys import SMALL_BYTES, Queue, SubjectRef
+from onegood_store.tasks import TaskSender
 
 Topic = Literal["preview", "explanation", "fairness", "verdict"]
 
@@ -23,7 +23,7 @@ class Question(NamedTuple):
     topic: Topic
     body: str
     request_id: str
-    subject: Subject | None = None
+    subject: SubjectRef | None = None
     uid: str | None = None
     version: int | None = None  # by default the latest
 
@@ -36,9 +36,9 @@ class QuestionHandle(NamedTuple):
 
 
 class Questions:
-    def __init__(self, client: redis.Redis, doorbell: Doorbell, limit_seconds: float) -> None:
+    def __init__(self, client: redis.Redis, tasks: TaskSender, limit_seconds: float) -> None:
         self._script = Script(client, "questions")
-        self._doorbell = doorbell
+        self._tasks = tasks
         self._limit_seconds = limit_seconds
 
     def ask(self, question: Question, queue: Queue) -> QuestionHandle:
@@ -55,7 +55,7 @@ class Questions:
         )
         if not asked:
             raise Unanswered(f"no worker is running on the {queue} queue")
-        self._doorbell.ring(asked[0])
+        self._tasks.send_work_task(asked[0])
         return handle
 
     def collect(self, handle: QuestionHandle) -> str | None:
@@ -80,7 +80,7 @@ class Questions:
             return None
         id, left_ms, about, body = taken
         fields = json.loads(about)
-        subject = fields["subject"] and Subject(*fields["subject"])
+        subject = fields["subject"] and SubjectRef(*fields["subject"])
         question = Question(**{**fields, "body": body, "subject": subject})
         return QuestionHandle(id, time.monotonic() + left_ms / 1000), question
 

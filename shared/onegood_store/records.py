@@ -6,7 +6,7 @@ from typing import Literal, cast
 
 from onegood._internal import Head
 from onegood_store.errors import Conflict, NotFound
-from onegood_store.keys import Subject
+from onegood_store.keys import SubjectRef
 
 # Once its first solve is done, a job has `succeeded` and an instance is `ready`.
 Status = Literal["queued", "running", "succeeded", "ready", "failed", "cancelled"]
@@ -16,7 +16,7 @@ LAST_SEQ = 2**53
 
 @dataclass(frozen=True)
 class Record:
-    subject: Subject
+    subject: SubjectRef
     uid: str  # differs each time that a name is used
     status: Status
     head: Head
@@ -31,7 +31,7 @@ class Record:
     state_bytes: int  # about the size of its problem and bundles, as JSON
 
     @classmethod
-    def of(cls, subject: Subject, meta: Mapping[str, str], uid: str | None = None) -> "Record":
+    def of(cls, subject: SubjectRef, meta: Mapping[str, str], uid: str | None = None) -> "Record":
         """Raises `NotFound` if nothing is stored, or not the one with this `uid`."""
         if not meta or uid not in (None, meta["uid"]):
             raise NotFound(f"there is no {subject}")
@@ -53,7 +53,7 @@ class Record:
         )
 
     @classmethod
-    def from_script(cls, subject: Subject, meta: list[str]) -> "Record":
+    def from_script(cls, subject: SubjectRef, meta: list[str]) -> "Record":
         """A script returns a hash as its fields and values in turn."""
         return cls.of(subject, dict(zip(meta[::2], meta[1::2], strict=True)))
 

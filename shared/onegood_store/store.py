@@ -2,13 +2,13 @@
 
 from onegood_store.connection import connect
 from onegood_store.dispatcher import Dispatcher
-from onegood_store.doorbell import Doorbell, celery_app
 from onegood_store.history import History
 from onegood_store.intake import Intake
 from onegood_store.metrics import Metrics
 from onegood_store.outbox import Outbox
 from onegood_store.questions import Questions
 from onegood_store.settings import Settings
+from onegood_store.tasks import TaskSender, celery_app
 from onegood_store.transfer import Transfer
 from onegood_store.webhooks import Webhooks
 from onegood_store.workers import WorkerRegistry
@@ -20,12 +20,12 @@ class Store:
     def __init__(self, settings: Settings) -> None:
         self._client = connect(settings.redis_url)
         self.celery = celery_app(settings.redis_url)
-        doorbell = Doorbell(self.celery)
-        self.intake = Intake(self._client, doorbell, settings.job_ttl_seconds)
+        tasks = TaskSender(self.celery)
+        self.intake = Intake(self._client, tasks, settings.job_ttl_seconds)
         self.history = History(self._client)
-        self.dispatcher = Dispatcher(self._client, doorbell, settings.lease_seconds)
-        self.questions = Questions(self._client, doorbell, settings.answer_limit_seconds)
-        self.workers = WorkerRegistry(self._client, doorbell)
+        self.dispatcher = Dispatcher(self._client, tasks, settings.lease_seconds)
+        self.questions = Questions(self._client, tasks, settings.answer_limit_seconds)
+        self.workers = WorkerRegistry(self._client, tasks)
         self.metrics = Metrics(self._client)
         self.transfer = Transfer(self._client)
         self.webhooks = Webhooks(self._client, settings.max_webhooks)

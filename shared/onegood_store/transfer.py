@@ -9,7 +9,7 @@ import redis
 
 from onegood_store.connection import Script, Unavailable
 from onegood_store.errors import Conflict
-from onegood_store.keys import Subject
+from onegood_store.keys import SubjectRef
 from onegood_store.records import Record
 
 _Part = Literal["log", "inbox", "receipts"]
@@ -31,7 +31,7 @@ class Transfer:
         self._client: Any = client
         self._script = Script(client, "transfer")
 
-    def export_point(self, instance: Subject) -> ExportPoint:
+    def export_point(self, instance: SubjectRef) -> ExportPoint:
         meta, fingerprint, pending = self._script("export_point", tag=instance.tag)
         record = Record.from_script(instance, meta)
         record.require_allocation()
@@ -87,7 +87,7 @@ class Staging:
         self._writes.hset(self._prefix + "receipts", key_digest, first_use)
         self._send(_WRITES_A_TRIP)
 
-    def publish(self, instance: Subject, hash: str, fingerprint: str, created: str) -> bool:
+    def publish(self, instance: SubjectRef, hash: str, fingerprint: str, created: str) -> bool:
         """False if the instance is there already, with this very log and these updates."""
         self._send(0)
         outcome = self._script(

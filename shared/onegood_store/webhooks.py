@@ -13,7 +13,7 @@ import redis
 from onegood._internal import InvalidInput, counted, dumps, quote
 from onegood_store.connection import Script
 from onegood_store.errors import Conflict, NotFound
-from onegood_store.keys import Subject
+from onegood_store.keys import SubjectRef
 from onegood_store.records import Record
 
 SubscriptionStatus = Literal["active", "retrying", "paused", "finished"]
@@ -62,7 +62,7 @@ class Webhooks:
         self._most = most
 
     def subscribe(
-        self, subject: Subject, url: str, after: int | None = None, key: str | None = None
+        self, subject: SubjectRef, url: str, after: int | None = None, key: str | None = None
     ) -> tuple[Subscription, str | None]:
         """Also gives the secret, unless this repeats a request of long ago."""
         if after is None and subject.kind == "job":
@@ -90,21 +90,21 @@ class Webhooks:
         secret = json.loads(texts[0])["secret"] if outcome == "shown" else None
         return Subscription.of(record, texts[0]), secret
 
-    def all(self, subject: Subject) -> list[Subscription]:
+    def all(self, subject: SubjectRef) -> list[Subscription]:
         """Oldest first."""
         texts = self._client.hvals(subject.key("webhooks"))
         record = self._record(subject)
         found = [Subscription.of(record, text) for text in texts]
         return sorted(found, key=lambda subscription: (subscription.created, subscription.id))
 
-    def one(self, subject: Subject, id: str) -> Subscription:
+    def one(self, subject: SubjectRef, id: str) -> Subscription:
         text = self._client.hget(subject.key("webhooks"), id)
         record = self._record(subject)
         if text is None:
             raise _missing(subject, id)
         return Subscription.of(record, text)
 
-    def resume(self, subject: Subject, id: str) -> Subscription:
+    def resume(self, subject: SubjectRef, id: str) -> Subscription:
         """Ends a pause or a wait between attempts. The cursor stays where it is."""
         _, meta, texts = self._script("resume", tag=subject.tag, id=id)
         record = Record.from_script(subject, meta)
@@ -112,17 +112,17 @@ class Webhooks:
             raise _missing(subject, id)
         return Subscription.of(record, texts[0])
 
-    def unsubscribe(self, subject: Subject, id: str) -> None:
+    def unsubscribe(self, subject: SubjectRef, id: str) -> None:
         if not self._script("unsubscribe", tag=subject.tag, id=id):
             self._record(subject)
             raise _missing(subject, id)
 
-    def _record(self, subject: Subject) -> Record:
+    def _record(self, subject: SubjectRef) -> Record:
         """Read on its own, since a full Redis 7.0 refuses even a transaction that only reads."""
         return Record.of(subject, self._client.hgetall(subject.key("meta")))
 
 
-def _missing(subject: Subject, id: str) -> NotFound:
+def _missing(subject: SubjectRef, id: str) -> NotFound:
     return NotFound(f"{subject} has no webhook {quote(id)}")
 
 

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 import redis
 
 from onegood_store.connection import Script
-from onegood_store.doorbell import Doorbell
 from onegood_store.keys import QUEUES, Queue
+from onegood_store.tasks import TaskSender
 
 _ALIVE_MS = 5000  # how long a worker counts as alive after a sweep
 
@@ -22,9 +22,9 @@ def process_name(worker: str, pid: int) -> str:
 
 
 class WorkerRegistry:
-    def __init__(self, client: redis.Redis, doorbell: Doorbell) -> None:
+    def __init__(self, client: redis.Redis, tasks: TaskSender) -> None:
         self._script = Script(client, "workers")
-        self._doorbell = doorbell
+        self._tasks = tasks
 
     def clean_up(self) -> None:
         """Removes expired jobs, and stops showing as under way what no worker has any more."""
@@ -36,8 +36,10 @@ class WorkerRegistry:
         So a dead process's lease ends at once, and only a whole worker's has to run out.
         """
         alive = dict.fromkeys(map(str, pids), True)
-        to_ring = self._script("sweep", queue=queue, worker=worker, pids=alive, alive_ms=_ALIVE_MS)
-        self._doorbell.ring(to_ring)
+        task_queue = self._script(
+            "sweep", queue=queue, worker=worker, pids=alive, alive_ms=_ALIVE_MS
+        )
+        self._tasks.send_work_task(task_queue)
 
     def sign_off(self, queue: Queue, worker: str) -> None:
         self._script("sign_off", queue=queue, worker=worker)

@@ -9,7 +9,7 @@ from kombu.exceptions import ContentDisallowed
 from kombu.serialization import loads, prepare_accept_content
 
 from onegood_api.middleware import access
-from onegood_store.doorbell import celery_app
+from onegood_store.tasks import celery_app
 from tests.support.http import answer, apply, connection, refusal, streamed
 from tests.support.problems import add_copies, agent, seminar
 from tests.support.processes import eventually, serving, store_of

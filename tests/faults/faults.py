@@ -80,12 +80,12 @@ def cut_connections(cluster, flow, rng):
     yield
 
 
-def misdelivered_doorbells(times, cluster, flow, rng):
+def misdelivered_tasks(times, cluster, flow, rng):
     for _ in range(3):
-        queue, ring = eventually(lambda: cluster.redis.brpop(["onegood:celery:solve"], 1))
+        queue, task = eventually(lambda: cluster.redis.brpop(["onegood:celery:solve"], 1))
         if times:
-            cluster.redis.lpush(queue, *[ring] * times)
-            cluster.redis.lpush("onegood:celery:live", *[ring] * times)
+            cluster.redis.lpush(queue, *[task] * times)
+            cluster.redis.lpush("onegood:celery:live", *[task] * times)
     yield
 
 
@@ -111,8 +111,8 @@ FAULTS = {
         "kill -9 of Redis": killed_store,
         "Redis out of memory": full_store,
         "all connections to Redis cut": cut_connections,
-        "doorbells lost": partial(misdelivered_doorbells, 0),
-        "doorbells delivered twice": partial(misdelivered_doorbells, 2),
+        "tasks lost": partial(misdelivered_tasks, 0),
+        "tasks delivered twice": partial(misdelivered_tasks, 2),
     }.items()
 }
 

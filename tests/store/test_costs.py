@@ -14,7 +14,7 @@ import onegood
 from onegood._live.solver import LiveSolver
 from onegood._solver.state import ignore_progress
 from onegood_store.cache import Cache
-from onegood_store.keys import Subject
+from onegood_store.keys import SubjectRef
 from onegood_store.records import Record
 from onegood_worker.collector import GarbageCollector
 from tests.support.checks import holdings, replayed
@@ -78,7 +78,7 @@ def test_an_update_costs_the_same_in_a_large_instance_with_a_long_log(http, serv
         assert read < 30_000  # the large log has over 1,000,000
 
 
-def test_the_process_that_keeps_a_large_instance_needs_no_doorbell(http, server):
+def test_the_process_that_keeps_a_large_instance_needs_no_task(http, server):
     path = open_instance(http, {**seminar(), "agents": bystanders(1_100_000)})
     apply(http, path, add_copies("algo"))
     with store_of(server) as store:
@@ -118,7 +118,7 @@ def test_a_past_version_is_read_from_the_milestone_before_it(http, server):
 def test_the_cache_keeps_the_recent_within_its_bound_and_the_largest_beside_them():
     solver, _ = LiveSolver.create(onegood.Problem(**seminar()), ignore_progress)
     meta = {"uid": "", "status": "ready", "version": 1, "hash": "", "accepted": 1, "trace": 0}
-    blank = Record.of(Subject("instance", "term"), {**meta, "created": ""})
+    blank = Record.of(SubjectRef("instance", "term"), {**meta, "created": ""})
     megabytes = {"old": 4, "huge": 50, "a": 4, "b": 4}
     records = {n: replace(blank, uid=n, state_bytes=size * 2**20) for n, size in megabytes.items()}
     cache = Cache(10, memory_per_json_byte=1)

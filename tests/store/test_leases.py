@@ -15,7 +15,7 @@ from onegood._updates import parse_update
 from onegood_cli.exports import Reader, export_lines
 from onegood_store.connection import FORMAT_VERSION, Unavailable
 from onegood_store.errors import Conflict
-from onegood_store.keys import Subject
+from onegood_store.keys import SubjectRef
 from onegood_store.lease import LeaseLost
 from onegood_store.settings import Settings
 from onegood_store.store import Store
@@ -27,7 +27,7 @@ from onegood_worker.work_loop import WorkLoop
 from tests.support.problems import add_copies, agent, seminar
 from tests.support.processes import eventually, own_redis
 
-TERM = Subject("instance", "term")
+TERM = SubjectRef("instance", "term")
 FIRST = rejected(Head(), {"type": "create"}, "any entry will do")
 DUE = "onegood:due:live"
 IN_A_WORKER = pytest.mark.timeout(method="thread")  # the other method needs the worker's signal

@@ -7,7 +7,7 @@ from contextlib import closing
 import pytest
 
 import onegood
-from onegood_store.keys import Subject
+from onegood_store.keys import SubjectRef
 from onegood_store.settings import Settings
 from onegood_store.store import Store
 from tests.support.checks import dump, holdings, housing, replayed, replayed_members, utilities
@@ -92,7 +92,7 @@ def test_updates_snapshots_past_versions_and_takeovers(tmp_path):
             for count in range(30):
                 for rng, path, live, past in runs:
                     step(http, path, live, next_update(rng, live))
-                    record = store.history.record(Subject("instance", path.rpartition("/")[2]))
+                    record = store.history.record(SubjectRef("instance", path.rpartition("/")[2]))
                     past[record.head.version] = (
                         {**dump(live.result()), "version": 0},
                         dump(live.problem()),

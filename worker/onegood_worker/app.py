@@ -12,11 +12,11 @@ from celery import bootsteps, signals
 from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
 
 from onegood_store.connection import Unavailable
-from onegood_store.doorbell import SNAPSHOT_TASK, WORK_TASK
 from onegood_store.errors import Conflict, NotFound
-from onegood_store.keys import Queue, Subject
+from onegood_store.keys import Queue, SubjectRef
 from onegood_store.settings import Settings
 from onegood_store.store import Store
+from onegood_store.tasks import SNAPSHOT_TASK, WORK_TASK
 from onegood_store.workers import new_worker_name
 from onegood_worker.collector import GarbageCollector
 from onegood_worker.consumer import ReconnectingConsumer
@@ -54,7 +54,7 @@ def run_worker(settings: Settings, queue: Queue) -> int:
 
     @store.celery.task(name=SNAPSHOT_TASK, shared=False)
     def snapshot(tag: str) -> None:
-        instance = Subject.from_tag(tag)
+        instance = SubjectRef.from_tag(tag)
         try:
             store.history.save_snapshot(store.history.record(instance))
         except (NotFound, Conflict, Unavailable) as error:

@@ -20,13 +20,13 @@ def run_job(turn: Turn) -> None:
     structlog.contextvars.bind_contextvars(request_id=pending.request_id)
     log.info("job_started", trace=turn.lease.record.trace)
     started = time.monotonic()
-    if error := _Job(turn, pending.update()).run():
+    if error := _JobRunner(turn, pending.update()).run():
         log.info("job_failed", error=error)
     else:
         log.info("job_succeeded", seconds=round(time.monotonic() - started, 3))
 
 
-class _Job:
+class _JobRunner:
     def __init__(self, turn: Turn, creation: Json) -> None:
         self._turn = turn
         self._creation = creation

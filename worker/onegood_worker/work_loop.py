@@ -36,7 +36,7 @@ class WorkLoop:
                     return
                 dispatcher.await_work(self._queue, _STAND_BY_SECONDS)
             elif self._queue == "solve" and time.monotonic() > deadline:
-                dispatcher.ring_if_needed(self._queue)
+                dispatcher.send_task_if_needed(self._queue)
                 return
 
     def _work_once(self, is_stopping: Callable[[], bool]) -> bool:

@@ -16,7 +16,7 @@ from onegood_api.responses.models import json_response
 from onegood_api.service import Service
 from onegood_store.connection import Unavailable
 from onegood_store.errors import NotFound
-from onegood_store.keys import Subject
+from onegood_store.keys import SubjectRef
 
 _MEDIA_TYPES = {
     "csv": "text/csv",
@@ -35,7 +35,7 @@ log = structlog.get_logger()
 
 
 async def result_response(
-    request: Request, service: Service, subject: Subject, text: str | bytes, format: str
+    request: Request, service: Service, subject: SubjectRef, text: str | bytes, format: str
 ) -> Response:
     if format == "json":
         return json_response(text)
@@ -44,7 +44,7 @@ async def result_response(
 
 
 class LogDownload(StreamingResponse):
-    def __init__(self, subject: Subject, entries: Iterable[str], format: str) -> None:
+    def __init__(self, subject: SubjectRef, entries: Iterable[str], format: str) -> None:
         chunks = _chunks(rendering.log_file(entries, format))
         super().__init__(chunks, 200, _attachment(subject, "log", format), _MEDIA_TYPES[format])
 
@@ -67,7 +67,7 @@ def _chunks(pieces: Iterable[str]) -> Iterator[bytes]:
     yield bytes(chunk)
 
 
-def _attachment(subject: Subject, what: str, format: str) -> dict[str, str]:
+def _attachment(subject: SubjectRef, what: str, format: str) -> dict[str, str]:
     """RFC 6266, with nothing in the file's name that a header, a path or a shell would act on."""
     stem = re.sub(r"^-|[^-\w\x80-\U0010ffff]", "_", printable(subject.name))[:_LONGEST_STEM]
     name = f"{stem}-{what}.{format}"

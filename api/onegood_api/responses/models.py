@@ -8,7 +8,7 @@ from fastapi import Response
 from pydantic import BaseModel, Field
 
 from onegood._internal import Entry, Problem, is_none
-from onegood_store.keys import Subject
+from onegood_store.keys import SubjectRef
 from onegood_store.records import Record
 
 
@@ -84,7 +84,7 @@ class AppliedReceipt(Entries, Receipt):
     pass
 
 
-def path_of(subject: Subject) -> str:
+def path_of(subject: SubjectRef) -> str:
     name = subject.name
     # In a URL, a bare `.` or `..` would be a step between folders.
     segment = name.replace(".", "%2E") if name in (".", "..") else quote(name, safe="")

@@ -18,7 +18,7 @@ _PING_SECONDS = 2.0  # under the 5 s after which common HTTP clients give up on 
 _QUICK_BYTES = 16_384  # of entries: too little to hold up the event loop, or to be worth a thread
 
 
-class Stream(EventSourceResponse):
+class LogStream(EventSourceResponse):
     def __init__(self, service: Service, record: Record, after: int, agent: str | None) -> None:
         headers = {"Cache-Control": "no-cache", "X-Accel-Buffering": "no"}
         super().__init__(_events(service, record, after, agent), headers=headers)

@@ -10,10 +10,10 @@ from fastapi.concurrency import run_in_threadpool
 from onegood_api.responses.agent_filter import mentions_agent
 from onegood_api.responses.downloads import LogDownload, LogFormat
 from onegood_api.responses.models import Entries, json_list, json_response
-from onegood_api.responses.streams import Stream
+from onegood_api.responses.streams import LogStream
 from onegood_api.routes.parameters import InstanceInPath, JobInPath, TheService
 from onegood_api.service import Service
-from onegood_store.keys import Subject
+from onegood_store.keys import SubjectRef
 from onegood_store.records import LAST_SEQ, Record
 
 router = APIRouter(prefix="/v1", tags=["audit log"])
@@ -88,7 +88,7 @@ async def stream_instance(
 
 def _events(
     service: Service,
-    subject: Subject,
+    subject: SubjectRef,
     after: int,
     limit: int | None,
     agent: str | None,
@@ -103,7 +103,7 @@ def _events(
 
 
 def _json_entries(
-    service: Service, subject: Subject, after: int, limit: int, agent: str | None
+    service: Service, subject: SubjectRef, after: int, limit: int, agent: str | None
 ) -> list[str]:
     """Empty only at the log's end, however far off the agent's next entry is."""
     if agent is None:
@@ -121,8 +121,8 @@ def _scan(service: Service, record: Record, after: int, agent: str | None) -> It
 
 
 async def _stream(
-    service: Service, subject: Subject, after: int, agent: str | None, resume: int | None
+    service: Service, subject: SubjectRef, after: int, agent: str | None, resume: int | None
 ) -> Response:
     # Looked up here, since an error inside the stream could no longer change its status.
     record = await run_in_threadpool(service.history.record, subject)
-    return Stream(service, record, after if resume is None else resume, agent)
+    return LogStream(service, record, after if resume is None else resume, agent)

@@ -32,7 +32,7 @@ from onegood_api.routes.parameters import (
     Wait,
 )
 from onegood_api.service import Service
-from onegood_store.keys import Subject
+from onegood_store.keys import SubjectRef
 
 router = APIRouter(prefix="/v1/instances", tags=["instances"])
 
@@ -150,7 +150,7 @@ def delete_instance(service: TheService, instance: InstanceInPath) -> None:
 async def _read_state(
     request: Request,
     service: Service,
-    instance: Subject,
+    instance: SubjectRef,
     version: int | None,
     wait: float,
     extract: Extract,

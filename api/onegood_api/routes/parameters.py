@@ -7,7 +7,7 @@ from fastapi import Depends, Header, Path, Query, Request
 
 from onegood._internal import InvalidInput, quote, suggestion
 from onegood_api.service import Service
-from onegood_store.keys import Kind, Subject
+from onegood_store.keys import Kind, SubjectRef
 from onegood_store.records import LAST_SEQ
 
 
@@ -17,13 +17,13 @@ async def _service(request: Request) -> Service:
     return service
 
 
-async def _job(id: Annotated[str, Path()]) -> Subject:
+async def _job(id: Annotated[str, Path()]) -> SubjectRef:
     return _subject("job", id)
 
 
 async def _instance(
     name: Annotated[str, Path(description="Any text, percent-encoded.")],
-) -> Subject:
+) -> SubjectRef:
     return _subject("instance", name)
 
 
@@ -43,13 +43,13 @@ def decoded(segment: str, what: str) -> str:
         raise InvalidInput(f"{what} in the URL is not valid UTF-8") from None
 
 
-def _subject(kind: Kind, segment: str) -> Subject:
-    return Subject.named(kind, decoded(segment, f"the {kind}'s name"))
+def _subject(kind: Kind, segment: str) -> SubjectRef:
+    return SubjectRef.named(kind, decoded(segment, f"the {kind}'s name"))
 
 
 TheService = Annotated[Service, Depends(_service)]
-JobInPath = Annotated[Subject, Depends(_job)]
-InstanceInPath = Annotated[Subject, Depends(_instance)]
+JobInPath = Annotated[SubjectRef, Depends(_job)]
+InstanceInPath = Annotated[SubjectRef, Depends(_instance)]
 Wait = Annotated[
     float, Query(ge=0, le=60, description="Seconds to hold the answer until the work is done.")
 ]

@@ -19,7 +19,7 @@ from onegood_api.routes.parameters import (
     decoded,
 )
 from onegood_api.service import Service
-from onegood_store.keys import Queue, Subject, queue_for
+from onegood_store.keys import Queue, SubjectRef, queue_for
 from onegood_store.questions import Question, Topic
 
 router = APIRouter(prefix="/v1", tags=["questions"])
@@ -90,7 +90,7 @@ async def verify_result(request: Request, service: TheService) -> Response:
 
 async def _ask_about(
     service: Service,
-    subject: Subject,
+    subject: SubjectRef,
     wait: float,
     topic: Topic,
     body: str,

@@ -15,7 +15,7 @@ from onegood_api.routes.parameters import IdempotencyKey, InstanceInPath, JobInP
 from onegood_api.service import Service
 from onegood_api.webhooks.guard import Guard, origin_of
 from onegood_api.webhooks.models import NewWebhook, Webhook, WebhookList, WebhookRequest
-from onegood_store.keys import Kind, Subject
+from onegood_store.keys import Kind, SubjectRef
 from onegood_store.webhooks import Webhooks
 
 router = APIRouter(prefix="/v1", tags=["webhooks"])
@@ -82,7 +82,7 @@ def _add_routes(kind: Kind, path: str, owner: Any) -> None:
         _log("webhook_deleted", subject, webhook)
 
 
-async def _admitted(request: Request, service: Service, subject: Subject) -> WebhookRequest:
+async def _admitted(request: Request, service: Service, subject: SubjectRef) -> WebhookRequest:
     try:
         body = await read_bytes(request, _MOST_BODY_BYTES)
     except HTTPException:  # whose message names the limit on other bodies
@@ -95,7 +95,7 @@ async def _admitted(request: Request, service: Service, subject: Subject) -> Web
     return asked
 
 
-def _log(action: str, subject: Subject, id: str, **more: str) -> None:
+def _log(action: str, subject: SubjectRef, id: str, **more: str) -> None:
     log.info(action, **{str(subject.kind): subject.name}, webhook=id, **more)
 
 

@@ -61,14 +61,14 @@ end
 local function wake_waiting_workers(queue) redis.call('XADD', wakeups(queue), 'MAXLEN', 1, '*', 'rung', 1) end
 
 -- The queue's name if more work waits than doorbells are on their way, else false.
-local function to_ring(queue)
+local function queue_if_task_needed(queue)
   return redis.call('LLEN', 'onegood:celery:' .. queue) < waiting(queue) and queue
 end
 
 local function enqueue(tag, queue)
   if redis.call('ZADD', due(queue), 'NX', now_ms(), tag) == 0 then return false end
   wake_waiting_workers(queue)
-  return to_ring(queue)
+  return queue_if_task_needed(queue)
 end
 
 local function finish_job(tag, meta, status, time)

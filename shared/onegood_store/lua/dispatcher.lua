@@ -21,4 +21,4 @@ end
 -- Where to listen for more work from, unless some waits already.
 function commands.quiet_since(a) return waiting(a.queue) == 0 and last_wakeup(a.queue) end
 
-function commands.to_ring(a) return to_ring(a.queue) end
+function commands.queue_if_task_needed(a) return queue_if_task_needed(a.queue) end

@@ -9,8 +9,8 @@ local function add_to_inbox(a, first)
   end
 end
 
-local function answer(tag, outcome, queue_to_ring, first_seq)
-  return {outcome, redis.call('HGETALL', key(tag, 'meta')), queue_to_ring or false, first_seq or 0}
+local function answer(tag, outcome, task_queue, first_seq)
+  return {outcome, redis.call('HGETALL', key(tag, 'meta')), task_queue or false, first_seq or 0}
 end
 
 function commands.create(a)

@@ -13,7 +13,7 @@ function commands.ask(a)
   local meta = a.tag ~= '' and a.queue == 'live' and meta_of(a.tag)
   local is_held_idle = meta and meta.owner and meta.accepted == meta.version
   local is_large = meta and tonumber(meta.base_bytes or 0) > a.small_bytes
-  return {not (is_held_idle or is_large) and to_ring(a.queue)}
+  return {not (is_held_idle or is_large) and queue_if_task_needed(a.queue)}
 end
 
 -- Each question is handed out once: one that kills its worker must not kill the next.

@@ -52,7 +52,7 @@ function commands.sweep(a)
   redis.call('ZREMRANGEBYSCORE', workers(a.queue), '-inf', now_ms())
   redis.call('ZADD', workers(a.queue), now_ms() + a.alive_ms, a.worker)
   commands.clean_up(a)
-  return to_ring(a.queue)
+  return queue_if_task_needed(a.queue)
 end
 
 function commands.sign_off(a) redis.call('ZREM', workers(a.queue), a.worker) end

@@ -7,7 +7,7 @@ from itertools import count
 import pytest
 
 from onegood_store.connection import connect
-from onegood_store.keys import Subject
+from onegood_store.keys import SubjectRef
 from onegood_store.webhooks import Webhooks
 from tests.support.http import answer, apply, open_instance, refusal, whole_log
 from tests.support.problems import add_copies, seminar
@@ -114,7 +114,7 @@ def test_loopback_is_closed_unless_it_is_listed(store, start_api, receiver):
     http = start_api(webhook_allow="").http
     path = open_instance(http, seminar())
     with connect(store.url) as client:  # as if subscribed while it was listed
-        instance = Subject("instance", path.rpartition("/")[2])
+        instance = SubjectRef("instance", path.rpartition("/")[2])
         hook = f"{path}/webhooks/{Webhooks(client, 1).subscribe(instance, receiver.url)[0].id}"
     response = http.post(f"{path}/webhooks", json={"url": receiver.url})
     assert refusal(response, 422).startswith('url: "127.0.0.1" is not a public address')

@@ -9,7 +9,7 @@ import pytest
 
 from onegood import Problem
 from onegood_store.connection import Full, connect
-from onegood_store.keys import Subject
+from onegood_store.keys import SubjectRef
 from onegood_store.outbox import Outbox
 from onegood_store.settings import Settings
 from onegood_store.store import Store
@@ -17,7 +17,7 @@ from onegood_store.submissions import NewProblem
 from onegood_store.webhooks import Webhooks
 from tests.support.processes import StoreProcess, eventually
 
-SUBJECT = Subject("instance", "a b")
+SUBJECT = SubjectRef("instance", "a b")
 HOOKS = "onegood:{instance:a%20b}:webhooks"
 DAY = 24 * 3600
 

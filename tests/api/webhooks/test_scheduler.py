@@ -12,13 +12,13 @@ from onegood._base.json import dumps
 from onegood_api.service import Service
 from onegood_api.webhooks.scheduler import delivering
 from onegood_store.connection import connect
-from onegood_store.keys import CHANGES_CHANNEL, Subject
+from onegood_store.keys import CHANGES_CHANNEL, SubjectRef
 from onegood_store.settings import Settings
 from onegood_store.store import Store
 from onegood_store.submissions import NewProblem
 from tests.support.processes import StoreProcess, eventually
 
-SUBJECT = Subject("instance", "spring")
+SUBJECT = SubjectRef("instance", "spring")
 
 
 @pytest.fixture

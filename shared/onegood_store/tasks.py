@@ -10,7 +10,7 @@ from kombu.exceptions import KombuError
 from redis.connection import parse_url
 
 from onegood_store.connection import Unavailable
-from onegood_store.keys import CELERY_PREFIX, Queue, Subject
+from onegood_store.keys import CELERY_PREFIX, Queue, SubjectRef
 
 WORK_TASK = "onegood.work"
 SNAPSHOT_TASK = "onegood.snapshot"
@@ -67,17 +67,17 @@ def _broker(redis_url: str) -> tuple[str, dict[str, Any] | None]:
     return f"redis://{place}", {"ssl_cert_reqs": ssl.CERT_REQUIRED, **tls}
 
 
-class Doorbell:
+class TaskSender:
     """A ring may fail or come twice. The work is stored already, and the sweeper rings again."""
 
     def __init__(self, app: Celery) -> None:
         self._app = app
 
-    def ring(self, queue: Queue | None) -> None:
+    def send_work_task(self, queue: Queue | None) -> None:
         if queue:
             self._send(WORK_TASK, queue)
 
-    def ask_for_snapshot(self, subject: Subject) -> None:
+    def send_snapshot_task(self, subject: SubjectRef) -> None:
         self._send(SNAPSHOT_TASK, "solve", subject.tag)
 
     def _send(self, task: str, queue: Queue, *arguments: str) -> None:
