@@ -33,7 +33,7 @@ class CircuitArcs(CountingArcs):
     def _room_for(self, good: int) -> int:
         return self.node in self._takers.get(good, ()) and self.confirm(self.node, good)
 
-    def _count(self, good: int, change: int) -> None:
+    def _change_count(self, good: int, change: int) -> None:
         """Changes the bundle. Call `_close_unheld` once the arcs are redrawn."""
         could_move = self._can_move(good)
         self._bundle[good] = self._bundle.get(good, 0) + change

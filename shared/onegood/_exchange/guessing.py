@@ -25,55 +25,59 @@ class GuessedArcs(CircuitArcs):
         super().__init__(index, node)
         self._rank = rank
         self._names = frozenset(usable or ())
-        self._known = set(index.goods) if usable is None else index.find(self._names)
-        self._held_by: dict[int, int] = {}  # the good of each circuit
+        self._seen = set(index.goods) if usable is None else index.find(self._names)
+        self._good_of: dict[int, int] = {}  # the good of each circuit
         self._confirmed: set[tuple[int, int]] = set()  # since the bundle last changed
-        self._swept: set[int] = set()  # the takers whose goods were asked about together, likewise
+        self._asked_together: set[int] = (
+            set()
+        )  # the takers whose goods were asked about together, likewise
         index.network.has_guesses = True
         if usable is None:
             index.told_of_every_good[self] = None
             self._guess_usable(list(index.goods))
         else:
-            for good in self._known:
+            for good in self._seen:
                 self._draw_replacing(good, None)
 
     def names(self) -> Collection[str]:
         return self._names
 
     def add_good(self, good: int, wanted_by: Sequence[Member]) -> bool:
-        if good not in self._known:
-            self._known.add(good)
+        if good not in self._seen:
+            self._seen.add(good)
             self._draw_replacing(good, None)
         return False
 
     def remove_good(self, good: int) -> None:
         super().remove_good(good)
-        self._known.discard(good)
+        self._seen.discard(good)
 
     def confirm(self, taker: int, good: int) -> bool:
         if (taker, good) in self._confirmed:
             return True
         rest = dict(self._bundle)
         if taker != self.node:
-            add_to(rest, self._held_by[taker], -1)
-        if self._adds_to(rest, [good]):
+            add_to(rest, self._good_of[taker], -1)
+        if self._any_adds_to(rest, [good]):
             self._confirmed.add((taker, good))
             return True
-        false = [good]
-        if taker not in self._swept:  # a full agent turns down all of them for one question
-            self._swept.add(taker)
-            goods = sorted(self._network.forward.direct[taker] - {self._held_by.get(taker)})
-            if len(goods) > 2 and not self._adds_to(rest, goods):
-                false = goods
-        for other in false:
+        false_arcs = [good]
+        if (
+            taker not in self._asked_together
+        ):  # a full agent turns down all of them for one question
+            self._asked_together.add(taker)
+            goods = sorted(self._network.forward.direct[taker] - {self._good_of.get(taker)})
+            if len(goods) > 2 and not self._any_adds_to(rest, goods):
+                false_arcs = goods
+        for other in false_arcs:
             if taker == self.node:
                 self._draw_replacing(other, self._bundle)
             else:
                 self._draw(other, self._takers[other] - {taker})
         return False
 
-    def trade(self, steps: Sequence[Trade]) -> None:
-        for taker, gives, takes in sorted(steps, key=lambda step: step[0] == self.node):
+    def trade(self, trades: Sequence[Trade]) -> None:
+        for taker, gives, takes in sorted(trades, key=lambda trade: trade[0] == self.node):
             if taker != self.node and gives is not None and takes is not None:
                 self._swap(gives, takes)
                 continue
@@ -85,32 +89,32 @@ class GuessedArcs(CircuitArcs):
     def _exchange(self, copies: Mapping[int, int]) -> None:
         """Of copies that can be added, or are given up for nothing."""
         for good, change in copies.items():
-            self._count(good, change)
+            self._change_count(good, change)
             if change < 0:
                 for freed in list(self._network.forward.direct[self._circuit_of[good]]):
                     self._draw_replacing(freed, None)
         self._close_unheld(copies)
 
     def _swap(self, gives: int, takes: int) -> None:
-        old, heirs = self._circuit_of[gives], set(self._takers[takes])
-        self._count(gives, -1)
-        self._count(takes, 1)
-        heirs.add(self._circuit_of[takes])
-        gone = set() if self._bundle[gives] else {old}
+        old, new_takers = self._circuit_of[gives], set(self._takers[takes])
+        self._change_count(gives, -1)
+        self._change_count(takes, 1)
+        new_takers.add(self._circuit_of[takes])
+        closing = set() if self._bundle[gives] else {old}
         for good in list(self._network.forward.direct[old]):
-            self._draw(good, (heirs | self._takers[good]) - gone)
+            self._draw(good, (new_takers | self._takers[good]) - closing)
         self._close_unheld([gives])
 
-    def _count(self, good: int, change: int) -> None:
+    def _change_count(self, good: int, change: int) -> None:
         if change > 0 and good in self._circuit_of:
             # Copies of a good replace the same goods, and the new one has yet to replace any.
             circuit = self._circuit_of[good]
             for other in list(self._network.forward.direct[circuit]):
                 self._draw(other, self._takers[other] - {circuit})
-        super()._count(good, change)
-        self._held_by[self._circuit_of[good]] = good
+        super()._change_count(good, change)
+        self._good_of[self._circuit_of[good]] = good
         self._confirmed.clear()
-        self._swept.clear()
+        self._asked_together.clear()
 
     def _guess_usable(self, goods: list[int]) -> None:
         """Halves the goods to find those worth nothing, until most of a part must be usable."""
@@ -122,7 +126,7 @@ class GuessedArcs(CircuitArcs):
             for good in goods:
                 self._draw_replacing(good, None)
 
-    def _adds_to(self, independent: dict[int, int], goods: list[int]) -> bool:
+    def _any_adds_to(self, independent: dict[int, int], goods: list[int]) -> bool:
         larger = dict(independent)
         for good in goods:
             add_to(larger, good, 1)

@@ -20,7 +20,7 @@ from onegood._valuations.matroid import AvailableGoods, Matroid
 from onegood._valuations.named import NamedArcs
 from onegood._valuations.sizes import InputSize, MemoryEstimate, count_cells
 
-_MOST_KEPT = 1024
+_CACHED_BITMAPS = 1024
 _NO_MATROID = "Such bases are not a matroid, and the fairness guarantees fail for them."
 
 
@@ -80,7 +80,7 @@ def _check_exchanges(bases: Sequence[Sequence[str]]) -> None:
         for good in base:
             places.setdefault(good, []).append(place)
 
-    @lru_cache(_MOST_KEPT)
+    @lru_cache(_CACHED_BITMAPS)
     def bases_with(good: str) -> int:
         bits = bytearray(places[good][-1] // 8 + 1)
         for place in places[good]:
@@ -98,9 +98,14 @@ def _check_exchanges(bases: Sequence[Sequence[str]]) -> None:
     for place, (base, total) in enumerate(zip(bases, sums, strict=True)):
         for good in base:
             if others := completing.pop(total - code[good], None):
-                met = reduce(or_, map(bases_with, others))
-                if met.bit_count() < len(bases):
-                    raise _witness(bases, place, good, (~met & (met + 1)).bit_length() - 1)
+                with_completion = reduce(or_, map(bases_with, others))
+                if with_completion.bit_count() < len(bases):
+                    raise _witness(
+                        bases,
+                        place,
+                        good,
+                        (~with_completion & (with_completion + 1)).bit_length() - 1,
+                    )
 
 
 def _witness(bases: Sequence[Sequence[str]], first: int, good: str, second: int) -> ValueError:
@@ -131,14 +136,14 @@ class _BasesArcs(NamedArcs):
         self._in_place_of: dict[str, set[str]] = {}  # by held good
         super().__init__(index, node, _goods_in(bases))
 
-    def _replaces(self, good: str) -> Iterable[str] | None:
+    def _replaceable_by(self, good: str) -> Iterable[str] | None:
         if good in self._held:
             return [good]
         if good in self._addable:
             return None
         return [held for held, others in self._in_place_of.items() if good in others]
 
-    def _replace(self, given: list[str], taken: list[str]) -> Iterable[str]:
+    def _change_held(self, given: list[str], taken: list[str]) -> Iterable[str]:
         self._held = self._held.difference(given).union(taken)
         self._addable, self._in_place_of = set(), {good: set() for good in self._held}
         for base in self._bases:

@@ -58,7 +58,7 @@ class _Oracle(Matroid):
             if 0 <= int(answer) == answer <= size:
                 return int(answer)
         raise _refusal(
-            f"{_spelled(bundle)} is worth {describe(answer)}, "
+            f"{_as_text(bundle)} is worth {describe(answer)}, "
             f"which is no whole number from 0 to its {counted(size, 'copy', 'copies')}"
         )
 
@@ -73,10 +73,10 @@ class _Oracle(Matroid):
 
     def addable_to_bundle(self, independent: Bundle, candidates: Set[str]) -> set[str]:
         found = super().addable_to_bundle(independent, candidates)
-        self.check_closed(independent, sorted(candidates - found))
+        self.check_useless_together(independent, sorted(candidates - found))
         return found
 
-    def check_closed(self, independent: Bundle, useless: list[str]) -> None:
+    def check_useless_together(self, independent: Bundle, useless: list[str]) -> None:
         """Copies that add nothing to a bundle one by one must add nothing together."""
         larger = dict(independent)
         for good in useless:
@@ -85,7 +85,7 @@ class _Oracle(Matroid):
         if useless and (gain := self.rank(larger) - sum(independent.values())):
             raise _refusal(
                 f"a copy of {listing(useless, conjunction='or')} adds nothing to "
-                f"{_spelled(independent)}, but all of them together add {gain}"
+                f"{_as_text(independent)}, but all of them together add {gain}"
             )
 
     def spot_check(self, available: Bundle, usable: Container[str]) -> None:
@@ -101,10 +101,10 @@ class _Oracle(Matroid):
         rank([])
         pool = [good for good, copies in available.items() for _ in range(min(copies, 3))]
         wanted = [good for good in pool if good in usable]
-        shuffler = random.Random(0)
+        sampler = random.Random(0)
         _check_sample(rank, pool[:_SAMPLE])
         for _ in range(_ROUNDS):
-            _check_sample(rank, shuffler.sample(wanted, min(len(wanted), _SAMPLE)))
+            _check_sample(rank, sampler.sample(wanted, min(len(wanted), _SAMPLE)))
 
 
 def _check_sample(rank: Callable[[Sequence[str]], int], sample: Sequence[str]) -> None:
@@ -120,17 +120,17 @@ def _check_sample(rank: Callable[[Sequence[str]], int], sample: Sequence[str]) -
     for good, smaller in passed_over:
         if _gain(rank, kept, good):
             raise _refusal(
-                f"{quote(good)} adds nothing to {_spelled(Counter(smaller))}, "
-                f"but adds 1 to the larger {_spelled(Counter(kept))}"
+                f"{quote(good)} adds nothing to {_as_text(Counter(smaller))}, "
+                f"but adds 1 to the larger {_as_text(Counter(kept))}"
             )
         kept.append(good)
-    raise _refusal(f"it gives {_spelled(Counter(sample))} two different values")
+    raise _refusal(f"it gives {_as_text(Counter(sample))} two different values")
 
 
 def _gain(rank: Callable[[Sequence[str]], int], bundle: list[str], good: str) -> int:
     gain = rank([*bundle, good]) - rank(bundle)
     if gain not in (0, 1):
-        raise _refusal(f"{quote(good)} adds {gain} to {_spelled(Counter(bundle))}, not 0 or 1")
+        raise _refusal(f"{quote(good)} adds {gain} to {_as_text(Counter(bundle))}, not 0 or 1")
     return gain
 
 
@@ -151,23 +151,23 @@ class _OracleArcs(GuessedArcs):
             self._spot_check(good)
 
     def confirm(self, taker: int, good: int) -> bool:
-        with self._blamed():
+        with self._naming_the_agent():
             is_real = super().confirm(taker, good)
             if taker == self.node and not self._network.forward.direct[taker]:
                 useless = [self._index.goods[other].id for other in self._takers]
-                self._oracle.check_closed(self._in_ids(self._bundle), useless)
+                self._oracle.check_useless_together(self._in_ids(self._bundle), useless)
         return is_real
 
-    def trade(self, steps: Sequence[Trade]) -> None:
+    def trade(self, trades: Sequence[Trade]) -> None:
         """Each step was confirmed alone. In a matroid, they then hold together."""
-        super().trade(steps)
-        if len(steps) > 1:
-            with self._blamed():
+        super().trade(trades)
+        if len(trades) > 1:
+            with self._naming_the_agent():
                 if self._ask(self._bundle) != sum(self._bundle.values()):
-                    bundle = _spelled(self._in_ids(self._bundle))
+                    bundle = _as_text(self._in_ids(self._bundle))
                     raise _refusal(f"swaps that it allows one by one lead to {bundle}, worth less")
 
-    def _blamed(self) -> AbstractContextManager[None]:
+    def _naming_the_agent(self) -> AbstractContextManager[None]:
         return within(f"agent {quote(self._index.agent_ids[self.node])}")
 
     def _spot_check(self, arriving: Good | None) -> None:
@@ -183,7 +183,7 @@ class _OracleArcs(GuessedArcs):
             index.scratch[key] = None
 
 
-def _spelled(bundle: Mapping[str, int]) -> str:
+def _as_text(bundle: Mapping[str, int]) -> str:
     parts = [f"{quote(good)}: {copies}" for good, copies in list(bundle.items())[:_SAMPLE]]
     return f"{{{', '.join(parts)}{', ...' * (len(bundle) > _SAMPLE)}}}"
 

@@ -75,15 +75,15 @@ class _Forests(Matroid):
         self._ends = ends
 
     def rank(self, bundle: Bundle) -> int:
-        return self._join(bundle)[0]
+        return self._components(bundle)[0]
 
     def addable_to_bundle(self, independent: Bundle, candidates: Set[str]) -> set[str]:
         ends = self._ends
         goods = ends.keys() & candidates
-        root = self._join(independent if goods else {})[1]
+        root = self._components(independent if goods else {})[1]
         return {good for good in goods if root(ends[good][0]) != root(ends[good][1])}
 
-    def _join(self, bundle: Bundle) -> tuple[int, Callable[[int], int]]:
+    def _components(self, bundle: Bundle) -> tuple[int, Callable[[int], int]]:
         """How many of the edges join two components, and each vertex's component."""
         parent: dict[int, int] = {}
 

@@ -20,7 +20,7 @@ from onegood._valuations.matroid import AvailableGoods, Matroid
 from onegood._valuations.sizes import InputSize, MemoryEstimate, count_cells
 from onegood._valuations.tableau import TableauArcs, Vector
 
-_SPARSE = 2  # numbers other than 0 in the average vector
+_MOST_IF_SPARSE = 2  # numbers other than 0 in the average vector
 _BITS_PER_LINK = 1000
 
 
@@ -42,12 +42,12 @@ class Linear(Valuation):
         return self
 
     def matroid_over(self, available: AvailableGoods) -> Matroid:
-        return _Spans(available, self._whole())
+        return _Spans(available, self._whole_vectors())
 
     def draw_arcs(self, index: GoodsIndex, node: int) -> AgentArcs:
         """A tableau rewrites each vector that shares an axis with a new good: all, if dense."""
-        vectors = self._whole()
-        if sum(map(len, vectors.values())) <= _SPARSE * len(vectors):
+        vectors = self._whole_vectors()
+        if sum(map(len, vectors.values())) <= _MOST_IF_SPARSE * len(vectors):
             return TableauArcs(index, node, vectors)
         spans = _Spans(AvailableGoods(index.by_id), vectors)
         return GuessedArcs(index, node, spans.rank, [g for g in vectors if vectors[g]])
@@ -66,12 +66,12 @@ class Linear(Valuation):
         vectors = self.vectors.values()
         length = max(map(len, vectors), default=0)
         rank, numbers = min(len(vectors), length), len(vectors) * length
-        if sum(sum(map(bool, vector)) for vector in vectors) > _SPARSE * len(vectors):
+        if sum(sum(map(bool, vector)) for vector in vectors) > _MOST_IF_SPARSE * len(vectors):
             numbers += rank * rank * length // 2
         bits = max(map(_bits_when_whole, vectors), default=0)
         return MemoryEstimate(len(vectors) + numbers * (1 + rank * bits // _BITS_PER_LINK))
 
-    def _whole(self) -> dict[str, Vector]:
+    def _whole_vectors(self) -> dict[str, Vector]:
         """Each vector scaled to whole numbers, which changes no rank."""
         whole = {}
         for good, vector in self.vectors.items():
@@ -86,8 +86,10 @@ class Linear(Valuation):
 
 def _bits_when_whole(vector: Sequence[Fraction | int]) -> int:
     """At most, and without finding the common denominator, which may itself be vast."""
-    above = max((number.numerator.bit_length() for number in vector), default=0)
-    return above + sum((below - 1).bit_length() for below in {n.denominator for n in vector})
+    numerator_bits = max((number.numerator.bit_length() for number in vector), default=0)
+    return numerator_bits + sum(
+        (denominator - 1).bit_length() for denominator in {n.denominator for n in vector}
+    )
 
 
 class _Spans(Matroid):
@@ -99,7 +101,7 @@ class _Spans(Matroid):
         self._axes = sorted(set[int]().union(*vectors.values()))
         # The last bundle's goods, and the normals before each and after all. The next is alike.
         self._goods: list[str] = []
-        self._steps = [[{axis: 1} for axis in self._axes]]
+        self._normals_after = [[{axis: 1} for axis in self._axes]]
 
     def rank(self, bundle: Bundle) -> int:
         return len(self._axes) - len(self._normals(bundle))
@@ -110,19 +112,19 @@ class _Spans(Matroid):
         return {g for g in goods if any(_dot(normal, self._vectors[g]) for normal in normals)}
 
     def _normals(self, bundle: Bundle) -> list[Vector]:
-        goods, steps = self._goods, self._steps
+        goods, normals_after = self._goods, self._normals_after
         done = 0
         for good in filter(self._vectors.__contains__, bundle):
-            if not steps[done]:
+            if not normals_after[done]:
                 break
             if goods[done : done + 1] != [good]:
                 goods[done:] = [good]
-                steps[done + 1 :] = [_without(steps[done], self._vectors[good])]
+                normals_after[done + 1 :] = [_narrowed(normals_after[done], self._vectors[good])]
             done += 1
-        return steps[done]
+        return normals_after[done]
 
 
-def _without(normals: list[Vector], vector: Vector) -> list[Vector]:
+def _narrowed(normals: list[Vector], vector: Vector) -> list[Vector]:
     """A basis of the normals that are also at right angles to `vector`."""
     dots = [_dot(normal, vector) for normal in normals]
     place = next((place for place, dot in enumerate(dots) if dot), None)

@@ -28,7 +28,7 @@ class AvailableGoods:
     def place(self) -> Mapping[str, int]:
         return {name: place for place, name in enumerate(self.goods)}
 
-    def matching(self, pattern: Pattern | None) -> frozenset[str]:
+    def goods_matching(self, pattern: Pattern | None) -> frozenset[str]:
         if pattern is None:
             return frozenset()
         goods = self.goods.values()
@@ -86,9 +86,11 @@ class Matroid(ABC):
         if self.rank(bundle) == sum(bundle.values()):
             return None
         for good in list(bundle):  # down to a circuit, as the smallest witness
-            is_wasteful = partial(self._is_wasteful, bundle, good)
+            is_redundant = partial(self._is_redundant, bundle, good)
             add_to(
-                bundle, good, bisect_left(range(bundle[good]), True, key=is_wasteful) - bundle[good]
+                bundle,
+                good,
+                bisect_left(range(bundle[good]), True, key=is_redundant) - bundle[good],
             )
         if len(bundle) == 1 and (copies := sum(bundle.values())) > 1:
             return f"cannot use {counted(copies, 'copy', 'copies')} of {listing(list(bundle))}"
@@ -107,13 +109,13 @@ class Matroid(ABC):
     def swap_finder(self, holdings: Holdings, locks: Holdings) -> SwapFinder:
         bundle = bundle_of(holdings)
 
-        def options(given: str | None, candidates: Set[str]) -> Iterator[Swap]:
+        def swaps(given: str | None, candidates: Set[str]) -> Iterator[Swap]:
             rest = dict(bundle)
             if given is not None:
                 add_to(rest, given, -1)
             return map(Swap, self.addable_to_bundle(rest, candidates))
 
-        return options
+        return swaps
 
     def addable_to_holdings(
         self, holdings: Holdings, locks: Holdings, candidates: Set[str]
@@ -135,7 +137,7 @@ class Matroid(ABC):
                 parts += [part[: len(part) // 2], part[len(part) // 2 :]]
         return found
 
-    def _is_wasteful(self, bundle: Bundle, good: str, copies: int) -> bool:
+    def _is_redundant(self, bundle: Bundle, good: str, copies: int) -> bool:
         """Whether the bundle, with this many copies of `good`, has one that it cannot use."""
         changed = dict(bundle)
         add_to(changed, good, copies - bundle[good])

@@ -17,11 +17,11 @@ class NamedArcs(CircuitArcs):
         self._redraw(names)
 
     @abstractmethod
-    def _replace(self, given: list[str], taken: list[str]) -> Iterable[str]:
+    def _change_held(self, given: list[str], taken: list[str]) -> Iterable[str]:
         """Changes the held goods, and returns those whose circuits may have changed."""
 
     @abstractmethod
-    def _replaces(self, good: str) -> Iterable[str] | None:
+    def _replaceable_by(self, good: str) -> Iterable[str] | None:
         """The held goods that `good` could replace, or `None` if it can be added."""
 
     def names(self) -> Collection[str]:
@@ -34,16 +34,16 @@ class NamedArcs(CircuitArcs):
     def _exchange(self, copies: Mapping[int, int]) -> None:
         goods = self._index.goods
         for good, change in copies.items():
-            self._count(good, change)
+            self._change_count(good, change)
         given = [goods[good].id for good, change in copies.items() if change < 0]
         taken = [goods[good].id for good, change in copies.items() if change > 0]
-        self._redraw(self._replace(given, taken))
+        self._redraw(self._change_held(given, taken))
         self._close_unheld(copies)
 
     def _redraw(self, names: Iterable[str]) -> None:
         node = self._index.node
         for name in names:
             if name in node:
-                held = self._replaces(name)
+                held = self._replaceable_by(name)
                 replaced = None if held is None else map(node.__getitem__, held)
                 self._draw_replacing(node[name], replaced)

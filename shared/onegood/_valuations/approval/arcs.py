@@ -22,7 +22,7 @@ class ApprovalArcs(CountingArcs):
     __slots__ = (
         "_biclique_takers",
         "_circuits",
-        "_filled",
+        "_held_in",
         "_index",
         "_named",
         "_pattern",
@@ -47,7 +47,7 @@ class ApprovalArcs(CountingArcs):
         self._per_good = per_good
         self._quotas = quotas
         self._slack = NO_SLACK
-        self._filled: dict[Group, int] = {}  # copies held
+        self._held_in: dict[Group, int] = {}  # copies held
         self._circuits: dict[Group, int] = {}  # of the full groups that take something
         # The goods handled one by one, each with the node that takes it, if any does.
         self._takers: dict[int, int | None] = {}
@@ -58,11 +58,11 @@ class ApprovalArcs(CountingArcs):
         named = index.find(wants.ids)
         if wants.pattern is not None:
             self._pattern = PatternBicliques.shared(index, wants.pattern, quotas)
-            self._pattern.users[self] = None
+            self._pattern.agents[self] = None
             for biclique, groups in self._pattern.groups_of.items():
-                self.place_biclique(biclique, groups)
+                self.redraw_biclique(biclique, groups)
             named.update(filter(self._is_in_biclique, index.find(quotas.named)))
-        self._single_out(named)
+        self._draw_direct_arcs(named)
         if quotas.may_cross:
             self._set_slack(self._find_slack(None))
 
@@ -73,19 +73,19 @@ class ApprovalArcs(CountingArcs):
         """The commonest step by far. None of the good's groups was full, so it is in no circuit."""
         node, takers, network = self.node, self._takers, self._network
         if good not in takers:
-            self._single_out({good})
+            self._draw_direct_arcs({good})
         held = self._bundle[good] = self._bundle.get(good, 0) + 1
         if held == self._per_good:
             takers[good] = None
             network.reverse(node, good)
         else:
             network.link(good, node)
-        groups, filled = self._quotas.groups_of.get(good, ()), self._filled
+        groups, held_in = self._quotas.groups_of.get(good, ()), self._held_in
         for group in groups:
-            filled[group] = filled.get(group, 0) + 1
+            held_in[group] = held_in.get(group, 0) + 1
         for group in groups:
-            if filled[group] == group.limit:
-                self._close_off(group)
+            if held_in[group] == group.limit:
+                self._redraw_filled_group(group)
         return True
 
     def bulk_range(self, good: int) -> tuple[int, int]:
@@ -96,16 +96,16 @@ class ApprovalArcs(CountingArcs):
             self._find_slack(good)
 
     def add_good(self, good: int, wanted_by: Sequence[Member]) -> bool:
-        arrived, quotas = self._index.goods[good], self._quotas
+        described, quotas = self._index.goods[good], self._quotas
         if wanted_by:
-            self._named_set().add(arrived.id)
-        elif not self._wants(arrived):
+            self._named_set().add(described.id)
+        elif not self._wants(described):
             return False
-        redrawn = quotas.may_cross and self._set_slack(self._find_slack(arrived))
+        redrawn = quotas.may_cross and self._set_slack(self._find_slack(described))
         if good not in self._takers and (
-            arrived.id in quotas.named or not self._is_in_biclique(good)
+            described.id in quotas.named or not self._is_in_biclique(good)
         ):
-            self._single_out({good})
+            self._draw_direct_arcs({good})
         return redrawn
 
     def remove_good(self, good: int) -> None:
@@ -122,25 +122,25 @@ class ApprovalArcs(CountingArcs):
         for circuit in self._circuits.values():
             self._network.close_circuit(circuit)
         if self._pattern:
-            del self._pattern.users[self]
+            del self._pattern.agents[self]
             self._pattern.told_of_every_match.pop(self, None)
 
-    def place_biclique(self, biclique: Biclique, groups: Groups) -> None:
+    def redraw_biclique(self, biclique: Biclique, groups: Groups) -> None:
         """Links a shelf to the node that takes it now."""
-        old, apart = self._biclique_takers.pop(biclique, (self.node, set()))
+        old, barred = self._biclique_takers.pop(biclique, (self.node, set()))
         if old is not None and old in biclique.takers:
-            self._network.unlink_biclique(old, biclique, apart)
-        new = self._taker(groups)
+            self._network.unlink_biclique(old, biclique, barred)
+        new = self._taker_for(groups)
         if new is not None:
-            self._network.link_biclique(new, biclique, apart)
-        if new != self.node or apart:
-            self._biclique_takers[biclique] = (new, apart)
+            self._network.link_biclique(new, biclique, barred)
+        if new != self.node or barred:
+            self._biclique_takers[biclique] = (new, barred)
 
     def _exchange(self, copies: Mapping[int, int]) -> None:
         if self._pattern:
-            self._single_out(set(copies).difference(self._takers))
-        bundle, filled = self._bundle, self._filled
-        turned: list[Group] = []  # groups that became full, or ceased to be
+            self._draw_direct_arcs(set(copies).difference(self._takers))
+        bundle, held_in = self._bundle, self._held_in
+        toggled: list[Group] = []  # groups that became full, or ceased to be
         for good, change in copies.items():
             before, locked = bundle.pop(good, 0), self._locked.get(good, 0)
             if after := before + change:
@@ -148,20 +148,22 @@ class ApprovalArcs(CountingArcs):
             if locked in (before, after):
                 self._draw_holding(good, after > locked)
             for group in self._quotas.groups_of.get(good, ()):
-                count = filled.get(group, 0)
-                filled[group] = count + change
+                count = held_in.get(group, 0)
+                held_in[group] = count + change
                 if group.limit in (count, count + change):
-                    turned.append(group)
+                    toggled.append(group)
         for good in copies:
-            self._place(good)
-        if turned:
-            self._redraw(turned)
+            self._redraw_good(good)
+        if toggled:
+            self._redraw_groups(toggled)
 
     def _room_for(self, good: int) -> int:
-        arrived = self._index.goods[good]
-        if not self._wants(arrived):
+        described = self._index.goods[good]
+        if not self._wants(described):
             return 0
-        rooms = [group.limit - self._filled.get(group, 0) for group in self._quotas.groups(arrived)]
+        rooms = [
+            group.limit - self._held_in.get(group, 0) for group in self._quotas.groups(described)
+        ]
         if self.limit is not None:
             rooms.append(self.limit - sum(self._bundle.values()))
         if self._per_good is not None:
@@ -174,25 +176,25 @@ class ApprovalArcs(CountingArcs):
             circuits[group] for group in self._quotas.groups_of.get(good, ()) if group in circuits
         ]
 
-    def _single_out(self, goods: set[int]) -> None:
+    def _draw_direct_arcs(self, goods: set[int]) -> None:
         """Gives wanted goods arcs of their own, in place of any that a shelf gave them."""
-        self._quotas.index(goods, self._index.goods)
+        self._quotas.record_groups(goods, self._index.goods)
         if not (self._pattern or self._bundle or self._quotas.may_forbid):
             self._takers.update(dict.fromkeys(goods, self.node))
             self._network.link_all(self.node, goods)
             return
         for good in goods:
             if self._pattern and (biclique := self._pattern.biclique_of.get(good)):
-                taker, apart = self._biclique_takers.setdefault(biclique, (self.node, set()))
-                apart.add(good)
+                taker, barred = self._biclique_takers.setdefault(biclique, (self.node, set()))
+                barred.add(good)
                 if taker is not None:
                     self._network.bar(taker, good)
             self._takers[good] = None
-            self._place(good)
+            self._redraw_good(good)
 
-    def _place(self, good: int) -> None:
+    def _redraw_good(self, good: int) -> None:
         has_room = self._bundle.get(good, 0) != self._per_good
-        new = self._taker(self._quotas.groups_of.get(good, ())) if has_room else None
+        new = self._taker_for(self._quotas.groups_of.get(good, ())) if has_room else None
         old = self._takers[good]
         if new != old:
             self._takers[good] = new
@@ -201,7 +203,7 @@ class ApprovalArcs(CountingArcs):
             if new is not None:
                 self._network.link(new, good)
 
-    def _taker(self, groups: Groups) -> int | None:
+    def _taker_for(self, groups: Groups) -> int | None:
         for group in groups:
             if group.limit == 0:
                 return None
@@ -210,26 +212,26 @@ class ApprovalArcs(CountingArcs):
         return self.node
 
     def _is_full(self, group: Group) -> bool:
-        return self._filled.get(group) == group.limit and group not in self._slack.groups
+        return self._held_in.get(group) == group.limit and group not in self._slack.groups
 
-    def _redraw(self, groups: list[Group]) -> None:
+    def _redraw_groups(self, groups: list[Group]) -> None:
         """Moves the goods of groups that filled up or opened again to their new takers."""
         takers, bundle = self._takers, self._bundle
         for group in groups:
             for good in takers.keys() & self._quotas.goods_in[group]:
                 if bundle.get(good, 0) != self._per_good:
-                    self._place(good)
+                    self._redraw_good(good)
             if self._pattern:
                 for biclique in self._pattern.bicliques_in.get(group, ()):
-                    self.place_biclique(biclique, self._pattern.groups_of[biclique])
+                    self.redraw_biclique(biclique, self._pattern.groups_of[biclique])
         for group in groups:
             if group in self._circuits and not self._is_full(group):
                 self._network.close_circuit(self._circuits.pop(group))
 
-    def _close_off(self, group: Group) -> None:
+    def _redraw_filled_group(self, group: Group) -> None:
         """`_redraw` for a group that has just filled up: only what could be added is affected."""
         if self._pattern or group in self._slack.groups:
-            self._redraw([group])
+            self._redraw_groups([group])
         elif goods := self._network.forward.direct[self.node] & self._quotas.goods_in[group]:
             circuit = self._circuit_of(group)
             self._network.hand_over(goods, self.node, circuit)
@@ -278,12 +280,12 @@ class ApprovalArcs(CountingArcs):
     def _set_slack(self, slack: Slack) -> bool:
         """True if a group at its limit was set aside or taken up again, which redraws arcs."""
         changed = slack.groups ^ self._slack.groups
-        turned = sorted(group for group in changed if self._filled.get(group) == group.limit)
+        toggled = sorted(group for group in changed if self._held_in.get(group) == group.limit)
         self._slack = slack
         self._index.told_of_every_good.pop(self, None)
         if slack.needs_few_copies:
             self._index.told_of_every_good[self] = None
         if self._pattern and (slack is not NO_SLACK or self._quotas.named):
             self._pattern.told_of_every_match[self] = None
-        self._redraw(turned)
-        return bool(turned)
+        self._redraw_groups(toggled)
+        return bool(toggled)

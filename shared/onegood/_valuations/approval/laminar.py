@@ -12,7 +12,7 @@ from onegood._valuations.approval.nesting import find_slack
 from onegood._valuations.approval.quotas import Group, Groups, Quotas
 from onegood._valuations.matroid import AvailableGoods, Matroid, Swap, SwapFinder
 
-_Classes = dict[Groups, set[str]]  # goods, by the groups that they are in
+_ByGroups = dict[Groups, set[str]]  # goods, by the groups that they are in
 
 
 class Laminar(Matroid):
@@ -42,17 +42,17 @@ class Laminar(Matroid):
 
     def rank(self, bundle: Bundle) -> int:
         """In a matroid, taking whatever still fits finds a largest usable part."""
-        total, filled = 0, Counter[Group]()
+        total, held_in = 0, Counter[Group]()
         few_wants = self._pattern is None and len(self._named) < len(bundle)
         for good in filter(bundle.__contains__, self._named) if few_wants else bundle:
             if total == self._limit:
                 break
             if self._wants(good):
                 groups = self._groups(good)
-                rooms = (group.limit - filled[group] for group in groups)
+                rooms = (group.limit - held_in[group] for group in groups)
                 copies = min(bundle[good], self._per_good, self._limit - total, *rooms)
                 total += copies
-                filled.update(dict.fromkeys(groups, copies))
+                held_in.update(dict.fromkeys(groups, copies))
         return total
 
     def usable_goods(self) -> Iterable[frozenset[str]]:
@@ -68,9 +68,9 @@ class Laminar(Matroid):
                 return f"has {held} of {quote(good)}, over the per_good of {self._per_good}"
         if (total := sum(bundle.values())) > self._limit:
             return f"has {counted(total, 'good')}, over the limit of {self._limit}"
-        for group, copies in self._filled(bundle).items():
+        for group, copies in self._held_in(bundle).items():
             if copies > group.limit:
-                held = f"{counted(copies, 'good')} {self._scope(group)}"
+                held = f"{counted(copies, 'good')} {self._describe(group)}"
                 return f"has {held}, over the limit of {group.limit}"
         return None
 
@@ -78,67 +78,70 @@ class Laminar(Matroid):
         bundle = bundle_of(holdings)
         if sum(bundle.values()) == self._limit:
             return [f"at most {counted(self._limit, 'good')} in all"]
-        filled, goods = self._filled(bundle), self._available.goods
+        held_in, goods = self._held_in(bundle), self._available.goods
         left = [good for good in self._wanted() if goods[good].copies > bundle.get(good, 0)]
-        full = {g: None for good in left for g in self._groups(good) if filled[g] >= g.limit}
-        limits = [f"at most {counted(group.limit, 'good')} {self._scope(group)}" for group in full]
-        if enough := [good for good in left if bundle.get(good, 0) == self._per_good]:
+        full = {g: None for good in left for g in self._groups(good) if held_in[g] >= g.limit}
+        limits = [
+            f"at most {counted(group.limit, 'good')} {self._describe(group)}" for group in full
+        ]
+        if at_per_good := [good for good in left if bundle.get(good, 0) == self._per_good]:
             copies = counted(self._per_good, "copy", "copies")
-            limits.append(f"at most {copies} of {'each of ' * (len(enough) > 1)}{listing(enough)}")
+            each = "each of " * (len(at_per_good) > 1)
+            limits.append(f"at most {copies} of {each}{listing(at_per_good)}")
         return limits
 
     def swap_finder(self, holdings: Holdings, locks: Holdings) -> SwapFinder:
         """A good can replace any held good that is in all of its full groups."""
         bundle = bundle_of(holdings)
-        filled, is_full = self._filled(bundle), sum(bundle.values()) == self._limit
-        enough = {good for good, copies in bundle.items() if copies == self._per_good}
+        held_in, is_full = self._held_in(bundle), sum(bundle.values()) == self._limit
+        at_per_good = {good for good, copies in bundle.items() if copies == self._per_good}
         blocked: dict[frozenset[Group], list[set[str]]] = {}
-        for classes in self._classes() if self._per_good else ():
-            for groups, goods in classes.items():
-                full = frozenset(group for group in groups if filled[group] >= group.limit)
+        for goods_by_groups in self._wanted_by_groups() if self._per_good else ():
+            for groups, goods in goods_by_groups.items():
+                full = frozenset(group for group in groups if held_in[group] >= group.limit)
                 blocked.setdefault(full, []).append(goods)
 
-        def options(given: str | None, candidates: Set[str]) -> Iterator[Swap]:
+        def swaps(given: str | None, candidates: Set[str]) -> Iterator[Swap]:
             if given is None and is_full:
                 return
             freed = () if given is None else self._groups(given)
             for full in [full for full in blocked if full.issubset(freed)]:
                 for goods in blocked.pop(full):
-                    yield from map(Swap, (goods & candidates) - enough)
+                    yield from map(Swap, (goods & candidates) - at_per_good)
 
-        return options
+        return swaps
 
     def addable_to_holdings(
         self, holdings: Holdings, locks: Holdings, candidates: Set[str]
     ) -> set[str]:
-        return {option.good for option in self.swap_finder(holdings, locks)(None, candidates)}
+        return {swap.good for swap in self.swap_finder(holdings, locks)(None, candidates)}
 
     @cached_property
     def _usable(self) -> frozenset[str]:
         if not (self._limit and self._per_good):
             return frozenset()
         if not (self._named or self._quotas.may_forbid):
-            return self._available.matching(self._pattern)
+            return self._available.goods_matching(self._pattern)
         return frozenset(good for good in self._wanted() if self.rank({good: 1}))
 
-    def _classes(self) -> tuple[_Classes, _Classes]:
-        def classes_of(goods: Iterable[str]) -> _Classes:
-            classes: _Classes = {}
+    def _wanted_by_groups(self) -> tuple[_ByGroups, _ByGroups]:
+        def by_groups(goods: Iterable[str]) -> _ByGroups:
+            goods_by_groups: _ByGroups = {}
             for good in goods:
-                classes.setdefault(self._groups(good), set()).add(good)
-            return classes
+                goods_by_groups.setdefault(self._groups(good), set()).add(good)
+            return goods_by_groups
 
         available, pattern = self._available, self._pattern
         shared = available.shared(
-            (pattern, self._quotas), lambda: classes_of(available.matching(pattern))
+            (pattern, self._quotas), lambda: by_groups(available.goods_matching(pattern))
         )
-        return classes_of(self._named), shared
+        return by_groups(self._named), shared
 
     def _wanted(self) -> list[str]:
         """In a fixed order, and without a look at every good unless it wants by tags."""
         if self._pattern is None:
             return list(self._named)
-        wanted = self._available.matching(self._pattern).union(self._named)
+        wanted = self._available.goods_matching(self._pattern).union(self._named)
         return sorted(wanted, key=self._available.place.__getitem__)
 
     def _wants(self, good: str) -> bool:
@@ -151,14 +154,14 @@ class Laminar(Matroid):
             self._groups_of[good] = self._quotas.groups(self._available.goods[good])
         return self._groups_of[good]
 
-    def _filled(self, bundle: Bundle) -> Counter[Group]:
-        filled = Counter[Group]()
+    def _held_in(self, bundle: Bundle) -> Counter[Group]:
+        held_in = Counter[Group]()
         for good, copies in bundle.items():
             for group in self._groups(good):
-                filled[group] += copies
-        return filled
+                held_in[group] += copies
+        return held_in
 
-    def _scope(self, group: Group) -> str:
+    def _describe(self, group: Group) -> str:
         if group.tag:
             return f"whose {quote(group.tag)} is {quote(group.value)}"
         return f"among {listing([g for g in self._wanted() if group in self._groups(g)])}"

@@ -28,68 +28,70 @@ def find_slack(
     The verdict does not depend on the quotas' order, and what passes would pass with fewer goods.
     """
     limit = LARGEST_COUNT if limit is None else limit
-    family = _Family(wanted, quotas, limit)
-    if not any(family.crossed_by(group, family.members) for group in family.members):
+    groups = _WantedGroups(wanted, quotas, limit)
+    if not any(groups.crossed_by(group, groups.goods_in) for group in groups.goods_in):
         return NO_SLACK
     most = LARGEST_COUNT if per_good is None else per_good
     try:
-        return Slack(family.set_aside(lambda good: most))
+        return Slack(groups.slack_groups(lambda good: most))
     except InvalidInput:
-        family = _Family([good for good in wanted if good.copies], quotas, limit)
-        return Slack(family.set_aside(lambda good: min(most, good.copies)), needs_few_copies=True)
+        groups = _WantedGroups([good for good in wanted if good.copies], quotas, limit)
+        return Slack(
+            groups.slack_groups(lambda good: min(most, good.copies)), needs_few_copies=True
+        )
 
 
-class _Family:
+class _WantedGroups:
     """The groups, over the goods that one agent wants."""
 
     def __init__(self, wanted: Iterable[Good], quotas: Quotas, limit: int) -> None:
         self._limit = limit
         self._groups_of: dict[str, tuple[Group, ...]] = {}
-        self.members: dict[Group, list[Good]] = {}
+        self.goods_in: dict[Group, list[Good]] = {}
         for good in wanted:
             groups = self._groups_of[good.id] = quotas.groups(good)
             if groups and groups[0].limit > 0:  # a limit of 0 makes the good unwanted
                 for group in groups:
-                    self.members.setdefault(group, []).append(good)
+                    self.goods_in.setdefault(group, []).append(good)
 
     def crossed_by(self, group: Group, others: dict[Group, list[Good]]) -> Group | None:
         """One of `others` that overlaps `group`, with neither inside the other."""
-        size = len(self.members[group])
+        size = len(self.goods_in[group])
         overlaps = Counter(
-            other for good in self.members[group] for other in self._groups_of[good.id]
+            other for good in self.goods_in[group] for other in self._groups_of[good.id]
         )
         for other, overlap in overlaps.items():
             if other in others and overlap < min(size, len(others[other])):
                 return other
         return None
 
-    def set_aside(self, usable: Callable[[Good], int]) -> frozenset[Group]:
+    def slack_groups(self, most_copies: Callable[[Good], int]) -> frozenset[Group]:
         # Only a group that is as tight can stop another from binding, so those are judged first.
-        kept: dict[Group, list[Good]] = {}
-        for group in sorted(self.members, key=lambda g: (g.limit, -len(self.members[g]), g)):
-            if self._most_held(group, kept, usable) > group.limit:
-                if other := self.crossed_by(group, kept):
+        binding: dict[Group, list[Good]] = {}
+        for group in sorted(self.goods_in, key=lambda g: (g.limit, -len(self.goods_in[g]), g)):
+            if self._most_held(group, binding, most_copies) > group.limit:
+                if other := self.crossed_by(group, binding):
                     raise self._witness(*sorted((group, other), key=lambda g: g.quota))
-                kept[group] = self.members[group]
-        return frozenset(self.members.keys() - kept.keys())
+                binding[group] = self.goods_in[group]
+        return frozenset(self.goods_in.keys() - binding.keys())
 
     def _most_held(
-        self, group: Group, kept: dict[Group, list[Good]], usable: Callable[[Good], int]
+        self, group: Group, binding: dict[Group, list[Good]], most_copies: Callable[[Good], int]
     ) -> int:
         """The most copies in `group` that the other limits allow. They nest, so greed finds it."""
         held = Counter[Group]()
         total = 0
-        for good in self.members[group]:
-            limiting = [other for other in self._groups_of[good.id] if other in kept]
+        for good in self.goods_in[group]:
+            limiting = [other for other in self._groups_of[good.id] if other in binding]
             room = (other.limit - held[other] for other in limiting)
-            copies = min(usable(good), self._limit - total, *room)
+            copies = min(most_copies(good), self._limit - total, *room)
             held.update(dict.fromkeys(limiting, copies))
             total += copies
         return total
 
     def _witness(self, first: Group, second: Group) -> InvalidInput:
         def example(inside: Group, other: Group, in_other: bool) -> str:
-            ids = (good.id for good in self.members[inside])
+            ids = (good.id for good in self.goods_in[inside])
             return quote(next(i for i in ids if (other in self._groups_of[i]) == in_other))
 
         def name(group: Group) -> str:

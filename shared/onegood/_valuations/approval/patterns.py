@@ -17,7 +17,7 @@ class PatternBicliques:
 
     def __init__(self, index: GoodsIndex, pattern: Pattern, quotas: Quotas) -> None:
         self.pattern = pattern
-        self.users: dict[ApprovalArcs, None] = {}
+        self.agents: dict[ApprovalArcs, None] = {}
         self.told_of_every_match: dict[
             ApprovalArcs, None
         ] = {}  # whose quotas overlap, or name goods by id
@@ -39,7 +39,7 @@ class PatternBicliques:
         if not self._quotas.may_cross:
             return ()
         biclique = self._bicliques.get(self._quotas.groups(good, by_id=False))
-        return self.told_of_every_match if biclique and biclique.goods else self.users
+        return self.told_of_every_match if biclique and biclique.goods else self.agents
 
     def add(self, good: int) -> None:
         groups = self._quotas.groups(self._index.goods[good], by_id=False)
@@ -49,8 +49,8 @@ class PatternBicliques:
             self.groups_of[biclique] = groups
             for group in groups:
                 self.bicliques_in.setdefault(group, []).append(biclique)
-            for user in self.users:
-                user.place_biclique(biclique, groups)
+            for agent in self.agents:
+                agent.redraw_biclique(biclique, groups)
         self.biclique_of[good] = biclique
         self._index.network.add_to_biclique(biclique, good)
 

@@ -43,7 +43,7 @@ class Group(NamedTuple):
 Groups = tuple[Group, ...]
 
 
-_NONE = Selection((), None)
+_NO_GOODS = Selection((), None)
 
 
 class Quotas:
@@ -65,16 +65,16 @@ class Quotas:
         cls, share: Callable[[object, Callable[[], Any]], Any], quotas: Iterable[Quota]
     ) -> Self:
         described = tuple(
-            [(q.limit, q.each, Selection.of(q.goods) if q.goods else _NONE) for q in quotas]
+            [(q.limit, q.each, Selection.of(q.goods) if q.goods else _NO_GOODS) for q in quotas]
         )
         found: Self = share((cls, described), lambda: cls(described))
         return found
 
-    def index(self, goods: set[int], index: Mapping[int, Good]) -> None:
+    def record_groups(self, goods: set[int], by_node: Mapping[int, Good]) -> None:
         if not self.shapes:
             return
         for good in goods.difference(self.groups_of):
-            groups = self.groups_of[good] = self.groups(index[good])
+            groups = self.groups_of[good] = self.groups(by_node[good])
             for group in groups:
                 self.goods_in.setdefault(group, set()).add(good)
 

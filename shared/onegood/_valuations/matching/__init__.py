@@ -74,8 +74,8 @@ class Matching(Valuation):
 
     def estimate_memory(self) -> MemoryEstimate:
         selections = list(self.selections())
-        views = [SharedPattern(pattern) for _, pattern in selections if pattern is not None]
-        return MemoryEstimate(sum(len(ids) for ids, _ in selections), views, len(self.members))
+        patterns = [SharedPattern(pattern) for _, pattern in selections if pattern is not None]
+        return MemoryEstimate(sum(len(ids) for ids, _ in selections), patterns, len(self.members))
 
     def links_per_new_want(self, member: Member) -> int:
         return len(self.members) if member is None else 1

@@ -29,18 +29,18 @@ class MatchingArcs(AgentArcs):
         self._network = network = index.network
         self._ids = list(wants)
         self._place = {member: place for place, member in enumerate(wants)}
-        self._goods: list[set[int]] = []  # that each member names, and that are here
+        self._named_goods: list[set[int]] = []  # that each member names, and that are here
         self._bicliques: dict[int, Biclique] = {}  # of the members that want by tags
         self._naming: dict[str, list[int]] = defaultdict(list)  # by good's id
         self._idle: dict[
             int | Biclique, list[int]
         ] = {}  # the members that want it and have nothing
-        self._has: dict[int, int] = {}  # each member's good
-        self._holding: dict[int, list[int]] = {}  # the members with an unlocked copy, by good
+        self._good_of: dict[int, int] = {}  # each member's good
+        self._holders: dict[int, list[int]] = {}  # the members with an unlocked copy, by good
         self._circuit_of: dict[int, int] = {}  # of those members
         self._member_at: dict[int, int] = {}  # by circuit
         for member, (names, pattern) in enumerate(wants.values()):
-            self._goods.append(index.find(names))
+            self._named_goods.append(index.find(names))
             for name in set(names):
                 self._naming[name].append(member)
             if pattern is not None:
@@ -52,14 +52,14 @@ class MatchingArcs(AgentArcs):
         network.link_all(node, goods)
 
     def bundle(self) -> Mapping[int, int]:
-        return Counter(self._has.values())
+        return Counter(self._good_of.values())
 
     def goods_by_member(self) -> Mapping[str, int]:
-        return {self._ids[member]: self._has[member] for member in sorted(self._has)}
+        return {self._ids[member]: self._good_of[member] for member in sorted(self._good_of)}
 
     def hold(self, copies: Held) -> None:
         for good, member in copies:
-            self._house(self._place_of(member), good)
+            self._assign(self._place_of(member), good)
 
     def keep(self, copies: Held) -> Held:
         """A member keeps its own copy if it still wants it. Other copies go to idle members."""
@@ -67,40 +67,44 @@ class MatchingArcs(AgentArcs):
         left = []
         for (good, name), count in copies.items():
             member = None if name is None else self._place.get(name)
-            if member is not None and member not in self._has and self._wants(member, good):
-                self._house(member, good)
+            if member is not None and member not in self._good_of and self._wants(member, good):
+                self._assign(member, good)
                 kept[good, name] = 1
             else:
                 left.append((good, count))
         for good, count in left:
             while count and (member := self._first_idle(good)) is not None:
-                self._house(member, good)
+                self._assign(member, good)
                 kept[good, self._ids[member]] = 1
                 count -= 1
         return kept
 
-    def trade(self, steps: Sequence[Trade]) -> None:
-        for (giver, taker), (_, _, takes) in [(self._members(step), step) for step in steps]:
-            if giver is not None and giver == taker and takes is not None:
+    def trade(self, trades: Sequence[Trade]) -> None:
+        for (giver, receiver), (_, _, takes) in [
+            (self._giver_and_receiver(trade), trade) for trade in trades
+        ]:
+            if giver is not None and giver == receiver and takes is not None:
                 self._give_up(giver)
-                self._take(giver, takes)
+                self._receive(giver, takes)
                 continue
             if giver is not None:
                 self._give_up(giver)
-                self._close(giver)
-                self._wait(giver)
-            if taker is not None and takes is not None:
-                self._house(taker, takes)
+                self._close_circuit(giver)
+                self._mark_idle(giver)
+            if receiver is not None and takes is not None:
+                self._assign(receiver, takes)
 
     def take(self, good: int) -> bool:
         member = self._first_idle(good)
         assert member is not None
-        self._house(member, good)
+        self._assign(member, good)
         return True
 
-    def members_in(self, step: Trade) -> tuple[Member, Member]:
-        giver, taker = (None if m is None else self._ids[m] for m in self._members(step))
-        return giver, taker
+    def members_in(self, trade: Trade) -> tuple[Member, Member]:
+        giver, receiver = (
+            None if m is None else self._ids[m] for m in self._giver_and_receiver(trade)
+        )
+        return giver, receiver
 
     def unlocked(self, good: int, member: Member) -> int:
         return self._place_of(member) in self._circuit_of
@@ -114,9 +118,9 @@ class MatchingArcs(AgentArcs):
 
     def unlock(self, good: int, member: Member, copies: int) -> list[int]:
         place = self._place_of(member)
-        is_first = good not in self._holding
-        self._open(place)
-        self._take(place, good)
+        is_first = good not in self._holders
+        self._open_circuit(place)
+        self._receive(place, good)
         return [self._circuit_of[place], *[self.node] * is_first]
 
     def names(self) -> Collection[str]:
@@ -127,19 +131,19 @@ class MatchingArcs(AgentArcs):
         added = range(len(self._ids)) if None in wanted_by else map(self._place_of, wanted_by)
         naming[:] = sorted({*naming, *added})
         for member in naming:
-            self._goods[member].add(good)
+            self._named_goods[member].add(good)
             if member in self._circuit_of:
                 self._network.link(self._circuit_of[member], good)
-        if idle := [member for member in naming if member not in self._has]:
+        if idle := [member for member in naming if member not in self._good_of]:
             self._idle[good] = idle
             self._network.link(self.node, good)
         return False
 
     def remove_good(self, good: int) -> None:
         for member in self._naming.get(self._index.goods[good].id, ()):
-            if good in self._goods[member] and member in self._circuit_of:
+            if good in self._named_goods[member] and member in self._circuit_of:
                 self._network.unlink(self._circuit_of[member], good)
-            self._goods[member].discard(good)
+            self._named_goods[member].discard(good)
         if self._idle.pop(good, None):
             self._network.unlink(self.node, good)
 
@@ -148,11 +152,11 @@ class MatchingArcs(AgentArcs):
         for circuit in self._member_at:
             self._network.close_circuit(circuit)
 
-    def _members(self, step: Trade) -> tuple[int | None, int | None]:
-        taker, gives, takes = step
+    def _giver_and_receiver(self, trade: Trade) -> tuple[int | None, int | None]:
+        taker, gives, takes = trade
         if taker != self.node:
             return self._member_at[taker], self._member_at[taker]
-        giver = None if gives is None else self._holding[gives][-1]
+        giver = None if gives is None else self._holders[gives][-1]
         return giver, None if takes is None else self._first_idle(takes)
 
     def _first_idle(self, good: int) -> int | None:
@@ -161,76 +165,78 @@ class MatchingArcs(AgentArcs):
         wanted: list[int | Biclique] = [good, *self._network.backward.bicliques.get(good, ())]
         return min((self._idle[key][0] for key in wanted if key in self._idle), default=None)
 
-    def _house(self, member: int, good: int) -> None:
-        self._stop_waiting(member)
-        self._open(member)
-        self._take(member, good)
+    def _assign(self, member: int, good: int) -> None:
+        self._unmark_idle(member)
+        self._open_circuit(member)
+        self._receive(member, good)
 
     def _lock(self, member: int) -> None:
-        good = self._has[member]
+        good = self._good_of[member]
         self._give_up(member)
-        self._close(member)
-        self._has[member] = good
+        self._close_circuit(member)
+        self._good_of[member] = good
 
-    def _take(self, member: int, good: int) -> None:
-        self._has[member] = good
+    def _receive(self, member: int, good: int) -> None:
+        self._good_of[member] = good
         self._network.link(good, self._circuit_of[member])
-        if _enter(self._holding, good, member):
+        if _insert(self._holders, good, member):
             self._network.link(good, self.node)
 
     def _give_up(self, member: int) -> None:
-        good = self._has.pop(member)
+        good = self._good_of.pop(member)
         self._network.unlink(good, self._circuit_of[member])
-        if _leave(self._holding, good, member):
+        if _remove(self._holders, good, member):
             self._network.unlink(good, self.node)
 
-    def _open(self, member: int) -> None:
+    def _open_circuit(self, member: int) -> None:
         circuit = self._circuit_of[member] = self._network.open_circuit(self.node, (), member)
         self._member_at[circuit] = member
-        self._network.link_all(circuit, self._goods[member])
+        self._network.link_all(circuit, self._named_goods[member])
         if member in self._bicliques:
             self._network.link_biclique(circuit, self._bicliques[member])
 
-    def _close(self, member: int) -> None:
+    def _close_circuit(self, member: int) -> None:
         circuit = self._circuit_of.pop(member)
         del self._member_at[circuit]
         self._network.close_circuit(circuit)
 
-    def _wait(self, member: int) -> None:
-        for good in self._goods[member]:
-            if _enter(self._idle, good, member):
+    def _mark_idle(self, member: int) -> None:
+        for good in self._named_goods[member]:
+            if _insert(self._idle, good, member):
                 self._network.link(self.node, good)
-        if (biclique := self._bicliques.get(member)) and _enter(self._idle, biclique, member):
+        if (biclique := self._bicliques.get(member)) and _insert(self._idle, biclique, member):
             self._network.link_biclique(self.node, biclique)
 
-    def _stop_waiting(self, member: int) -> None:
+    def _unmark_idle(self, member: int) -> None:
         idle = self._idle
-        for good in self._goods[member]:
+        for good in self._named_goods[member]:
             if len(members := idle[good]) > 1:
                 del members[bisect_left(members, member)]
             else:
                 del idle[good]
                 self._network.unlink(self.node, good)
-        if member in self._bicliques and _leave(idle, self._bicliques[member], member):
+        if member in self._bicliques and _remove(idle, self._bicliques[member], member):
             self._network.unlink_biclique(self.node, self._bicliques[member])
 
     def _wants(self, member: int, good: int) -> bool:
         biclique = self._bicliques.get(member)
-        return good in self._goods[member] or (biclique is not None and good in biclique.goods)
+        return good in self._named_goods[member] or (
+            biclique is not None and good in biclique.goods
+        )
 
     def _place_of(self, member: Member) -> int:
         assert member is not None
         return self._place[member]
 
 
-def _enter(lists: dict[K, list[int]], key: K, member: int) -> bool:
+def _insert(lists: dict[K, list[int]], key: K, member: int) -> bool:
     """True if the list is new."""
     members = lists.setdefault(key, [])
     insort(members, member)
     return len(members) == 1
 
 
-def _leave(lists: dict[K, list[int]], key: K, member: int) -> bool:
+def _remove(lists: dict[K, list[int]], key: K, member: int) -> bool:
     """True if that was the last of the list."""
     members = lists[key]
     del members[bisect_left(members, member)]

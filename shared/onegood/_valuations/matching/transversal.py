@@ -33,36 +33,36 @@ class Transversal(Matroid):
             if good in left:
                 add_to(left, good, -1)
                 holdings[good, member] = 1
-        fixed = {member for _, member in holdings}
-        for member, good in self._match(left, (m for m in self._selections if m not in fixed)):
+        locked = {member for _, member in holdings}
+        for member, good in self._match(left, (m for m in self._selections if m not in locked)):
             add_to(left, good, -1)
             holdings[good, member] = 1
         return holdings | {(good, None): copies for good, copies in left.items()}
 
     def why_unusable(self, holdings: Holdings) -> str | None:
-        housed: set[str] = set()
+        with_copy: set[str] = set()
         for (good, member), copies in holdings.items():
             if member is None:
                 return f"has no member left who wants {quote(good)}"
             if member not in self._selections:
                 return f"has no member {quote(member)}{suggestion(member, self._selections)}"
-            if member in housed or copies > 1:
+            if member in with_copy or copies > 1:
                 return f"has more than one copy for the member {quote(member)}"
             names, pattern = self._selections[member]
             if good not in names and (
                 pattern is None or not self._available.goods[good].matches(pattern)
             ):
                 return f"has {quote(good)} for the member {quote(member)}, who does not want it"
-            housed.add(member)
+            with_copy.add(member)
         return None
 
     def binding_limits(self, holdings: Holdings) -> list[str]:
-        housed = {member for _, member in holdings}
-        idle = [member for member in self._selections if member not in housed]
+        with_copy = {member for _, member in holdings}
+        idle = [member for member in self._selections if member not in with_copy]
         if not idle:
-            return [f"one good for each member, and it has {counted(len(housed), 'member')}"]
+            return [f"one good for each member, and it has {counted(len(with_copy), 'member')}"]
         available = self._available.copies.keys()
-        if housed and not any(_among(self._wants(member), available) for member in idle):
+        if with_copy and not any(_among(self._wants(member), available) for member in idle):
             return [f"one good for each member, and nothing here suits {listing(idle, 3, 'or')}"]
         return []
 
@@ -72,34 +72,34 @@ class Transversal(Matroid):
         for good, member in holdings:
             if member is not None and (good, member) not in locks:
                 holders.setdefault(good, []).append(member)
-        housed = {member for _, member in holdings}
-        idle = [member for member in self._selections if member not in housed]
-        offered: set[Selection] = set()
+        with_copy = {member for _, member in holdings}
+        idle = [member for member in self._selections if member not in with_copy]
+        tried: set[Selection] = set()
 
-        def options(given: str | None, candidates: Set[str]) -> Iterator[Swap]:
+        def swaps(given: str | None, candidates: Set[str]) -> Iterator[Swap]:
             leaving = [] if given is None else holders[given]
             pairs = [(leaving[-1] if leaving else None, member) for member in idle]
             idle.clear()
-            for giver, taker in [*pairs, *zip(leaving, leaving, strict=True)]:
-                if self._selections[taker] not in offered:
-                    offered.add(self._selections[taker])
-                    goods = _among(self._wants(taker), candidates)
-                    yield from (Swap(good, giver, taker) for good in goods)
+            for giver, receiver in [*pairs, *zip(leaving, leaving, strict=True)]:
+                if self._selections[receiver] not in tried:
+                    tried.add(self._selections[receiver])
+                    goods = _among(self._wants(receiver), candidates)
+                    yield from (Swap(good, giver, receiver) for good in goods)
 
-        return options
+        return swaps
 
     def addable_to_holdings(
         self, holdings: Holdings, locks: Holdings, candidates: Set[str]
     ) -> set[str]:
         """Also those that make room for an idle member, by moving others within the bundle."""
-        options, held = (
+        swaps, held = (
             self.swap_finder(holdings, locks),
             {good for good, _ in holdings.keys() - locks},
         )
         unseen, found = held | candidates, set[str]()
         given: list[str | None] = [None]
         while given:
-            reached = {option.good for option in options(given.pop(), unseen)}
+            reached = {swap.good for swap in swaps(given.pop(), unseen)}
             unseen -= reached
             found |= reached
             given.extend(reached & held)
@@ -109,7 +109,7 @@ class Transversal(Matroid):
         available, (names, pattern) = self._available, self._selections[member]
 
         def wants() -> _Wants:
-            matching = available.matching(pattern)
+            matching = available.goods_matching(pattern)
             return matching, frozenset(filter(available.goods.__contains__, names)) - matching
 
         return available.shared((Transversal, names, pattern), wants)
@@ -121,12 +121,12 @@ class Transversal(Matroid):
             classes.setdefault(self._wants(member), []).append(member)
         place = self._available.place.__getitem__
         wants = [sorted(_among(goods, bundle.keys()), key=place) for goods in classes]
-        shares = _Flow(wants, bundle).fill(map(len, classes.values()))
+        given = _Flow(wants, bundle).fill(map(len, classes.values()))
         idle = [iter(members) for members in classes.values()]
         return [
-            (next(idle[taker]), good)
-            for good, takers in shares.items()
-            for taker, copies in takers.items()
+            (next(idle[member_class]), good)
+            for good, by_class in given.items()
+            for member_class, copies in by_class.items()
             for _ in range(copies)
         ]
 
@@ -142,50 +142,50 @@ class _Flow:
     def __init__(self, wants: list[list[str]], bundle: Bundle) -> None:
         self._wants = wants
         self._free = dict(bundle)
-        self._shares: dict[str, dict[int, int]] = {good: {} for good in bundle}
-        self._hopeless: set[str] = set()  # goods from which no path leads to a free copy
+        self._given: dict[str, dict[int, int]] = {good: {} for good in bundle}
+        self._dead_ends: set[str] = set()  # goods from which no path leads to a free copy
 
     def fill(self, sizes: Iterable[int]) -> dict[str, dict[int, int]]:
-        unserved = []
-        for taker, size in enumerate(sizes):
-            for good in self._wants[taker]:
+        idle_counts = []
+        for member_class, size in enumerate(sizes):
+            for good in self._wants[member_class]:
                 if copies := min(size, self._free.get(good, 0)):
                     add_to(self._free, good, -copies)
-                    add_to(self._shares[good], taker, copies)
+                    add_to(self._given[good], member_class, copies)
                     size -= copies
-            unserved.append(size)
-        for taker, size in enumerate(unserved):
-            while size and self._free and self._augment(taker):
+            idle_counts.append(size)
+        for member_class, size in enumerate(idle_counts):
+            while size and self._free and self._augment(member_class):
                 size -= 1
-        return self._shares
+        return self._given
 
     def _augment(self, first: int) -> bool:
-        wanted_by: dict[str, int] = {}
+        reached_from: dict[str, int] = {}
         gives_up: dict[int, str | None] = {first: None}
         queue = deque([first])
         while queue:
-            taker = queue.popleft()
-            for good in self._wants[taker]:
-                if good in wanted_by or good in self._hopeless:
+            member_class = queue.popleft()
+            for good in self._wants[member_class]:
+                if good in reached_from or good in self._dead_ends:
                     continue
-                wanted_by[good] = taker
+                reached_from[good] = member_class
                 if good in self._free:
-                    self._shift(good, wanted_by, gives_up)
+                    self._swap_along(good, reached_from, gives_up)
                     return True
-                for holder in self._shares[good]:
+                for holder in self._given[good]:
                     if holder not in gives_up:
                         gives_up[holder] = good
                         queue.append(holder)
-        self._hopeless.update(wanted_by)
+        self._dead_ends.update(reached_from)
         return False
 
-    def _shift(
-        self, free: str, wanted_by: Mapping[str, int], gives_up: Mapping[int, str | None]
+    def _swap_along(
+        self, free: str, reached_from: Mapping[str, int], gives_up: Mapping[int, str | None]
     ) -> None:
         add_to(self._free, free, -1)
         good: str | None = free
         while good is not None:
-            taker = wanted_by[good]
-            add_to(self._shares[good], taker, 1)
-            if (good := gives_up[taker]) is not None:
-                add_to(self._shares[good], taker, -1)
+            member_class = reached_from[good]
+            add_to(self._given[good], member_class, 1)
+            if (good := gives_up[member_class]) is not None:
+                add_to(self._given[good], member_class, -1)
