@@ -1,4 +1,4 @@
-"""The fairness report."""
+"""The fairness report: what each agent has, which goods ran short, and who envies whom."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -16,7 +16,7 @@ from onegood._base.json import Json
 from onegood._base.models import validated
 from onegood._base.numbers import Proportion, spell
 from onegood._checks.envy import envious_pairs
-from onegood._checks.given import Broken, GivenAllocation, GivenResult
+from onegood._checks.given import GivenAllocation, GivenResult, Infeasible
 from onegood._model.findings import Fairness
 from onegood._model.problem import Problem
 from onegood._model.results import Result
@@ -29,10 +29,35 @@ def fairness(
     result: Result | Mapping[str, Any],
     x: Fraction | float | str | None = None,
 ) -> Fairness:
-    """How any allocation that keeps the problem's limits treats the agents and uses the goods.
+    """Reports how an allocation treats the agents and uses the goods.
 
-    `x`, from 0 to 1, is that of the envy test. By default it is the rule's own if that is
-    harmonic, for which the test always passes unless there are locks, and otherwise 1/2.
+    The allocation need not be the rule's, but it must keep the problem's limits.
+
+    Args:
+        problem: A `Problem`, or the same as plain data.
+        result: A `Result`, or plain data with each agent's `id` and `bundle`, as for `verify`.
+        x: The parameter of the envy test, from 0 to 1. By default it is the rule's own x if the
+            rule is harmonic, and otherwise 1/2. Without locks, a harmonic rule's allocation always
+            passes the test at its own x.
+
+    Returns:
+        A `Fairness` report.
+
+    Raises:
+        InvalidInput: If an argument is malformed, or the allocation is not possible for the
+            problem.
+
+    Example:
+        >>> import onegood
+        >>> problem = {
+        ...     "goods": [{"id": "seat", "copies": 4}],
+        ...     "agents": [{"id": name, "valuation": {"wants": "all"}} for name in ("ana", "ben")],
+        ... }
+        >>> onegood.fairness(problem, onegood.solve(problem)).envy.free
+        True
+        >>> report = onegood.fairness(problem, {"agents": [{"id": "ana", "bundle": {"seat": 4}}]})
+        >>> report.empty_handed, report.envy.pairs
+        (['ben'], [EnvyPair(agent='ben', envies='ana')])
     """
     with collector_paused():
         problem = Problem.model_validate(problem)
@@ -41,43 +66,44 @@ def fairness(
             offset = validated(TypeAdapter(Proportion).validate_python, x, "x")
         try:
             given = GivenAllocation(problem, GivenResult.read(result))
-        except Broken as fault:
+        except Infeasible as fault:
             raise InvalidInput(f"result: {fault}") from None
-        report = _agents(given) | _goods(given)
-        report["envy"] = _envy(given, Fraction(1, 2) if offset is None else offset)
+        report = _report_on_agents(given) | _report_on_goods(given)
+        report["envy"] = _report_on_envy(given, Fraction(1, 2) if offset is None else offset)
         return Fairness.model_validate(report)
 
 
-def _agents(given: GivenAllocation) -> Json:
-    standings = given.standings
-    handed_out = sum(standing.utility for standing in standings)
-    all_weights = fsum(standing.agent.weight for standing in standings)
+def _report_on_agents(given: GivenAllocation) -> Json:
+    """Returns each agent's utility, beside its weight's share and the most that it could use."""
+    handed_out = sum(agent.utility for agent in given.agents)
+    all_weights = fsum(agent.weight for agent in given.agents)
     agents = [
         {
             "id": agent.id,
             "weight": spell(agent.weight),
-            "utility": utility,
+            "utility": agent.utility,
             "share": round(handed_out * (agent.weight / all_weights), 6),
-            "most": matroid.max_utility,
+            "most": agent.matroid.max_utility,
         }
-        for agent, matroid, _, _, utility in standings
+        for agent in given.agents
     ]
     return {"agents": agents, "empty_handed": [a["id"] for a in agents if not a["utility"]]}
 
 
-def _goods(given: GivenAllocation) -> Json:
+def _report_on_goods(given: GivenAllocation) -> Json:
+    """Returns the goods that ran out while more could be used, and those that nobody can use."""
     wanted_by, copies = Counter[str](), given.available.copies
-    for goods, agents in Counter(
-        g for s in given.standings for g in s.matroid.usable_goods()
-    ).items():
+    # Many agents can use the very same goods, so each different set is walked only once.
+    usable = Counter(goods for agent in given.agents for goods in agent.matroid.usable_goods())
+    for goods, agents in usable.items():
         for good in goods:
             wanted_by[good] += agents
-    gone = [good for good in copies if good not in given.free and wanted_by[good] > 1]
-    sufficing = set(gone)  # those of which nobody could use one more
-    for standing in given.standings:
-        if sufficing:
-            sufficing -= standing.matroid.addable_to_holdings(standing.holdings, {}, sufficing)
-    short = (good for good in gone if good not in sufficing)
+    run_out = [good for good in copies if good not in given.free and wanted_by[good] > 1]
+    sufficient = set(run_out)  # those of which nobody could use one more
+    for agent in given.agents:
+        if sufficient:
+            sufficient -= agent.matroid.addable_to_holdings(agent.holdings, {}, sufficient)
+    short = (good for good in run_out if good not in sufficient)
     contested = nlargest(_MOST_LISTED, short, key=lambda good: wanted_by[good] / copies[good])
     return {
         "contested": [
@@ -87,10 +113,11 @@ def _goods(given: GivenAllocation) -> Json:
     }
 
 
-def _envy(given: GivenAllocation, x: Fraction) -> Json:
-    ids = [standing.agent.id for standing in given.standings]
+def _report_on_envy(given: GivenAllocation, x: Fraction) -> Json:
+    """Returns the result of the envy test, with the first few pairs that fail it."""
+    ids = [agent.id for agent in given.agents]
     pairs = [
         {"agent": ids[i], "envies": ids[j]}
-        for i, j in islice(envious_pairs(given.standings, x), _MOST_LISTED)
+        for i, j in islice(envious_pairs(given.agents, x), _MOST_LISTED)
     ]
     return {"x": spell(x), "free": not pairs, "pairs": pairs}

@@ -1,6 +1,12 @@
-"""An allocation that somebody claims for a problem, read and held against the problem's limits."""
+"""Reads an allocation that somebody gives for a problem, and checks that it is feasible.
+
+Feasible means that the bundles hold no more copies than there are, that every lock is kept, and
+that each agent can use all that it holds. The last is non-redundancy, v_i(A_i) = |A_i|, which is
+condition 2 of the paper's Definition 2.2.
+"""
 
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict
@@ -15,46 +21,55 @@ from onegood._model.results import Result
 from onegood._valuations.matroid import AvailableGoods, Matroid
 
 
-class _Loose(BaseModel):
-    """Other tools may write other fields. None of them could change who has what."""
+class _LenientModel(BaseModel):
+    """Ignores unknown fields, since a result from another tool may have fields of its own."""
 
     model_config = ConfigDict(extra="ignore", from_attributes=True, defer_build=True)
 
 
-class _Share(_Loose):
+class _GivenAgent(_LenientModel):
+    """What a given result says of one agent."""
+
     id: Id
     bundle: ById[Count]
     utility: Count | None = None
     members: ById[Id | None] | None = None
 
     def goods_by_member(self) -> dict[str, str]:
+        """Returns the good of each member that has one."""
         return {member: good for member, good in (self.members or {}).items() if good}
 
 
-def _if_ours(version: Any) -> Any:
-    """Another tool may give its own version, such as "1.2.0"."""
+def _whole_number_or_none(version: Any) -> Any:
+    """Ignores a `version` that is not an instance's, such as another tool's "1.2.0"."""
     return version if isinstance(version, int) else None
 
 
-class GivenResult(_Loose):
-    agents: Annotated[tuple[_Share, ...], brief_if_long(_Share)]
+class GivenResult(_LenientModel):
+    """The parts of a result that can be checked, before they are compared with any problem."""
+
+    agents: Annotated[tuple[_GivenAgent, ...], brief_if_long(_GivenAgent)]
     unallocated: ById[Count] | None = None
-    version: Annotated[Count | None, BeforeValidator(_if_ours)] = None
+    version: Annotated[Count | None, BeforeValidator(_whole_number_or_none)] = None
 
     @classmethod
     def read(cls, result: Result | Mapping[str, Any]) -> "GivenResult":
+        """Parses a `Result` or plain data. Raises `InvalidInput` if it is malformed."""
         data = result.model_dump() if isinstance(result, Result) else result
         if not isinstance(data, Mapping):
             raise InvalidInput(f'a result must be an object with "agents", not {describe(data)}')
         return validated(cls.model_validate, data, "result")
 
 
-class Broken(Exception):
-    """The allocation is not possible for the problem."""
+class Infeasible(Exception):
+    """The given allocation is not possible for the problem. The message says why."""
 
 
-class Standing(NamedTuple):
-    agent: Agent
+class CheckedAgent(NamedTuple):
+    """An agent of the problem, with the copies that a feasible allocation gives it."""
+
+    id: str
+    weight: Fraction
     matroid: Matroid
     holdings: Holdings
     locks: Holdings
@@ -62,26 +77,41 @@ class Standing(NamedTuple):
 
 
 class GivenAllocation:
-    """Raises `Broken` for the first limit that the result breaks. An unlisted agent has nothing."""
+    """A given result that has been found feasible for its problem.
+
+    Attributes:
+        agents: Every agent of the problem, in tie order. One that the result omits has nothing.
+        available: The problem's goods.
+        free: The copies that nobody holds, by good. A good with none is left out.
+    """
 
     def __init__(self, problem: Problem, result: GivenResult) -> None:
+        """Raises `Infeasible` for a fault of the result, and `InvalidInput` for the problem's."""
         self.available = AvailableGoods({good.id: good for good in problem.goods})
+        # Each bundle is taken out of this. A count below 0 is caught once all have been.
         self.free = dict(self.available.copies)
-        matroids = [self._vetted(place, agent) for place, agent in enumerate(problem.agents)]
+        matroids = [
+            self._checked_matroid(place, agent) for place, agent in enumerate(problem.agents)
+        ]
         known = {agent.id for agent in problem.agents}
-        shares: dict[str, _Share] = {}
-        for share in result.agents:
-            if share.id not in known:
-                raise Broken(f"there is no agent {quote(share.id)}{suggestion(share.id, known)}")
-            if shares.setdefault(share.id, share) is not share:
-                raise Broken(f"{quote(share.id)} is listed twice")
-        self.standings = [
-            self._standing(agent, matroid, shares.get(agent.id) or _Share(id=agent.id, bundle={}))
+        listed: dict[str, _GivenAgent] = {}
+        for given in result.agents:
+            if given.id not in known:
+                raise Infeasible(
+                    f"there is no agent {quote(given.id)}{suggestion(given.id, known)}"
+                )
+            if listed.setdefault(given.id, given) is not given:
+                raise Infeasible(f"{quote(given.id)} is listed twice")
+        self.agents = [
+            self._checked_agent(
+                agent, matroid, listed.get(agent.id) or _GivenAgent(id=agent.id, bundle={})
+            )
             for agent, matroid in zip(problem.agents, matroids, strict=True)
         ]
         self._check_totals(result.unallocated)
 
-    def _vetted(self, place: int, agent: Agent) -> Matroid:
+    def _checked_matroid(self, place: int, agent: Agent) -> Matroid:
+        """Returns an agent's valuation, having checked that it is a matroid that fits its locks."""
         try:
             matroid = agent.valuation.matroid_over(self.available)
             matroid.check_is_matroid()
@@ -90,39 +120,43 @@ class GivenAllocation:
             raise blaming(place, agent.id, error) from None
         return matroid
 
-    def _standing(self, agent: Agent, matroid: Matroid, share: _Share) -> Standing:
+    def _checked_agent(self, agent: Agent, matroid: Matroid, given: _GivenAgent) -> CheckedAgent:
+        """Checks one agent's bundle, and takes its copies out of the free ones."""
         name, locks = quote(agent.id), agent.locks()
-        bundle = {good: copies for good, copies in share.bundle.items() if copies}
+        bundle = {good: copies for good, copies in given.bundle.items() if copies}
         for good, copies in bundle.items():
             if good not in self.available.goods:
                 guess = suggestion(good, self.available.goods)
-                raise Broken(f"{name} has {quote(good)}, and there is no such good{guess}")
+                raise Infeasible(f"{name} has {quote(good)}, and there is no such good{guess}")
             add_to(self.free, good, -copies)
-        if share.goods_by_member() and agent.valuation.member_ids() is not None:
-            holdings = holdings_of(bundle, share.goods_by_member())
+        if given.goods_by_member() and agent.valuation.member_ids() is not None:
+            holdings = holdings_of(bundle, given.goods_by_member())
             if bundle_of(holdings) != bundle:
-                raise Broken(f"the goods that the members of {name} have are not its bundle")
-        else:
+                raise Infeasible(f"the goods that the members of {name} have are not its bundle")
+        else:  # the result names no members, so any assignment to them that works will do
             holdings = matroid.assign_to_members(bundle, locks)
         for (good, member), copies in locks.items():
             if holdings.get((good, member), 0) < copies:
                 whose = f"{quote(member)} of {name}" if member else name
-                raise Broken(f"{whose} lacks a copy of {quote(good)} that is locked to it")
+                raise Infeasible(f"{whose} lacks a copy of {quote(good)} that is locked to it")
         if fault := matroid.why_unusable(holdings):
-            raise Broken(f"{name} {fault}")
-        utility = sum(bundle.values())
-        if share.utility not in (None, utility):
-            raise Broken(f"{name} is given the utility {share.utility}, but has {utility}")
-        return Standing(agent, matroid, holdings, locks, utility)
+            raise Infeasible(f"{name} {fault}")
+        utility = sum(bundle.values())  # since the bundle is non-redundant
+        if given.utility not in (None, utility):
+            raise Infeasible(f"{name} is given the utility {given.utility}, but has {utility}")
+        return CheckedAgent(agent.id, agent.weight, matroid, holdings, locks, utility)
 
     def _check_totals(self, unallocated: Mapping[str, int] | None) -> None:
+        """Checks that no good is over its copies, and that `unallocated` is what is left."""
         for good, left in self.free.items():
             if left < 0:
                 copies = self.available.goods[good].copies
-                raise Broken(
+                raise Infeasible(
                     f"{quote(good)} has {counted(copies, 'copy', 'copies')}, "
                     f"but the bundles hold {copies - left}"
                 )
-        for good in () if unallocated is None else {**self.free, **unallocated}:
-            if (said := (unallocated or {}).get(good, 0)) != (left := self.free.get(good, 0)):
-                raise Broken(f'"unallocated" has {said} of {quote(good)}, but {left} are left')
+        if unallocated is None:
+            return
+        for good in {**self.free, **unallocated}:
+            if (said := unallocated.get(good, 0)) != (left := self.free.get(good, 0)):
+                raise Infeasible(f'"unallocated" has {said} of {quote(good)}, but {left} are left')

@@ -1,13 +1,26 @@
-"""Decides whether an allocation is the rule's.
+"""Decides whether an allocation is one that the rule may choose (the paper's Definition 2.2).
 
-It is just when it breaks no limit, and no chain of swaps takes an agent to a free copy or to a copy
-that a weaker claim holds. Claims are tried from the best down. What one claim has reached in vain
-is of no use to a weaker one, so all the searches together visit each good once.
+`GivenAllocation` checks that it is a non-redundant allocation. It is then the rule's just when no
+agent has a path in the exchange graph (Section 2.1) to a free copy, or to a copy whose holder's
+last served claim is worse than the agent's next claim:
+
+- If there is such a path, swapping along a shortest one gives the agent 1 more and costs at most
+  that holder 1 (Lemma 2.3). That raises the welfare, or keeps it and favours the earlier agent.
+- If there is none, the allocation is Pareto-optimal. Were its utilities not the rule's, Lemma 2.5
+  would give a path from an agent that has less than the rule gives it to one that has more, and the
+  same exchange in reverse from the rule's allocation. The rule does not prefer that reverse, and f
+  is concave, so the first agent's claim would be the better one.
+
+For example, Ana has weight 2 and holds poetry. Ben has weight 1 and holds poetry and logic. If Ana
+could add logic, the path `ana -> logic` ends at Ben. Her claim on a second good is twice his, so
+the allocation fails, and the verdict gives the move of logic from Ben to Ana.
+
+Agents are tried from the best claim down. A good that one claim has reached in vain is of no use to
+a weaker one, so all the searches together visit each good once.
 """
 
 from collections import deque
 from collections.abc import Callable, Mapping
-from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -15,122 +28,173 @@ from onegood._base.collector import collector_paused
 from onegood._base.errors import InvalidInput, counted, quote
 from onegood._base.holdings import Holder, Member
 from onegood._base.json import Json
-from onegood._checks.given import Broken, GivenAllocation, GivenResult
+from onegood._checks.claims import ClaimKey, claim_keys
+from onegood._checks.given import GivenAllocation, GivenResult, Infeasible
 from onegood._model.findings import Verdict
 from onegood._model.moves import move_of
 from onegood._model.problem import Problem
 from onegood._model.results import Result
-from onegood._rules.base import Rule, Strength
+from onegood._rules.base import Rule, describe_claim
 from onegood._valuations.matroid import Swap, SwapFinder
+
+# A claim's key and its agent's place in the problem. The better claim sorts first, and of equal
+# ones the earlier agent's does, which is the tie order of Definition 2.2.
+_Claim = tuple[ClaimKey, int]
 
 
 def verify(problem: Problem | Mapping[str, Any], result: Result | Mapping[str, Any]) -> Verdict:
-    """Whether `result` is an allocation that the rule R_f^tie may choose, ties included.
+    """Checks whether an allocation is one that the problem's rule may choose, ties included.
 
-    If it is not, the verdict names the broken limit or gives an improving exchange. Of a result,
-    only each agent's `id` and `bundle` are required. A malformed one raises `InvalidInput`.
+    The allocation may come from anywhere. It is judged by the paper's Definitions 2.1 and 2.2,
+    with a search and an exact comparison of claims that are separate from the solver's. The two
+    share the parsed problem and the definition of each valuation. If the rule is a Python function,
+    they share the comparison of claims as well.
+
+    Args:
+        problem: A `Problem`, or the same as plain data.
+        result: A `Result`, or plain data with a list of `agents`. Each needs only its `id` and
+            `bundle`, and an agent that is left out has nothing. `utility`, `members` and
+            `unallocated` are checked where they are given.
+
+    Returns:
+        A `Verdict`, which is true if the allocation is the rule's. If it is not, the verdict names
+        the limit that it breaks, or else gives moves that the rule would prefer.
+
+    Raises:
+        InvalidInput: If the problem or the result is malformed, or a valuation is no matroid.
+
+    Example:
+        >>> import onegood
+        >>> problem = {
+        ...     "goods": [{"id": "seat", "copies": 2}],
+        ...     "agents": [{"id": name, "valuation": {"wants": "all"}} for name in ("ana", "ben")],
+        ... }
+        >>> onegood.verify(problem, onegood.solve(problem)).ok
+        True
+        >>> verdict = onegood.verify(problem, {"agents": [{"id": "ana", "bundle": {"seat": 2}}]})
+        >>> verdict.ok, verdict.exchange
+        (False, [Move(good='seat', from_='ana', to='ben', copies=1)])
     """
     with collector_paused():
         problem = Problem.model_validate(problem)
         try:
-            claimed = GivenAllocation(problem, GivenResult.read(result))
-        except Broken as fault:
+            allocation = GivenAllocation(problem, GivenResult.read(result))
+        except Infeasible as fault:
             return Verdict(ok=False, detail=str(fault))
-        return _Search(problem.rule, claimed).verdict()
+        return _ExchangeSearch(problem.rule, allocation).verdict()
 
 
-class _Link(NamedTuple):
-    """How a good was reached: this agent would take it, in place of `given` if there is one."""
+class _ReachedBy(NamedTuple):
+    """How a search reached a good: `agent` would take it, in place of `given_up` if that is set."""
 
     agent: int
-    given: str | None
+    given_up: str | None
     swap: Swap
 
 
-class _Search:
-    def __init__(self, rule: Rule, claimed: GivenAllocation) -> None:
-        self._claimed = claimed
-        self._standings = standings = claimed.standings
-        self._unseen = set(claimed.available.copies)
-        self._links: dict[str, _Link] = {}
-        self._holders: dict[str, dict[int, Member]] = {}  # of unlocked copies
-        for place, standing in enumerate(standings):
-            for (good, member), copies in standing.holdings.items():
-                if copies > standing.locks.get((good, member), 0):
+class _ExchangeSearch:
+    """Looks for an exchange that the rule prefers. An agent is known by its place in the list."""
+
+    def __init__(self, rule: Rule, allocation: GivenAllocation) -> None:
+        self._allocation = allocation
+        self._agents = agents = allocation.agents
+        self._claim_key = claim_keys(rule)
+        self._unreached = set(allocation.available.copies)
+        self._reached_by: dict[str, _ReachedBy] = {}
+        # A locked copy cannot move, so only those who hold an unlocked one count as holders.
+        self._holders: dict[str, dict[int, Member]] = {}
+        for place, agent in enumerate(agents):
+            for (good, member), copies in agent.holdings.items():
+                if copies > agent.locks.get((good, member), 0):
                     self._holders.setdefault(good, {})[place] = member
 
         @cache
-        def strength(weight: tuple[int, int], held: int) -> Strength:
-            return Strength(rule, Fraction(*weight), held)
-
-        @cache
         def swap_finder(place: int) -> SwapFinder:
-            standing = standings[place]
-            return standing.matroid.swap_finder(standing.holdings, standing.locks)
+            agent = agents[place]
+            return agent.matroid.swap_finder(agent.holdings, agent.locks)
 
-        self._strength = strength
         self._swap_finder: Callable[[int], SwapFinder] = swap_finder
 
     def verdict(self) -> Verdict:
-        for claim in sorted(self._claim(place, 0) for place in range(len(self._standings))):
-            if better := self._improve(claim):
-                return Verdict.model_validate({"ok": False, **better})
-        agents = counted(len(self._standings), "agent")
+        """Searches from each agent, the best claim first, until one finds an exchange."""
+        for claim in sorted(map(self._next_claim, range(len(self._agents)))):
+            if exchange := self._find_exchange(claim):
+                return Verdict.model_validate({"ok": False, **exchange})
+        agents = counted(len(self._agents), "agent")
         return Verdict(ok=True, detail=f"the allocation is the rule's for {agents}, ties included")
 
-    def _claim(self, place: int, fewer: int) -> tuple[Strength, int]:
-        standing = self._standings[place]
-        weight = standing.agent.weight.as_integer_ratio()
-        return self._strength(weight, standing.utility - fewer), place
+    def _next_claim(self, place: int) -> _Claim:
+        agent = self._agents[place]
+        return self._claim_key(agent.weight.as_integer_ratio(), agent.utility), place
 
-    def _improve(self, claim: tuple[Strength, int]) -> Json | None:
-        """Breadth first, since only a shortest chain is sure to keep every bundle usable."""
+    def _served_claim(self, place: int) -> _Claim:
+        agent = self._agents[place]
+        return self._claim_key(agent.weight.as_integer_ratio(), agent.utility - 1), place
+
+    def _find_exchange(self, claim: _Claim) -> Json | None:
+        """Returns an exchange that serves `claim` from a free copy or a worse claim, or None."""
+        # Breadth first, since only a shortest path is sure to keep every bundle non-redundant.
         queue = deque(self._reach(claim[1], None))
         while queue:
             good = queue.popleft()
-            if good in self._claimed.free:
+            if good in self._allocation.free:
                 return self._exchange(claim, good, None)
             holders = self._holders.get(good, {})
-            weakest = max((self._claim(holder, 1) for holder in holders), default=claim)
+            weakest = max(map(self._served_claim, holders), default=claim)
             if claim < weakest:
                 return self._exchange(claim, good, weakest)
             for holder in holders:
                 queue.extend(self._reach(holder, good))
         return None
 
-    def _reach(self, agent: int, given: str | None) -> list[str]:
-        if not self._unseen:
-            return []
-        found: dict[str, _Link] = {}
-        try:
-            for swap in self._swap_finder(agent)(given, self._unseen):
-                found.setdefault(swap.good, _Link(agent, given, swap))
-        except InvalidInput as error:
-            raise InvalidInput(f"agent {quote(self._standings[agent].agent.id)}: {error}") from None
-        self._unseen.difference_update(found)
-        self._links |= found
-        return sorted(found, key=self._claimed.available.place.__getitem__)
+    def _reach(self, agent: int, given_up: str | None) -> list[str]:
+        """Marks and returns the unreached goods that `agent` could take in place of `given_up`.
 
-    def _exchange(
-        self, claim: tuple[Strength, int], last: str, beaten: tuple[Strength, int] | None
-    ) -> Json:
+        With nothing given up, they are those in the paper's F_i(A_i).
+        """
+        if not self._unreached:
+            return []
+        found: dict[str, _ReachedBy] = {}
+        try:
+            for swap in self._swap_finder(agent)(given_up, self._unreached):
+                found.setdefault(swap.good, _ReachedBy(agent, given_up, swap))
+        except InvalidInput as error:
+            raise InvalidInput(f"agent {quote(self._agents[agent].id)}: {error}") from None
+        self._unreached.difference_update(found)
+        self._reached_by |= found
+        # In the problem's order, so that the verdict does not depend on the order of a set.
+        return sorted(found, key=self._allocation.available.place.__getitem__)
+
+    def _exchange(self, claim: _Claim, last: str, beaten: _Claim | None) -> Json:
+        """Returns the moves of the path that ends at the good `last`, and a sentence on them.
+
+        `beaten` is the served claim of the agent that loses that good, or None if a copy is free.
+        """
+
         def holder(place: int, member: Member) -> Holder:
-            return Holder(self._standings[place].agent.id, member)
+            return Holder(self._agents[place].id, member)
 
         loser = beaten and holder(beaten[1], self._holders[last][beaten[1]])
         giver, moves = loser, []
         good: str | None = last
-        while good is not None:
-            agent, given, swap = self._links[good]
+        while good is not None:  # from the end of the path back to the agent that gains
+            agent, given_up, swap = self._reached_by[good]
             moves.append(move_of(good, giver, holder(agent, swap.receiver)))
-            giver, good = holder(agent, swap.giver), given
-        gainer = quote(self._standings[claim[1]].agent.id)
-        if not (beaten and loser):
-            cost = f"at nobody's cost, since a copy of {quote(last)} is unallocated"
-        elif claim[0] == beaten[0]:
-            cost = (
-                f"from {quote(loser.agent)}: their claims are equal, and {gainer} is listed first"
-            )
+            giver, good = holder(agent, swap.giver), given_up
+        gainer = quote(self._agents[claim[1]].id)
+        return {
+            "detail": f"{gainer} should gain a good {self._reason(claim, last, beaten)}",
+            "exchange": moves,
+        }
+
+    def _reason(self, claim: _Claim, last: str, beaten: _Claim | None) -> str:
+        """Says at whose cost an exchange is, and why the rule prefers it."""
+        if not beaten:
+            return f"at nobody's cost, since a copy of {quote(last)} is unallocated"
+        gainer, loser = self._agents[claim[1]], self._agents[beaten[1]]
+        if claim[0] == beaten[0]:
+            why = f"their claims are equal, and {quote(gainer.id)} is listed first"
         else:
-            cost = f"from {quote(loser.agent)}: {claim[0]} comes before {beaten[0]}"
-        return {"detail": f"{gainer} should gain a good {cost}", "exchange": moves}
+            better = describe_claim(gainer.weight, gainer.utility)
+            why = f"{better} comes before {describe_claim(loser.weight, loser.utility - 1)}"
+        return f"from {quote(loser.id)}: {why}"

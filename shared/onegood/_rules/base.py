@@ -71,17 +71,22 @@ class Strength:
         return math.isnan(gap) or self._compare(other) == 0
 
     def __str__(self) -> str:
-        """`a 3rd good at weight 2`."""
-        number = self.held + 1
-        ending = "th" if number % 100 in (11, 12, 13) else _ENDINGS.get(number % 10, "th")
-        digits = str(number)
-        is_an = digits[0] == "8" or (len(digits) % 3 == 2 and digits[:2] in ("11", "18"))
-        return f"{'an' if is_an else 'a'} {number}{ending} good at weight {spell(self.weight)}"
+        return describe_claim(self.weight, self.held)
 
     def _compare(self, other: "Strength") -> int:
         if self.held == other.held and self.weight == other.weight:
             return 0
         return self._rule.compare(self, other)
+
+
+def describe_claim(weight: Fraction, held: int) -> str:
+    """Returns a claim in words, such as `a 3rd good at weight 2`."""
+    number = held + 1
+    ending = "th" if number % 100 in (11, 12, 13) else _ENDINGS.get(number % 10, "th")
+    digits = str(number)
+    # Read aloud, these start with a vowel: eight, eighty, eleven, eighteen thousand.
+    is_an = digits[0] == "8" or (len(digits) % 3 == 2 and digits[:2] in ("11", "18"))
+    return f"{'an' if is_an else 'a'} {number}{ending} good at weight {spell(weight)}"
 
 
 def log(number: Fraction) -> float:
