@@ -30,6 +30,9 @@ class Subscriber(Protocol):
     def remove(self, good: int) -> None:
         """Forgets a good that matched, and is leaving."""
 
+    def close(self) -> None:
+        """Forgets its agents, because the index is being thrown away."""
+
 
 class GoodsIndex:
     """The goods that are in the network, with the agents that refer to each."""
@@ -144,6 +147,19 @@ class GoodsIndex:
         found: T = self._shared[key]
         return found
 
+    def close(self) -> None:
+        """Forgets all the agents and subscribers. The index cannot be used afterwards.
+
+        They refer to the index as it does to them. Such a cycle is freed only by a full run of the
+        garbage collector, which may not come until many more have piled up.
+        """
+        for subscribers in self._subscribers.values():
+            for _, subscriber in subscribers:
+                subscriber.close()
+        for links in (self._naming, self.told_of_every_good, self._subscribers, self._shared):
+            links.clear()
+        self.scratch.clear()
+
     def _subscribed_to(self, good: Good) -> list[Subscriber]:
         if not self._subscribers:
             return []
@@ -171,3 +187,6 @@ class _AllMatching:
 
     def remove(self, good: int) -> None:
         """Does nothing, since the index takes a leaving good out of every biclique."""
+
+    def close(self) -> None:
+        """Does nothing, since it knows its agents only by their nodes."""

@@ -66,6 +66,11 @@ class Engine:
                 raise blaming(place, agent.id, error) from None
         self._index.scratch.clear()
 
+    def __del__(self) -> None:
+        """Breaks the only reference cycles among its parts, so that all are freed at once."""
+        if hasattr(self, "_index"):  # an interrupt may have ended `__init__` before that
+            self._index.close()
+
     def solve(self, progress: Progress) -> None:
         """Hands out the free copies by the rule."""
         free = self._state.free_copies

@@ -56,3 +56,7 @@ class PatternBicliques:
 
     def remove(self, good: int) -> None:
         del self.biclique_of[good]
+
+    def close(self) -> None:
+        self.agents.clear()
+        self.told_of_every_match.clear()
