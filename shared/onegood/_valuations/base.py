@@ -1,4 +1,4 @@
-"""What a kind of valuation must supply. Only `matroid_over` is required; a wiring makes it fast."""
+"""The base class of the kinds of valuation. The package's docstring says how to add one."""
 
 from abc import abstractmethod
 from collections.abc import Collection, Iterable, Sequence
@@ -22,17 +22,28 @@ class Valuation(Model):
 
     @abstractmethod
     def matroid_over(self, available: AvailableGoods) -> Matroid:
-        """Its plain definition, by which the checks judge a bundle."""
+        """Returns the valuation's plain definition over these goods, which the checks ask.
+
+        This is the only method that a kind must supply.
+        """
 
     def draw_arcs(self, index: GoodsIndex, node: int) -> AgentArcs:
-        """Draws the arcs of an agent with an empty bundle, or raises `InvalidInput`."""
+        """Draws and returns the arcs of an agent at `node` that holds nothing yet.
+
+        The default needs only the rank. A kind that knows the shape of its matroid can be much
+        faster.
+
+        Raises:
+            InvalidInput: If the valuation is no matroid over the goods that are there.
+        """
         return GuessedArcs(index, node, self.matroid_over(AvailableGoods(index.by_id)).rank)
 
     def member_ids(self) -> Collection[str] | None:
-        """In order, for a kind whose copies are held by members."""
+        """Returns the ids of the members in order, or `None` for a kind that has no members."""
         return None
 
     def check_member(self, member: Member) -> None:
+        """Raises `InvalidInput` unless it has this member. `None`, the whole agent, passes."""
         members = self.member_ids()
         if member is None or member in (members or ()):
             return
@@ -41,7 +52,11 @@ class Valuation(Model):
         raise InvalidInput(f"there is no member {quote(member)}{suggestion(member, members)}")
 
     def check_can_want(self, good: str, member: Member) -> None:
-        """Raises `InvalidInput` unless an id is enough for it to want a new good."""
+        """Raises `InvalidInput` unless an update may list this agent in a new good's `wanted_by`.
+
+        That list gives only an id, and most kinds need more, such as the good's vector. So by
+        default it may name the agent only if the valuation already describes the good.
+        """
         self.check_member(member)
         if not any(good in selection.ids for selection in self.selections()):
             raise InvalidInput(
@@ -50,26 +65,36 @@ class Valuation(Model):
             )
 
     def with_wants(self, wants: Sequence[tuple[str, Member]]) -> Self:
-        """This valuation, with goods that passed `check_can_want` added to its wants."""
+        """Returns this valuation with these goods wanted too, each by a member or the whole agent.
+
+        They have passed `check_can_want`, so by default there is nothing to add.
+        """
         return self
 
     def selections(self) -> Iterable[Selection]:
-        """Every way in which it refers to goods, to warn of those that match nothing."""
+        """Returns all the ids and tag patterns by which it refers to goods.
+
+        A result warns of those that match no good.
+        """
         return ()
 
     @classmethod
     def input_size(cls, given: object) -> InputSize | None:
-        """For the service's limits, ahead of validation: `given` may be data of any shape."""
+        """Returns the length of the field that the service limits for this kind, if there is one.
+
+        It is called before validation, which may itself be costly, so `given` may be data of any
+        shape.
+        """
         return None
 
     def estimate_memory(self) -> MemoryEstimate:
-        """What it costs to keep, for the service's limits."""
+        """Returns about what the solver will need to keep it, which the service limits."""
         return MemoryEstimate(sum(len(selection.ids) for selection in self.selections()))
 
     def links_per_new_want(self, member: Member) -> int:
-        """At most what one more wanted good adds to its footprint."""
+        """Returns the most links that one more wanted good could add to `estimate_memory`."""
         return 0
 
     def grouping_tags(self) -> Iterable[str]:
-        """The tags by whose values it groups goods."""
+        """Returns the tags by whose values it groups goods, to warn of those that no good has."""
         return ()

@@ -1,4 +1,8 @@
-"""For valuations that name all their goods, and have no use for a second copy of any."""
+"""Arcs for the kinds that name all their goods, and have no use for a second copy of any.
+
+Such a kind works by ids alone, and need not care which of its goods have arrived yet. This module
+turns its answers into the arcs of `CircuitArcs`.
+"""
 
 from abc import abstractmethod
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -9,20 +13,21 @@ from onegood._exchange.goods_index import GoodsIndex
 
 
 class NamedArcs(CircuitArcs):
-    """Works out the circuits of all the named goods, and draws those of the goods that are here."""
+    """Asks a subclass what each named good could replace, and draws that for the goods here."""
 
     def __init__(self, index: GoodsIndex, node: int, names: Collection[str]) -> None:
+        """Draws the first arcs, so a subclass must be ready to answer before it calls this."""
         super().__init__(index, node)
         self._names = names
         self._redraw(names)
 
     @abstractmethod
     def _change_held(self, given: list[str], taken: list[str]) -> Iterable[str]:
-        """Changes the held goods, and returns those whose circuits may have changed."""
+        """Records a change of the held goods, and returns the goods whose arcs it may affect."""
 
     @abstractmethod
     def _replaceable_by(self, good: str) -> Iterable[str] | None:
-        """The held goods that `good` could replace, or `None` if it can be added."""
+        """Returns the held goods that `good` could replace, or `None` if it can be added."""
 
     def names(self) -> Collection[str]:
         return self._names
@@ -41,6 +46,7 @@ class NamedArcs(CircuitArcs):
         self._close_unheld(copies)
 
     def _redraw(self, names: Iterable[str]) -> None:
+        """Draws the arcs to each of these goods again, and skips those that are not here."""
         node = self._index.node
         for name in names:
             if name in node:

@@ -1,6 +1,8 @@
-"""What a valuation will cost to keep, told without expanding it.
+"""The terms in which a valuation says what it will cost to keep, so that the service can limit it.
 
-The unit is a link: an arc of the network or a number of an elimination, about 100 bytes.
+A few bytes of input, such as `"wants": "all"`, can stand for a great many arcs. So the cost must be
+told without drawing them. The unit is a *link*, of about 100 bytes: one arc of the network, or one
+number that a Gaussian elimination keeps.
 """
 
 from collections.abc import Iterable, Sequence
@@ -10,26 +12,34 @@ from onegood._base.goods import Good, Pattern
 
 
 class QuotaShape(NamedTuple):
-    """A quota, less the ids that it names."""
+    """The part of a quota that picks goods by their tags. It leaves out the ids that are named."""
 
     limit: int
-    tag: str | None
-    pattern: Pattern | None
+    tag: str | None  # of an `each` quota
+    pattern: Pattern | None  # of a `goods` quota that selects by tags
 
 
 def links_per_good(shapes: Sequence[QuotaShape]) -> int:
-    """The links for each wanted good: one for each quota that picks by tags, and at least one."""
+    """Returns the links for each wanted good: one for each quota by tags, and at least one."""
     return sum(shape.tag is not None or shape.pattern is not None for shape in shapes) or 1
 
 
 class SharedPattern(NamedTuple):
-    """The goods that match a pattern, as quotas sort them. It is kept once for all its users."""
+    """Goods that are wanted by a pattern of tags, with the quotas that sort them into groups.
+
+    The solver keeps these goods once for all the agents that have an equal pattern and equal
+    shapes.
+    """
 
     pattern: Pattern
     shapes: tuple[QuotaShape, ...] = ()
 
     def biclique_key(self, good: Good) -> tuple[object, ...]:
-        """Equal for goods that are in the same groups. Each user has a link to each shelf."""
+        """Returns a key that is equal for the goods that are in the same groups of the quotas.
+
+        Those goods share a biclique, and each agent that has the pattern costs a link for each
+        biclique.
+        """
         return tuple(
             [
                 good.tags.get(tag) if tag else pattern is not None and good.matches(pattern)
@@ -39,18 +49,21 @@ class SharedPattern(NamedTuple):
 
 
 class InputSize(NamedTuple):
-    """How long a field is, in the input itself, and the limit that bounds it."""
+    """The length of one field of a valuation, as it stands in the input."""
 
-    limit: str
+    limit: str  # the name of the service's limit on it
     field: str
     length: int
 
 
 class MemoryEstimate(NamedTuple):
-    links: int  # whatever goods there are
-    patterns: Sequence[SharedPattern] = ()
+    """What one valuation will cost to keep."""
+
+    links: int  # the part that does not depend on which goods there are
+    patterns: Sequence[SharedPattern] = ()  # each costs more as more goods match it
     members: int = 0
 
 
 def count_cells(rows: Iterable[object]) -> int:
+    """Returns how many items the rows have in all. An empty or malformed row counts as one."""
     return sum(max(1, len(row)) if isinstance(row, list | tuple) else 1 for row in rows)

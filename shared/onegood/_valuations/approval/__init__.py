@@ -1,4 +1,11 @@
-"""Approval valuations: yes-or-no wants under limits that nest, which is a laminar matroid."""
+"""Approval valuations: yes-or-no wants under limits that nest, which is a laminar matroid.
+
+quotas      the quotas, and the groups of goods that they limit
+nesting     the check that those groups nest
+laminar     the plain definition, for the checks
+arcs        one agent's arcs, for the solver
+patterns    goods that are wanted by their tags, kept once for many agents
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import Literal, Self
@@ -20,7 +27,32 @@ from onegood._valuations.sizes import InputSize, MemoryEstimate, SharedPattern, 
 
 
 class Approval(Valuation):
-    """The utility of a bundle is the most wanted copies in it that fit all the limits."""
+    """The utility of a bundle is the most wanted copies in it that fit all the limits.
+
+    Over the wanted goods, any two groups that the quotas limit must be disjoint, or one must lie
+    inside the other. A group that can never bind is exempt.
+
+    Attributes:
+        kind: `"approval"`. It may be left out, since this is the default kind.
+        wants: The goods that the agent can use: a list of ids, `"all"`, or
+            `{"tags": {...}, "ids": [...]}`. It also picks goods that arrive later.
+        limit: The most copies in all, or `None` for no limit.
+        per_good: The most copies of any one good, or `None` for no limit.
+        quotas: Further limits, each on groups of goods.
+
+    Raises:
+        InvalidInput: From a solve, an update or a check, if two groups cross and both can bind.
+            The message names three goods that show it.
+
+    Example:
+        >>> import onegood
+        >>> slots = {"logic": "Mon", "algebra": "Mon", "poetry": "Tue"}
+        >>> goods = [{"id": good, "copies": 5, "tags": {"slot": slots[good]}} for good in slots]
+        >>> valuation = {"wants": "all", "quotas": [{"each": "slot", "limit": 1}]}
+        >>> ana = {"id": "ana", "valuation": valuation}
+        >>> onegood.solve({"goods": goods, "agents": [ana]}).agents[0].bundle
+        {'logic': 1, 'poetry': 1}
+    """
 
     kind: Literal["approval"] = "approval"
     wants: Selector
@@ -31,6 +63,7 @@ class Approval(Valuation):
     def matroid_over(self, available: AvailableGoods) -> Matroid:
         quotas = Quotas.shared(available.shared, self.quotas)
         key = (Selection.of(self.wants), quotas, self.limit, self.per_good)
+        # Agents with equal valuations share one matroid, so its quotas are checked only once.
         return available.shared(key, lambda: Laminar(available, *key))
 
     def draw_arcs(self, index: GoodsIndex, node: int) -> AgentArcs:
@@ -39,6 +72,7 @@ class Approval(Valuation):
         return ApprovalArcs(index, node, wants, quotas, self.limit, self.per_good)
 
     def check_can_want(self, good: str, member: Member) -> None:
+        # An id is all that it needs to want a good. It has no members, so naming one is an error.
         if member is not None:
             self.check_member(member)
 
@@ -60,7 +94,9 @@ class Approval(Valuation):
         shapes = tuple([quota.shape() for quota in self.quotas])
         named = sum([len(Selection.of(q.goods).ids) for q in self.quotas if q.goods])
         if pattern is None:
+            # Only the wanted ids have arcs. Those that the quotas name are merely stored.
             return MemoryEstimate(len(ids) * links_per_good(shapes) + named)
+        # Any good that a quota names may match the pattern, and would then get a direct arc.
         return MemoryEstimate(
             (len(ids) + named) * links_per_good(shapes), [SharedPattern(pattern, shapes)]
         )

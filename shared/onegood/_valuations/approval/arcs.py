@@ -1,8 +1,29 @@
 """The arcs of an agent with an approval valuation.
 
-Each wanted good with room under `per_good` is taken by one node: the circuit of its tightest full
-group, or the agent's own node if none of its groups is full. A circuit holds the agent's goods in
-its group, and the agent's node holds them all.
+A group is *full* when the agent holds as many copies in it as its limit allows. A wanted good can
+be added if none of its groups is full. Otherwise it can replace any held good in the *tightest* of
+its full groups, the one with the lowest limit. Groups nest, so that makes room in all of them. Each
+good therefore needs only one taker:
+
+- the agent's own node, if none of the good's groups is full;
+- or else the circuit of its tightest full group, which has an arc from each held good in the group;
+- or none, if the agent has `per_good` copies of it already, or a quota of 0 forbids it.
+
+For example, Ana wants logic and algebra on Monday, and poetry on Tuesday. She takes one course a
+day, and one copy of each. Her arcs to goods change like this:
+
+    holding nothing    ana -> logic, algebra, poetry
+    holding logic      ana -> poetry       logic -> (circuit for Monday) -> algebra
+
+Only a group that fills up or gets room again moves other goods to a new taker, so most changes of
+the bundle redraw very few arcs.
+
+The overall `limit` needs no circuit. An agent at its limit has no claim, so no path starts at its
+own node. A path can still pass through that node, which swaps one good for another.
+
+A good that is wanted by id has a direct arc. Goods that are wanted by tags are reached through the
+bicliques of `patterns`, until the agent holds one or a quota names it, and it gets a direct arc
+too.
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -19,6 +40,9 @@ from onegood._valuations.approval.quotas import Group, Groups, Quotas
 
 
 class ApprovalArcs(CountingArcs):
+    """Keeps each wanted good linked to the one taker that the agent's full groups decide."""
+
+    # There is one of these for each agent, so slots save much memory.
     __slots__ = (
         "_biclique_takers",
         "_circuits",
@@ -43,15 +67,16 @@ class ApprovalArcs(CountingArcs):
     ) -> None:
         super().__init__(index.network, node, 0 if per_good == 0 else limit)
         self._index = index
-        self._named: Collection[str] = wants.ids  # a set once it is first asked
+        self._named: Collection[str] = wants.ids  # made a set only when one is needed
         self._per_good = per_good
         self._quotas = quotas
         self._slack = NO_SLACK
-        self._held_in: dict[Group, int] = {}  # copies held
-        self._circuits: dict[Group, int] = {}  # of the full groups that take something
-        # The goods handled one by one, each with the node that takes it, if any does.
+        self._held_in: dict[Group, int] = {}  # how many copies are held in each group
+        self._circuits: dict[Group, int] = {}  # of full groups, each opened when first needed
+        # The goods that are not left to a biclique, each with its taker, or `None` if it has none.
         self._takers: dict[int, int | None] = {}
-        # Where a shelf is taken, if not by the agent's node, and its goods handled one by one.
+        # For each biclique, its taker and the goods that are barred in it because they are in
+        # `_takers`. A biclique that the own node takes whole, as most are, has no entry.
         self._biclique_takers: dict[Biclique, tuple[int | None, set[int]]] = {}
         self._pattern: PatternBicliques | None = None
 
@@ -61,6 +86,7 @@ class ApprovalArcs(CountingArcs):
             self._pattern.agents[self] = None
             for biclique, groups in self._pattern.groups_of.items():
                 self.redraw_biclique(biclique, groups)
+            # A good that a quota names by id is in a group that its biclique does not know of.
             named.update(filter(self._is_in_biclique, index.find(quotas.named)))
         self._draw_direct_arcs(named)
         if quotas.may_cross:
@@ -70,7 +96,11 @@ class ApprovalArcs(CountingArcs):
         return {*self._named, *(self._quotas.named if self._pattern else ())}
 
     def take(self, good: int) -> bool:
-        """The commonest step by far. None of the good's groups was full, so it is in no circuit."""
+        """Adds a copy of a good that the own node takes, as `trade` would but more quickly.
+
+        This is by far the commonest step of a batch. None of the good's groups was full, so no
+        circuit has an arc from it yet, and no group can get room again.
+        """
         node, takers, network = self.node, self._takers, self._network
         if good not in takers:
             self._draw_direct_arcs({good})
@@ -83,6 +113,7 @@ class ApprovalArcs(CountingArcs):
         groups, held_in = self._quotas.groups_of.get(good, ()), self._held_in
         for group in groups:
             held_in[group] = held_in.get(group, 0) + 1
+        # The tightest group goes first, so it gets the goods that it shares with a looser one.
         for group in groups:
             if held_in[group] == group.limit:
                 self._redraw_filled_group(group)
@@ -101,7 +132,10 @@ class ApprovalArcs(CountingArcs):
             self._named_set().add(described.id)
         elif not self._wants(described):
             return False
+        # A new good, or more copies, may make a slack group bind, or two groups cross so that one
+        # must now be ignored.
         redrawn = quotas.may_cross and self._set_slack(self._find_slack(described))
+        # A good that matches the pattern already has its arc through a biclique.
         if good not in self._takers and (
             described.id in quotas.named or not self._is_in_biclique(good)
         ):
@@ -126,9 +160,9 @@ class ApprovalArcs(CountingArcs):
             self._pattern.told_of_every_match.pop(self, None)
 
     def redraw_biclique(self, biclique: Biclique, groups: Groups) -> None:
-        """Links a shelf to the node that takes it now."""
+        """Links a biclique, whose goods are in these `groups`, to the taker that it should have."""
         old, barred = self._biclique_takers.pop(biclique, (self.node, set()))
-        if old is not None and old in biclique.takers:
+        if old is not None and old in biclique.takers:  # a new biclique is not linked yet
             self._network.unlink_biclique(old, biclique, barred)
         new = self._taker_for(groups)
         if new is not None:
@@ -145,6 +179,7 @@ class ApprovalArcs(CountingArcs):
             before, locked = bundle.pop(good, 0), self._locked.get(good, 0)
             if after := before + change:
                 bundle[good] = after
+            # The good has gained its first unlocked copy, or lost its last.
             if locked in (before, after):
                 self._draw_holding(good, after > locked)
             for group in self._quotas.groups_of.get(good, ()):
@@ -152,6 +187,7 @@ class ApprovalArcs(CountingArcs):
                 held_in[group] = count + change
                 if group.limit in (count, count + change):
                     toggled.append(group)
+        # Takers are chosen only now, since a group may be over its limit halfway through a swap.
         for good in copies:
             self._redraw_good(good)
         if toggled:
@@ -177,9 +213,10 @@ class ApprovalArcs(CountingArcs):
         ]
 
     def _draw_direct_arcs(self, goods: set[int]) -> None:
-        """Gives wanted goods arcs of their own, in place of any that a shelf gave them."""
+        """Gives each of these wanted goods a direct arc, in place of any through a biclique."""
         self._quotas.record_groups(goods, self._index.goods)
         if not (self._pattern or self._bundle or self._quotas.may_forbid):
+            # The usual case for a new agent. No group is full, so the own node takes them all.
             self._takers.update(dict.fromkeys(goods, self.node))
             self._network.link_all(self.node, goods)
             return
@@ -193,6 +230,7 @@ class ApprovalArcs(CountingArcs):
             self._redraw_good(good)
 
     def _redraw_good(self, good: int) -> None:
+        """Moves the direct arc to `good` to the taker that it should have now."""
         has_room = self._bundle.get(good, 0) != self._per_good
         new = self._taker_for(self._quotas.groups_of.get(good, ())) if has_room else None
         old = self._takers[good]
@@ -204,6 +242,10 @@ class ApprovalArcs(CountingArcs):
                 self._network.link(new, good)
 
     def _taker_for(self, groups: Groups) -> int | None:
+        """Returns the taker of a good in these groups, or `None` if a limit of 0 forbids it.
+
+        It opens the circuit of the tightest full group, if that has none yet.
+        """
         for group in groups:
             if group.limit == 0:
                 return None
@@ -212,10 +254,11 @@ class ApprovalArcs(CountingArcs):
         return self.node
 
     def _is_full(self, group: Group) -> bool:
+        """Returns whether a group is at its limit. A slack group never counts as full."""
         return self._held_in.get(group) == group.limit and group not in self._slack.groups
 
     def _redraw_groups(self, groups: list[Group]) -> None:
-        """Moves the goods of groups that filled up or opened again to their new takers."""
+        """Moves the goods of groups that have filled up, or have room again, to new takers."""
         takers, bundle = self._takers, self._bundle
         for group in groups:
             for good in takers.keys() & self._quotas.goods_in[group]:
@@ -224,12 +267,17 @@ class ApprovalArcs(CountingArcs):
             if self._pattern:
                 for biclique in self._pattern.bicliques_in.get(group, ()):
                     self.redraw_biclique(biclique, self._pattern.groups_of[biclique])
+        # Circuits are closed last, when no good or biclique is recorded as theirs any more.
         for group in groups:
             if group in self._circuits and not self._is_full(group):
                 self._network.close_circuit(self._circuits.pop(group))
 
     def _redraw_filled_group(self, group: Group) -> None:
-        """`_redraw` for a group that has just filled up: only what could be added is affected."""
+        """Does what `_redraw_groups` would for a group that `take` has just filled, but faster.
+
+        Only the group's goods that the own node took can move, and all of them go to the group's
+        circuit. The others are already with a tighter group, or have no taker.
+        """
         if self._pattern or group in self._slack.groups:
             self._redraw_groups([group])
         elif goods := self._network.forward.direct[self.node] & self._quotas.goods_in[group]:
@@ -238,6 +286,7 @@ class ApprovalArcs(CountingArcs):
             self._takers.update(dict.fromkeys(goods, circuit))
 
     def _circuit_of(self, group: Group) -> int:
+        """Returns the circuit of a full group, and opens it if there is none yet."""
         if group not in self._circuits:
             held = self._bundle.keys() & self._quotas.goods_in[group]
             movable = filter(self._can_move, held) if self._locked else held
@@ -258,11 +307,17 @@ class ApprovalArcs(CountingArcs):
         return self._named
 
     def _find_slack(self, arriving: Good | None) -> Slack:
-        """Over the wanted goods, with `arriving` added or put in place of its old self."""
+        """Returns the slack groups, or raises `InvalidInput` if two groups that bind cross.
+
+        It goes by the wanted goods, with `arriving` added to them or put in place of the good with
+        its id.
+        """
         index = self._index
         outside_bicliques = frozenset(
             good for good in self._takers if not self._is_in_biclique(good)
         )
+        # Agents with the same question share the answer. `arriving` need not be part of it, since
+        # `scratch` is emptied before another good is asked about.
         question = (self._pattern, outside_bicliques, self._quotas, self.limit, self._per_good)
         if question not in index.scratch:
             nodes = sorted(
@@ -278,10 +333,14 @@ class ApprovalArcs(CountingArcs):
         return slack
 
     def _set_slack(self, slack: Slack) -> bool:
-        """True if a group at its limit was set aside or taken up again, which redraws arcs."""
+        """Records which groups are slack, and returns whether that changed any arcs.
+
+        It does when a group that is at its limit becomes slack or ceases to be.
+        """
         changed = slack.groups ^ self._slack.groups
         toggled = sorted(group for group in changed if self._held_in.get(group) == group.limit)
         self._slack = slack
+        # The agent must be told of each arrival that could make this answer false.
         self._index.told_of_every_good.pop(self, None)
         if slack.needs_few_copies:
             self._index.told_of_every_good[self] = None

@@ -1,4 +1,19 @@
-"""An approval valuation by its definition: a bundle must be wanted, and within every limit."""
+"""An approval valuation by its definition: a bundle must be wanted, and within every limit.
+
+Limits on groups that nest form a *laminar* matroid. In any matroid, going through a bundle and
+keeping whatever still fits ends at a largest usable part, so that is how the rank is found. A new
+good can replace a held one just when the held one is in all of the new good's full groups.
+
+For example, Ana takes at most one course in a slot and two in a day:
+
+    Monday at 9     logic, algebra
+    Monday at 11    poetry
+    Monday at 2     drama
+
+The rank of all four is 2: logic fits, algebra finds its slot full, poetry fits, and drama finds the
+day full. If she holds logic and poetry, then drama could replace either, since only its day is
+full. Algebra could replace only logic, since its slot is full too.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Set
@@ -12,10 +27,12 @@ from onegood._valuations.approval.nesting import find_slack
 from onegood._valuations.approval.quotas import Group, Groups, Quotas
 from onegood._valuations.matroid import AvailableGoods, Matroid, Swap, SwapFinder
 
-_ByGroups = dict[Groups, set[str]]  # goods, by the groups that they are in
+_ByGroups = dict[Groups, set[str]]  # goods, sorted by the groups that they are in
 
 
 class Laminar(Matroid):
+    """The matroid of an approval valuation. Agents with equal valuations share one."""
+
     def __init__(
         self,
         available: AvailableGoods,
@@ -28,9 +45,10 @@ class Laminar(Matroid):
         self._named = {name: None for name in wants.ids if name in available.goods}
         self._pattern = wants.pattern
         self._quotas = quotas
-        self._limits = limit, per_good
+        self._limits = limit, per_good  # as given, with `None` for no limit
         self._limit = LARGEST_COUNT if limit is None else limit
         self._per_good = LARGEST_COUNT if per_good is None else per_good
+        # Filled as goods are asked about, and shared by all agents with these quotas.
         self._groups_of: dict[str, Groups] = available.shared((Laminar, quotas), dict)
         self._is_checked = not quotas.may_cross
 
@@ -41,8 +59,8 @@ class Laminar(Matroid):
             self._is_checked = True
 
     def rank(self, bundle: Bundle) -> int:
-        """In a matroid, taking whatever still fits finds a largest usable part."""
         total, held_in = 0, Counter[Group]()
+        # The bundle may be all the goods there are, so go through the wants if they are fewer.
         few_wants = self._pattern is None and len(self._named) < len(bundle)
         for good in filter(bundle.__contains__, self._named) if few_wants else bundle:
             if total == self._limit:
@@ -91,10 +109,12 @@ class Laminar(Matroid):
         return limits
 
     def swap_finder(self, holdings: Holdings, locks: Holdings) -> SwapFinder:
-        """A good can replace any held good that is in all of its full groups."""
+        """Returns a function that finds the goods whose full groups all contain the good given."""
         bundle = bundle_of(holdings)
         held_in, is_full = self._held_in(bundle), sum(bundle.values()) == self._limit
+        # Another copy of one of these could only replace a copy of the same good, which is no swap.
         at_per_good = {good for good, copies in bundle.items() if copies == self._per_good}
+        # The wanted goods, by the full groups that keep them out. The empty set keeps none out.
         blocked: dict[frozenset[Group], list[set[str]]] = {}
         for goods_by_groups in self._wanted_by_groups() if self._per_good else ():
             for groups, goods in goods_by_groups.items():
@@ -106,6 +126,7 @@ class Laminar(Matroid):
                 return
             freed = () if given is None else self._groups(given)
             for full in [full for full in blocked if full.issubset(freed)]:
+                # A search needs each good once, so popping them saves later calls the work.
                 for goods in blocked.pop(full):
                     yield from map(Swap, (goods & candidates) - at_per_good)
 
@@ -118,13 +139,20 @@ class Laminar(Matroid):
 
     @cached_property
     def _usable(self) -> frozenset[str]:
+        """The wanted goods of which the limits allow at least one copy."""
         if not (self._limit and self._per_good):
             return frozenset()
         if not (self._named or self._quotas.may_forbid):
+            # This is the one set that all agents with the pattern share, and not a copy.
             return self._available.goods_matching(self._pattern)
         return frozenset(good for good in self._wanted() if self.rank({good: 1}))
 
     def _wanted_by_groups(self) -> tuple[_ByGroups, _ByGroups]:
+        """Returns the goods wanted by id, and those wanted by tags, each sorted by their groups.
+
+        They are kept apart because the second is worked out once for all the agents that share it.
+        """
+
         def by_groups(goods: Iterable[str]) -> _ByGroups:
             goods_by_groups: _ByGroups = {}
             for good in goods:
@@ -138,7 +166,7 @@ class Laminar(Matroid):
         return by_groups(self._named), shared
 
     def _wanted(self) -> list[str]:
-        """In a fixed order, and without a look at every good unless it wants by tags."""
+        """Returns the wanted goods in a fixed order. Only a pattern costs a look at every good."""
         if self._pattern is None:
             return list(self._named)
         wanted = self._available.goods_matching(self._pattern).union(self._named)
@@ -155,6 +183,7 @@ class Laminar(Matroid):
         return self._groups_of[good]
 
     def _held_in(self, bundle: Bundle) -> Counter[Group]:
+        """Returns how many of the bundle's copies are in each group."""
         held_in = Counter[Group]()
         for good, copies in bundle.items():
             for group in self._groups(good):
@@ -162,6 +191,7 @@ class Laminar(Matroid):
         return held_in
 
     def _describe(self, group: Group) -> str:
+        """Returns the words for a group in a message, such as `whose "slot" is "Mon"`."""
         if group.tag:
             return f"whose {quote(group.tag)} is {quote(group.value)}"
         return f"among {listing([g for g in self._wanted() if group in self._groups(g)])}"

@@ -1,4 +1,9 @@
-"""Quotas, and the groups of goods that they limit."""
+"""Quotas, and the groups of goods that they limit.
+
+A *group* is a set of goods under one limit. A `goods` quota makes one group. An `each` quota makes
+a group for each value of its tag, so `{"each": "slot", "limit": 1}` has one for Monday's goods and
+another for Tuesday's.
+"""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Self
@@ -12,7 +17,25 @@ from onegood._valuations.sizes import QuotaShape
 
 
 class Quota(Model):
-    """At most `limit` copies for `each` value of a tag, or of the selected `goods`."""
+    """At most `limit` copies for `each` value of a tag, or of the selected `goods`.
+
+    Attributes:
+        each: The name of a tag. Each of its values has the limit to itself, and goods without the
+            tag are not limited.
+        goods: A selector, like an agent's `wants`. The goods that it picks share the limit.
+        limit: The most copies. A limit of 0 makes the goods unwanted.
+
+    Raises:
+        InvalidInput: When the problem is read, unless exactly one of `each` and `goods` is given.
+
+    Example:
+        >>> import onegood
+        >>> one_drink = {"goods": ["tea", "coffee"], "limit": 1}
+        >>> ana = {"id": "ana", "valuation": {"wants": "all", "quotas": [one_drink]}}
+        >>> goods = [{"id": "tea"}, {"id": "coffee"}, {"id": "cake"}]
+        >>> onegood.solve({"goods": goods, "agents": [ana]}).agents[0].bundle
+        {'tea': 1, 'cake': 1}
+    """
 
     each: Id | None = Field(default=None, exclude_if=is_none)
     goods: Selector | None = Field(default=None, exclude_if=is_none)
@@ -25,6 +48,7 @@ class Quota(Model):
         return self
 
     def shape(self) -> QuotaShape:
+        """Returns this quota without the ids that it names."""
         return QuotaShape(
             self.limit, self.each, Selection.of(self.goods).pattern if self.goods else None
         )
@@ -33,13 +57,13 @@ class Quota(Model):
 class Group(NamedTuple):
     """Goods under one limit: those of a `goods` quota, or those with one value of an `each` tag."""
 
-    limit: int
-    quota: int  # its place in the valuation
-    tag: str  # empty for a `goods` quota
+    limit: int  # the first field, so that sorting puts the tightest group first
+    quota: int  # the place of its quota in the valuation's list
+    tag: str  # empty for a `goods` quota, as is the value
     value: str
 
 
-# A good's groups, tightest first.
+# The groups that one good is in, from the lowest limit up.
 Groups = tuple[Group, ...]
 
 
@@ -50,13 +74,13 @@ class Quotas:
     """A list of quotas that sorts goods into groups. Agents with equal lists share one."""
 
     def __init__(self, quotas: Sequence[tuple[int, str | None, Selection]]) -> None:
-        # The quotas, less the ids that they name.
+        """Takes each quota as its limit, its `each` tag if it has one, and its `goods`."""
         self.shapes = tuple(QuotaShape(limit, tag, goods.pattern) for limit, tag, goods in quotas)
         self._ids = [frozenset(goods.ids) for _, _, goods in quotas]
-        self.named = frozenset[str]().union(*self._ids)
-        self.may_cross = len(quotas) > 1
+        self.named = frozenset[str]().union(*self._ids)  # the ids that any quota names
+        self.may_cross = len(quotas) > 1  # the groups of one quota never overlap
         self.may_forbid = any(shape.limit == 0 for shape in self.shapes)
-        # For the goods passed to `index`, if there are quotas.
+        # These two are by node, and have only the goods that were passed to `record_groups`.
         self.groups_of: dict[int, Groups] = {}
         self.goods_in: dict[Group, set[int]] = {}
 
@@ -64,6 +88,10 @@ class Quotas:
     def shared(
         cls, share: Callable[[object, Callable[[], Any]], Any], quotas: Iterable[Quota]
     ) -> Self:
+        """Returns the one `Quotas` for all lists equal to `quotas`, from the cache `share`.
+
+        The solver passes `GoodsIndex.shared`, and the checks pass `AvailableGoods.shared`.
+        """
         described = tuple(
             [(q.limit, q.each, Selection.of(q.goods) if q.goods else _NO_GOODS) for q in quotas]
         )
@@ -71,6 +99,7 @@ class Quotas:
         return found
 
     def record_groups(self, goods: set[int], by_node: Mapping[int, Good]) -> None:
+        """Enters these goods in `groups_of` and `goods_in`, unless they are there already."""
         if not self.shapes:
             return
         for good in goods.difference(self.groups_of):
@@ -79,7 +108,7 @@ class Quotas:
                 self.goods_in.setdefault(group, set()).add(good)
 
     def groups(self, good: Good, by_id: bool = True) -> Groups:
-        """The groups that `good` is in. Without `by_id`, those it is in for its tags alone."""
+        """Returns the groups that `good` is in. Without `by_id`, only its tags are considered."""
         groups = []
         for place, (limit, tag, pattern) in enumerate(self.shapes):
             if tag is not None:

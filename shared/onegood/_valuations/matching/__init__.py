@@ -1,4 +1,8 @@
-"""Matching valuations: members that take one wanted copy each, which is a transversal matroid."""
+"""Matching valuations: members that take one wanted copy each, which is a transversal matroid.
+
+The module `transversal` has the plain definition, for the checks, and `arcs` has one agent's arcs,
+for the solver.
+"""
 
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
@@ -20,14 +24,41 @@ from onegood._valuations.sizes import InputSize, MemoryEstimate, SharedPattern
 
 
 class MatchingMember(Model):
-    """Someone within an agent, such as a household in a community."""
+    """Someone within an agent who takes one copy, such as a household in a community.
+
+    Attributes:
+        id: Any non-empty text that no other member of this agent has.
+        wants: The goods that the member could take: a list of ids, `"all"`, or
+            `{"tags": {...}, "ids": [...]}`.
+    """
 
     id: Id
     wants: Selector
 
 
 class Matching(Valuation):
-    """The utility of a bundle is the most members that get one wanted copy each."""
+    """The utility of a bundle is the most members that get one wanted copy each.
+
+    The agent is a group, such as a community of households. Results, moves and locks name the
+    member that has each copy. The rule is fair between agents, and says nothing of the members
+    within one.
+
+    Attributes:
+        kind: Always `"matching"`.
+        members: The members, each with an `id` and its `wants`. Where there is a choice, the
+            earlier member is served first, and the later gives up its copy first.
+
+    Raises:
+        InvalidInput: When the problem is read, if two members have the same id.
+
+    Example:
+        >>> import onegood
+        >>> members = [{"id": "h1", "wants": ["east", "west"]}, {"id": "h2", "wants": ["east"]}]
+        >>> village = {"id": "village", "valuation": {"kind": "matching", "members": members}}
+        >>> goods = [{"id": "east"}, {"id": "west"}]
+        >>> onegood.solve({"goods": goods, "agents": [village]}).agents[0].members
+        {'h1': 'west', 'h2': 'east'}
+    """
 
     kind: Literal["matching"]
     members: Several[MatchingMember]
@@ -52,6 +83,7 @@ class Matching(Valuation):
     def with_wants(self, wants: Sequence[tuple[str, Member]]) -> Self:
         added: dict[str, list[str]] = {}
         for good, member in wants:
+            # A good that the whole agent wants is wanted by each of its members.
             for name in self._ids if member is None else [member]:
                 added.setdefault(name, []).append(good)
         members = tuple(
@@ -63,6 +95,7 @@ class Matching(Valuation):
         return self.model_copy(update={"members": members})
 
     def selections(self) -> Iterable[Selection]:
+        # There may be very many members, so all their lists of ids are joined into one selection.
         selectors = [member.wants for member in self.members]
         lists = [wants for wants in selectors if isinstance(wants, tuple)]
         others = [Selection.of(wants) for wants in selectors if not isinstance(wants, tuple)]

@@ -1,8 +1,21 @@
-"""The arcs of an agent with members.
+"""The arcs of an agent with members, each of which takes one copy.
 
-A member with an unlocked copy is a circuit: it could give that up for any good it wants. The
-agent's own node takes what the idle members want. Where the agent's node is on a path, the earliest
-idle member takes, and the latest holder gives.
+The agent's matching of members to copies is kept in the network itself, so that the solver's search
+also finds the swaps between members. A member is *idle* if it has no copy.
+
+- The agent's own node takes every good that some idle member wants.
+- Each member with an unlocked copy is a circuit, which takes every good that the member wants.
+- A member whose copy is locked has no arcs.
+
+For example, in a village h1 wants east or west, and h2 wants only east. At first h1 has the one
+copy of east, and h2 is idle. When west arrives, this path gains the village a good:
+
+    village -> east -> (circuit of h1) -> west
+
+So h1 takes west and passes east to h2.
+
+The own node stands for many members. Where it is on a path, the earliest idle member that wants the
+good receives it, and the latest member with an unlocked copy of the other good gives that up.
 """
 
 from bisect import bisect_left, insort
@@ -20,7 +33,11 @@ K = TypeVar("K")
 
 
 class MatchingArcs(AgentArcs):
-    """Members are known by their places, and lists of them are kept in order."""
+    """Keeps which member has which good, and the arcs that follow from that.
+
+    A member is known here by its place in the valuation. Every list of members is kept sorted, so
+    that the earliest and the latest are at its ends.
+    """
 
     def __init__(self, index: GoodsIndex, node: int, wants: Mapping[str, Selection]) -> None:
         self.node = node
@@ -29,13 +46,13 @@ class MatchingArcs(AgentArcs):
         self._network = network = index.network
         self._ids = list(wants)
         self._place = {member: place for place, member in enumerate(wants)}
-        self._named_goods: list[set[int]] = []  # that each member names, and that are here
+        self._named_goods: list[set[int]] = []  # by member, and only those that are here
         self._bicliques: dict[int, Biclique] = {}  # of the members that want by tags
-        self._naming: dict[str, list[int]] = defaultdict(list)  # by good's id
-        self._idle: dict[
-            int | Biclique, list[int]
-        ] = {}  # the members that want it and have nothing
-        self._good_of: dict[int, int] = {}  # each member's good
+        self._naming: dict[str, list[int]] = defaultdict(list)  # the members that name each id
+        # The idle members that want each good or biclique. The own node has an arc to just these
+        # keys, so a list that becomes empty is removed.
+        self._idle: dict[int | Biclique, list[int]] = {}
+        self._good_of: dict[int, int] = {}  # by member, whether its copy is locked or not
         self._holders: dict[int, list[int]] = {}  # the members with an unlocked copy, by good
         self._circuit_of: dict[int, int] = {}  # of those members
         self._member_at: dict[int, int] = {}  # by circuit
@@ -62,7 +79,11 @@ class MatchingArcs(AgentArcs):
             self._assign(self._place_of(member), good)
 
     def keep(self, copies: Held) -> Held:
-        """A member keeps its own copy if it still wants it. Other copies go to idle members."""
+        """Lets each member keep its copy if it still wants it, and gives the rest to idle members.
+
+        No member is moved to make room. A copy that would need that is not kept, and the solver
+        hands it out again by a path.
+        """
         kept: Held = {}
         left = []
         for (good, name), count in copies.items():
@@ -80,10 +101,13 @@ class MatchingArcs(AgentArcs):
         return kept
 
     def trade(self, trades: Sequence[Trade]) -> None:
+        # All the members are chosen before any copy moves, so they are those that `members_in`
+        # named.
         for (giver, receiver), (_, _, takes) in [
             (self._giver_and_receiver(trade), trade) for trade in trades
         ]:
             if giver is not None and giver == receiver and takes is not None:
+                # The member swaps one good for another, and so keeps its circuit.
                 self._give_up(giver)
                 self._receive(giver, takes)
                 continue
@@ -96,7 +120,7 @@ class MatchingArcs(AgentArcs):
 
     def take(self, good: int) -> bool:
         member = self._first_idle(good)
-        assert member is not None
+        assert member is not None  # the own node takes only what some idle member wants
         self._assign(member, good)
         return True
 
@@ -107,6 +131,7 @@ class MatchingArcs(AgentArcs):
         return giver, receiver
 
     def unlocked(self, good: int, member: Member) -> int:
+        # A member has one copy at most, and has a circuit just when that copy is unlocked.
         return self._place_of(member) in self._circuit_of
 
     def lock(self, good: int, member: Member, copies: int) -> None:
@@ -118,7 +143,7 @@ class MatchingArcs(AgentArcs):
 
     def unlock(self, good: int, member: Member, copies: int) -> list[int]:
         place = self._place_of(member)
-        is_first = good not in self._holders
+        is_first = good not in self._holders  # if not, the good has its arc to the own node already
         self._open_circuit(place)
         self._receive(place, good)
         return [self._circuit_of[place], *[self.node] * is_first]
@@ -153,6 +178,7 @@ class MatchingArcs(AgentArcs):
             self._network.close_circuit(circuit)
 
     def _giver_and_receiver(self, trade: Trade) -> tuple[int | None, int | None]:
+        """Returns the member that gives up a copy in `trade`, and the member that gets one."""
         taker, gives, takes = trade
         if taker != self.node:
             return self._member_at[taker], self._member_at[taker]
@@ -160,35 +186,41 @@ class MatchingArcs(AgentArcs):
         return giver, None if takes is None else self._first_idle(takes)
 
     def _first_idle(self, good: int) -> int | None:
+        """Returns the earliest idle member that wants `good`, by id or by tags, if there is one."""
         if not self._bicliques:
             return self._idle[good][0] if good in self._idle else None
         wanted: list[int | Biclique] = [good, *self._network.backward.bicliques.get(good, ())]
         return min((self._idle[key][0] for key in wanted if key in self._idle), default=None)
 
     def _assign(self, member: int, good: int) -> None:
+        """Gives an idle member an unlocked copy of `good`."""
         self._unmark_idle(member)
         self._open_circuit(member)
         self._receive(member, good)
 
     def _lock(self, member: int) -> None:
+        """Removes all of a member's arcs. It keeps its copy, and so does not become idle."""
         good = self._good_of[member]
         self._give_up(member)
         self._close_circuit(member)
         self._good_of[member] = good
 
     def _receive(self, member: int, good: int) -> None:
+        """Gives a copy to a member that has a circuit, and draws the arcs from the good."""
         self._good_of[member] = good
         self._network.link(good, self._circuit_of[member])
         if _insert(self._holders, good, member):
             self._network.link(good, self.node)
 
     def _give_up(self, member: int) -> None:
+        """Takes a member's copy away with the arcs from it, and leaves its circuit open."""
         good = self._good_of.pop(member)
         self._network.unlink(good, self._circuit_of[member])
         if _remove(self._holders, good, member):
             self._network.unlink(good, self.node)
 
     def _open_circuit(self, member: int) -> None:
+        """Gives a member a circuit, with an arc to each good that it wants."""
         circuit = self._circuit_of[member] = self._network.open_circuit(self.node, (), member)
         self._member_at[circuit] = member
         self._network.link_all(circuit, self._named_goods[member])
@@ -201,6 +233,7 @@ class MatchingArcs(AgentArcs):
         self._network.close_circuit(circuit)
 
     def _mark_idle(self, member: int) -> None:
+        """Lists a member as idle, so that the own node takes all that it wants."""
         for good in self._named_goods[member]:
             if _insert(self._idle, good, member):
                 self._network.link(self.node, good)
@@ -208,8 +241,11 @@ class MatchingArcs(AgentArcs):
             self._network.link_biclique(self.node, biclique)
 
     def _unmark_idle(self, member: int) -> None:
+        """Undoes `_mark_idle`. The own node keeps its arcs to what other idle members want."""
         idle = self._idle
         for good in self._named_goods[member]:
+            # This is `_remove` written out, since it runs for each want of each member that is
+            # served.
             if len(members := idle[good]) > 1:
                 del members[bisect_left(members, member)]
             else:
@@ -230,14 +266,14 @@ class MatchingArcs(AgentArcs):
 
 
 def _insert(lists: dict[K, list[int]], key: K, member: int) -> bool:
-    """True if the list is new."""
+    """Puts `member` in the sorted list at `key`, and returns whether that list is new."""
     members = lists.setdefault(key, [])
     insort(members, member)
     return len(members) == 1
 
 
 def _remove(lists: dict[K, list[int]], key: K, member: int) -> bool:
-    """True if that was the last of the list."""
+    """Takes `member` out of the sorted list at `key`, and returns whether that list is now gone."""
     members = lists[key]
     del members[bisect_left(members, member)]
     if not members:
