@@ -1,18 +1,23 @@
 """Each kind of valuation: what it means, and how it refuses what is no matroid."""
 
+import doctest
 import itertools
 import random
 
 import pytest
 
 import onegood
+from onegood._valuations import KINDS
+from onegood._valuations.approval.quotas import Quota
 from onegood._valuations.base import Valuation
+from onegood._valuations.function import RankFunction
 from onegood._valuations.matroid import Matroid
 from tests.support.checks import dump, utilities
 from tests.support.problems import ROUNDS, add_copies, agent
 
 
 def alone(valuation, *goods, **fields):
+    """Returns a problem in which Ana is the only agent, and each good has one copy."""
     return {
         "goods": [{"id": good} for good in goods],
         "agents": [{"id": "ana", "valuation": valuation, **fields}],
@@ -20,16 +25,26 @@ def alone(valuation, *goods, **fields):
 
 
 def refusal(problem):
+    """Returns the message with which `solve` refuses the problem."""
     with pytest.raises(onegood.InvalidInput) as raised:
         onegood.solve(problem)
     return str(raised.value)
 
 
 def village():
+    """Returns a problem in which h1 holds the one copy that h2 wants, until west has a copy."""
     members = [{"id": "h1", "wants": ["east", "west"]}, {"id": "h2", "wants": ["east"]}]
     problem = alone({"kind": "matching", "members": members}, "east", "west")
     problem["goods"][1]["copies"] = 0
     return problem
+
+
+@pytest.mark.parametrize("model", [*KINDS.values(), RankFunction, Quota])
+def test_each_kind_has_an_example_that_runs(model):
+    examples = doctest.DocTestParser().get_doctest(model.__doc__, {}, model.__name__, None, None)
+    failed, attempted = doctest.DocTestRunner(verbose=False).run(examples)
+    assert attempted
+    assert not failed
 
 
 def test_results_moves_and_locks_name_the_member():
@@ -211,6 +226,7 @@ def test_a_new_kind_needs_only_its_rank():
 
 
 def test_a_function_that_is_no_matroid_on_a_few_of_many_goods_is_caught():
+    # The better of two additive valuations, which is XOS but not submodular.
     def xos(bundle):
         return max(len(bundle.keys() & part) for part in ({"g50"}, {"g51", "g52", "g53"}))
 
@@ -226,6 +242,7 @@ def test_a_function_that_is_no_matroid_on_a_few_of_many_goods_is_caught():
 
 
 def test_a_function_that_breaks_an_axiom_late_is_refused_under_its_agents_name():
+    # The fault is at the fifth copy, and the first spot check samples only three of a good.
     problem = alone(lambda bundle: [0, 1, 2, 3, 3, 4][min(5, bundle.get("x", 0))])
     problem["goods"] = [{"id": "x", "copies": 9}]
     assert refusal(problem).startswith(

@@ -16,6 +16,7 @@ To add a kind:
 
 1. Write a module here with a subclass of `Matroid` that has `rank`, and a subclass of `Valuation`
    that has a literal `kind`, its fields and `matroid_over`. `graphic` is a short one to copy.
+   Give its docstring an `Example:`, which the tests run.
 2. List it in `KINDS` below. Problems, updates and the schemas then accept it.
 3. Give it a definition and a generator in `tests/support/kinds.py`, so that the tests of the
    theorems cover it. One of them fails until you do.

@@ -219,7 +219,7 @@ class _OracleArcs(GuessedArcs):
     def confirm(self, taker: int, good: int) -> bool:
         with self._naming_the_agent():
             is_real = super().confirm(taker, good)
-            # With no arc left, the agent will never gain again. So make sure that it truly cannot.
+            # With no arc left, the solver takes the agent to be full, so check that it is.
             if taker == self.node and not self._network.forward.direct[taker]:
                 useless = [self._index.goods[other].id for other in self._takers]
                 self._oracle.check_useless_together(self._in_ids(self._bundle), useless)

@@ -127,17 +127,17 @@ class ApprovalArcs(CountingArcs):
             self._find_slack(good)
 
     def add_good(self, good: int, wanted_by: Sequence[Member]) -> bool:
-        described, quotas = self._index.goods[good], self._quotas
+        arrived, quotas = self._index.goods[good], self._quotas
         if wanted_by:
-            self._named_set().add(described.id)
-        elif not self._wants(described):
+            self._named_set().add(arrived.id)
+        elif not self._wants(arrived):
             return False
         # A new good, or more copies, may make a slack group bind, or two groups cross so that one
         # must now be ignored.
-        redrawn = quotas.may_cross and self._set_slack(self._find_slack(described))
+        redrawn = quotas.may_cross and self._set_slack(self._find_slack(arrived))
         # A good that matches the pattern already has its arc through a biclique.
         if good not in self._takers and (
-            described.id in quotas.named or not self._is_in_biclique(good)
+            arrived.id in quotas.named or not self._is_in_biclique(good)
         ):
             self._draw_direct_arcs({good})
         return redrawn
@@ -194,12 +194,10 @@ class ApprovalArcs(CountingArcs):
             self._redraw_groups(toggled)
 
     def _room_for(self, good: int) -> int:
-        described = self._index.goods[good]
-        if not self._wants(described):
+        record = self._index.goods[good]
+        if not self._wants(record):
             return 0
-        rooms = [
-            group.limit - self._held_in.get(group, 0) for group in self._quotas.groups(described)
-        ]
+        rooms = [group.limit - self._held_in.get(group, 0) for group in self._quotas.groups(record)]
         if self.limit is not None:
             rooms.append(self.limit - sum(self._bundle.values()))
         if self._per_good is not None:
