@@ -1,4 +1,4 @@
-"""A live instance under random updates, checked against the manual at every step."""
+"""A live instance under any updates, checked against the manual at every step."""
 
 import copy
 import json
@@ -93,8 +93,8 @@ def assert_locks_stay(problem, before, moves):
 class History:
     """`utilities_of(problem)` is the reference to hold the instance to."""
 
-    def __init__(self, rng, problem, ids, utilities_of, may_cross=False):
-        self.rng, self.ids, self.utilities_of = rng, ids, utilities_of
+    def __init__(self, problem, utilities_of, may_cross=False):
+        self.utilities_of = utilities_of
         self.may_cross = may_cross  # whether an update may be refused for making quotas cross
         self.live = onegood.Instance(problem)
         self.twin = onegood.Instance(problem)  # sees no preview and no refused update
@@ -110,9 +110,6 @@ class History:
     def result(self):
         return self.versions[-1][1]
 
-    def draw(self, name):
-        return {"type": name, **UPDATES[name].draw(self.rng, self.problem, self.result, self.ids)}
-
     def expected(self, update):
         """The problem after `update`, before any lock on assignment. `None` if nothing is known."""
         edit = UPDATES[update["type"]].edit
@@ -124,11 +121,13 @@ class History:
             raise Refused
         return problem
 
-    def step(self, update):
+    def step(self, update, preview_first):
+        """Applies `update`, or sees it refused if the manual says that it must be."""
         try:
             expected = self.expected(update)
+            # Where the reference cannot tell whether the update is valid, a preview must.
             is_sure = expected and not self.may_cross
-            preview = None if is_sure and self.rng.random() < 0.5 else self.previewed(update)
+            preview = None if is_sure and not preview_first else self.previewed(update)
         except Refused:
             return self.refuse(update)
         except onegood.InvalidInput as error:

@@ -1,18 +1,31 @@
-"""Random histories of every update. `History` checks each step against the reference."""
+"""Histories of every update, drawn by Hypothesis. `History` checks each step.
 
+A failure is shrunk to a small problem and a few steps, and printed as Python that repeats it. In CI
+the histories are the same on every run. Elsewhere they are new each time.
+"""
+
+import os
 import random
+import sys
 from collections import Counter
 
+import hypothesis
 import pytest
+from hypothesis import HealthCheck, Phase, reject, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
 import onegood
 from tests.support import reference
 from tests.support.checks import solved, utilities
 from tests.support.history import History
 from tests.support.kinds import KINDS
-from tests.support.mixed import draw_problem, with_more_locks
+from tests.support.mixed import draw_problem
 from tests.support.problems import ROUNDS, add_copies, agent, random_problem
+from tests.support.strategies import generated, problems
 from tests.support.updates import UPDATES
+
+pytestmark = pytest.mark.timeout(600 * ROUNDS)  # Hypothesis may shrink a failure for 300 s
 
 NEVER_VALID = [
     {"type": "set_rule", "rule": {"name": "gains", "gains": [1, 2]}},
@@ -32,82 +45,182 @@ NEVER_VALID = [
 ]
 
 
-def begin(seed, kind, agents, goods, copies, utilities_of, **fields):
-    rng = random.Random(f"{seed} {kind} {fields}")
-    problem = draw_problem(rng, agents, goods, copies, kind, to_come=2)
-    problem = with_more_locks(rng, problem, rng.choice([0, 0, copies // 3]))
-    return History(rng, problem | fields, [f"g{j}" for j in range(goods + 2)], utilities_of)
+class SmallHistory(RuleBasedStateMachine):
+    """Updates an instance that is small enough to hold to the paper's Algorithm 1."""
 
+    agents, goods, copies = 4, 4, (1, 1, 1, 2, 2, 2, 3, 0)
+    goods_to_come = 2
+    steps = 34  # of which about 25 are applied
+    update_types = ("add_copies", *UPDATES)
+    may_cross = False
+    utilities_of = staticmethod(reference.by_algorithm_1)
 
-def wander(history, steps):
-    rng = history.rng
-    for _ in range(steps):
-        if rng.random() < 0.05 and history.problem["agents"]:  # or f may never be asked
-            history.refuse(rng.choice(NEVER_VALID))
-        if rng.random() < 0.3:
-            history.look_at(history.draw(rng.choice(list(UPDATES))))
-        history.step(history.draw(rng.choice([*UPDATES, "add_copies"])))
-    history.check_past()
-    return history.seen
+    def __init__(self, kind=None, lock_on_assign=False, seen=None):
+        super().__init__()
+        self.kind, self.lock_on_assign = kind, lock_on_assign
+        self.seen = Counter() if seen is None else seen
+        self.ids = [f"g{j}" for j in range(self.goods + self.goods_to_come)]
 
+    def problems(self):
+        drawn = problems(self.kind, self.agents, self.goods, self.copies, self.ids)
+        return drawn.map(lambda p: p | {"lock_on_assign": True} if self.lock_on_assign else p)
 
-@pytest.mark.parametrize("lock_on_assign", [False, True])
-@pytest.mark.parametrize("kind", KINDS)
-def test_every_step_of_a_history_equals_the_reference(kind, lock_on_assign):
-    seen = Counter()
-    for seed in range((3 if lock_on_assign else 7) * ROUNDS):
-        history = begin(
-            seed, kind, 4, 4, 6, reference.by_algorithm_1, lock_on_assign=lock_on_assign
-        )
-        seen += wander(history, steps=25)
-    assert seen["refused"] > 5
-    assert lock_on_assign or (set(UPDATES) <= set(seen) and seen["swaps"] > 5), seen
+    def draw_update(self, rng):
+        problem, result = self.history.problem, self.history.result
+        # With no agent, a rule that is a function may never be called, and so never be refused.
+        if rng.random() >= 0.96 and problem["agents"]:
+            return rng.choice(NEVER_VALID)
+        name = rng.choice(self.update_types)
+        return {"type": name, **UPDATES[name].draw(rng, problem, result, self.ids)}
 
-
-@pytest.mark.parametrize("kind", KINDS)
-def test_every_step_of_a_larger_history_equals_a_fresh_solve(kind):
-    seen = Counter()
-    for seed in range(ROUNDS):
-        history = begin(seed, kind, 30, 20, 40, lambda problem: utilities(solved(problem)))
-        seen += wander(history, steps=20)
-    assert seen["swaps"] > 0
-
-
-def test_a_history_with_overlapping_quotas_is_exact_until_they_cross():
-    seen = Counter()
-    for seed in range(30 * ROUNDS):
-        rng = random.Random(seed)
-        problem = random_problem(rng, 3, 3, 2, to_come=3, may_cross=True)
-        ids = [f"g{j}" for j in range(6)]
+    @initialize(problem=st.runner().flatmap(lambda self: self.problems()))
+    def begin(self, problem):
         try:
-            history = History(rng, problem, ids, reference.by_algorithm_1, may_cross=True)
+            self.history = History(problem, self.utilities_of, self.may_cross)
         except onegood.InvalidInput as error:
-            assert " cross: " in str(error)
-            continue
-        for name in rng.choices([*UPDATES, *["add_good", "add_copies"] * 4], k=12):
-            history.step(history.draw(name))
-        seen += history.seen
-    assert seen["crossed"] > 5
+            if self.may_cross and " cross: " in str(error):
+                reject()
+            raise
+
+    # One rule serves every update, because Hypothesis turns a random part of a machine's rules off
+    # in each history. The few histories that there is time for would then seldom mix them all.
+    @rule(
+        how=st.sampled_from(["apply"] * 5 + ["preview, then apply"] * 5 + ["only preview"] * 3),
+        update=st.runner().flatmap(lambda self: generated(self.draw_update)),
+    )
+    def send(self, how, update):
+        if update in NEVER_VALID:
+            self.history.refuse(update)
+        elif how == "only preview":
+            self.history.look_at(update)
+        else:
+            self.history.step(update, preview_first=how != "apply")
+
+    def teardown(self):
+        if sys.exception() is None:  # or Hypothesis is abandoning this history, or it has failed
+            self.check_at_end()
+            self.seen.update(self.history.seen)
+
+    def check_at_end(self):
+        self.history.check_past()
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_an_update_that_needs_no_move_makes_none(kind):
-    for seed in range(4 * ROUNDS):
-        history = begin(seed, kind, 6, 5, 9, reference.by_algorithm_1)
-        wander(history, steps=4)
-        idle = [{"type": "set_rule", "rule": history.problem["rule"]}]
-        for one in history.problem["agents"]:
+class LargeHistory(SmallHistory):
+    """Has room for long chains of swaps. Algorithm 1 is too slow here, so `solve` stands in."""
+
+    agents, goods, copies = 30, 20, (1, 1, 2, 2, 2, 3, 4)
+    steps = 27
+
+    @staticmethod
+    def utilities_of(problem):
+        return utilities(solved(problem))
+
+
+class CrossingHistory(SmallHistory):
+    """Has quotas that overlap, so that a new good or copy may make them cross."""
+
+    goods, goods_to_come = 3, 3
+    steps = 16
+    update_types = (*["add_copies", "add_good"] * 4, *UPDATES)
+    may_cross = True
+
+    def problems(self):
+        return generated(random_problem, 3, self.goods, 2, self.goods_to_come, may_cross=True)
+
+
+class IdleHistory(SmallHistory):
+    """Ends with each update that leaves the problem as it was, which must move nothing."""
+
+    agents, goods, copies = 6, 5, (1, 1, 2, 2, 2, 3)
+    steps = 5
+
+    def check_at_end(self):
+        super().check_at_end()
+        problem, result = self.history.problem, self.history.result
+        idle = [{"type": "set_rule", "rule": problem["rule"]}]
+        for one in problem["agents"]:
             for field in ("weight", "valuation"):
                 idle.append({"type": f"set_{field}", "agent": one["id"], field: one[field]})
-        copies, members = UPDATES["lock"].eligible(history.problem, history.result)
+        copies, members = UPDATES["lock"].eligible(problem, result)
         targets = [{"agent": a, "good": good, "member": m} for (a, m), good in members.items()]
         targets += [{"agent": a, "good": g} for a, g in copies if a not in dict(list(members))]
         idle += [{"type": name, **target} for target in targets for name in ("lock", "unlock")]
         idle += [{"type": "add_agent", "agent": agent("idle", [])}]
         idle += [{"type": "remove_agent", "agent": "idle"}]
         for update in idle:
-            entry = history.live.apply(update)
-            assert (entry.changes, entry.moves) == ([], []), (seed, update)
+            entry = self.history.live.apply(update)
+            assert (entry.changes, entry.moves) == ([], []), update
+
+
+@pytest.fixture(scope="module")
+def phases():
+    """The phases that Hypothesis runs, shared by this module's tests."""
+    return {Phase.generate, Phase.shrink}
+
+
+@pytest.fixture
+def explore(request, phases):
+    """Runs a machine's histories, and checks that what happened in them `is_enough`."""
+
+    def explore(machine, histories, is_enough=lambda seen: True, batches=1, **options):
+        # Past ten histories, Hypothesis spends most of its time on near copies of earlier ones.
+        # Separate batches of fewer cover more. Chance may leave a case out, so more may follow.
+        seen, least = Counter(), batches * ROUNDS
+        for batch in range(least + 10):
+
+            def factory():
+                return machine(seen=seen, **options)
+
+            if os.environ.get("CI"):  # `derandomize` would give every test and batch the same seed
+                factory = hypothesis.seed(f"{request.node.name} {batch}")(factory)
+            run = settings(
+                max_examples=histories + 1,  # the first is always the simplest, with no agents
+                stateful_step_count=machine.steps + 1,  # `begin` counts as one
+                phases=phases,
+                derandomize=False,
+                database=None,
+                deadline=None,
+                suppress_health_check=list(HealthCheck),
+                report_multiple_bugs=False,
+            )
+            try:
+                run_state_machine_as_test(factory, settings=run)
+            except BaseException:
+                # One fault fails most of these tests, and to shrink each would take many minutes.
+                phases.discard(Phase.shrink)
+                raise
+            if batch + 1 >= least and is_enough(seen):
+                return
+        pytest.fail(f"The histories leave something out: {seen}")
+
+    return explore
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_step_of_a_history_equals_the_reference(explore, kind):
+    def is_enough(seen):
+        return set(UPDATES) <= set(+seen) and seen["swaps"] > 5 and seen["refused"] > 5
+
+    explore(SmallHistory, 7, is_enough, kind=kind)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_step_equals_the_reference_when_copies_lock_as_they_are_assigned(explore, kind):
+    explore(SmallHistory, 3, lambda seen: seen["refused"] > 5, kind=kind, lock_on_assign=True)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_step_of_a_larger_history_equals_a_fresh_solve(explore, kind):
+    explore(LargeHistory, 1, lambda seen: seen["swaps"] > 0, kind=kind)
+
+
+def test_a_history_with_overlapping_quotas_is_exact_until_they_cross(explore):
+    explore(CrossingHistory, 8, lambda seen: seen["crossed"] > 5, batches=3)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_an_update_that_needs_no_move_makes_none(explore, kind):
+    explore(IdleHistory, 4, kind=kind)
 
 
 class Outage(Exception):
@@ -130,7 +243,7 @@ def test_a_rank_function_that_fails_at_any_call_changes_nothing():
         rng = random.Random(seed)
         problem = draw_problem(rng, 3, 4, 5, to_come=1)
         problem["agents"].insert(1, {"id": "oracle", "weight": 2, "valuation": rank})
-        history = History(rng, problem, [f"g{j}" for j in range(5)], reference.by_algorithm_1)
+        history = History(problem, reference.by_algorithm_1)
         update = rng.choice(
             [
                 add_copies("g1", 3),
@@ -147,7 +260,7 @@ def test_a_rank_function_that_fails_at_any_call_changes_nothing():
         except Outage:
             outages, calls_left = outages + 1, None
             history.assert_unchanged()
-            history.step(update)
+            history.step(update, preview_first=rng.random() < 0.5)
         calls_left = None
     assert outages > 8
 
