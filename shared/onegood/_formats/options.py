@@ -1,4 +1,8 @@
-"""How to read a problem's files: the command line's flags, and the fields of an upload."""
+"""The options for reading a problem's files.
+
+Each field of `ReadOptions` is both a flag of the command line and a field of an upload, and its
+description is the help that the user sees.
+"""
 
 from collections.abc import Collection
 from typing import Literal
@@ -76,21 +80,32 @@ class ReadOptions(Model):
     )
 
     def for_table(self, field: str, table: str) -> list[str]:
-        """The values of `field` that are for every table, then those given as `table=VALUE`."""
+        """Returns the values of a repeatable flag that apply to `table`.
+
+        Those given for every table come first, and those given as `table=VALUE` last, so a caller
+        that takes the last value takes the most specific. For example, `--header-row goods=3
+        --header-row 2` gives `["2", "3"]` for the goods and `["2"]` for the agents.
+        """
         values: list[str] = getattr(self, field)
         scoped = [value.partition("=") for value in values]
         general = [a + is_ + b for a, is_, b in scoped if not (is_ and a.strip() in TABLES)]
         return general + [b for a, is_, b in scoped if is_ and a.strip() == table]
 
     def refuse(self, fields: Collection[str], reason: str) -> None:
-        """A flag that did nothing would leave its user believing that it had."""
+        """Raises `InvalidInput` with this reason if any of `fields` was given.
+
+        A flag that cannot apply is refused and not ignored, or its user would believe that it had
+        worked.
+        """
         for field in type(self).model_fields:
             if field in fields and getattr(self, field) not in (None, []):
                 raise InvalidInput(f"{flag(field)}: {reason}")
 
     def allow_only(self, fields: Collection[str], reason: str) -> None:
+        """Raises `InvalidInput` with this reason if any field but these was given."""
         self.refuse(type(self).model_fields.keys() - set(fields), reason)
 
 
 def flag(field: str) -> str:
+    """Returns a field's name as the command line spells it: `per_good` is `--per-good`."""
     return "--" + field.replace("_", "-")

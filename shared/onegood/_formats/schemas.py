@@ -14,7 +14,11 @@ _SHAPES: dict[Shape, Any] = {"problem": Problem, "update": AnyUpdate}
 
 
 def schema(shape: Shape) -> Json:
-    """It gives the shape alone. Repeated ids and crossing quotas, say, are beyond a schema."""
+    """Returns the JSON Schema of a problem or of an update.
+
+    A document may match it and still be refused, since a schema cannot express such faults as
+    repeated ids or quotas that cross.
+    """
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         **TypeAdapter(_SHAPES[shape]).json_schema(),

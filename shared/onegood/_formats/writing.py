@@ -1,4 +1,8 @@
-"""Results and audit logs for spreadsheets. In each, an id is only ever text."""
+"""Writes results and audit logs for spreadsheets.
+
+Ids come from users, and a spreadsheet would run one such as `=1+1` as a formula. So in xlsx every
+id is a cell of text, and in CSV a cell that begins like a formula gets an apostrophe before it.
+"""
 
 import csv
 import io
@@ -22,20 +26,26 @@ _LOG_COLUMNS = (
 
 
 def bundle_text(copies: Mapping[str, int], separator: str) -> str:
+    """Returns a bundle as one text, such as `logic; poetry (2)`."""
     return separator.join(good if n == 1 else f"{good} ({n})" for good, n in copies.items())
 
 
 def members_text(members: Mapping[str, str], separator: str) -> str:
+    """Returns each member's good as one text, such as `Okafor: flat 2; Haddad: flat 3`."""
     return separator.join(f"{member}: {good}" for member, good in members.items())
 
 
 def result_csv(result: Json) -> str:
-    """One row for each agent."""
+    """Returns a result as CSV, with one row for each agent."""
     return _csv(_by_agent(result))
 
 
 def result_xlsx(result: Json) -> bytes:
-    """The rows of `result_csv`, and sheets that hold each id in a cell of its own."""
+    """Returns a result as a workbook, or raises `InvalidInput` if it is too large for one.
+
+    The sheet "agents" has the rows of `result_csv`. "assignments" and "unallocated" hold each id in
+    a cell of its own, so that they can be sorted and filtered.
+    """
     sheets: dict[str, list[Row]] = {
         "agents": [[_abridged(cell) for cell in row] for row in _by_agent(result)],
         "assignments": list(_by_assignment(result)),
@@ -47,7 +57,11 @@ def result_xlsx(result: Json) -> bytes:
 
 
 def log_csv(entries: Iterable[Json]) -> Iterator[str]:
-    """The header, then a piece for each entry: a row for it, and one for each change and move."""
+    """Yields a log as CSV: first the header, and then one piece of text for each entry.
+
+    A piece has a row for the entry, and one for each of its changes and moves. The pieces come one
+    by one, so that a long log can be sent without being held in memory.
+    """
     yield _csv([_LOG_COLUMNS])
     for entry in entries:
         yield _csv([record.get(name) for name in _LOG_COLUMNS] for record in _records(entry))
@@ -75,6 +89,7 @@ def _by_assignment(result: Json) -> Iterator[Row]:
 
 
 def _records(entry: Json) -> Iterator[Json]:
+    """Yields an entry's rows, each by the names in `_LOG_COLUMNS`."""
     update = entry["update"]
     kind = update.get("type")
     common = {name: entry[name] for name in ("seq", "time", "status")} | {"type": kind}
@@ -99,6 +114,7 @@ def _csv(rows: Iterable[Row]) -> str:
 
 
 def _abridged(cell: str | int | None) -> str | int | None:
+    """Cuts a bundle's text to what a cell can hold. The sheet "assignments" has all of it."""
     if isinstance(cell, str) and len(cell) > _LONGEST_CELL:
         ending = '... (see the sheet "assignments")'
         return cell[: _LONGEST_CELL - len(ending)] + ending
@@ -106,6 +122,7 @@ def _abridged(cell: str | int | None) -> str | int | None:
 
 
 def _xlsx(sheets: Mapping[str, Sequence[Row]]) -> bytes:
+    # Imported only now, so that commands that write no workbook start sooner.
     import xlsxwriter
 
     content = io.BytesIO()

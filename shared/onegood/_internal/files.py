@@ -1,9 +1,9 @@
 """The readers and writers of files, for the service and the command line."""
 
+from onegood._formats.defaults import chosen_rule
 from onegood._formats.options import TABLES, ReadOptions, flag
 from onegood._formats.reading import PARTS, Reading, Source, read, read_apportionment
 from onegood._formats.schemas import Shape, schema
-from onegood._formats.terms import chosen_rule
 from onegood._formats.text import decode
 from onegood._formats.writing import bundle_text, log_csv, members_text, result_csv, result_xlsx
 

@@ -1,6 +1,7 @@
 """However a problem is laid out and saved, it reads the same. However damaged, it never crashes."""
 
 import csv
+import doctest
 import json
 import random
 from contextlib import suppress
@@ -205,6 +206,11 @@ def test_json_in_any_encoding(encoding):
     read = reading(file=json.dumps(problem, ensure_ascii=False).encode(encoding))
     assert read.problem == Problem(**problem)
     assert len(read.notes) == (encoding == "cp1252")
+
+
+def test_the_example_of_read_runs():
+    (example,) = doctest.DocTestFinder().find(read)
+    assert example.examples and not doctest.DocTestRunner(verbose=False).run(example).failed
 
 
 def samples():

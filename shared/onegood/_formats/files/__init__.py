@@ -1,4 +1,23 @@
-"""The file formats. To add one, write a `FileFormat` and list it in `FORMATS`."""
+"""Tells a file's format, and reads from it either a whole problem or sheets of cells.
+
+    base          what a format is given (`Source`, `Context`) and what it gives (`Sheet`)
+    workbook      xlsx, xls and ods, as sheets
+    unpacking     the program that opens a workbook, in a process of its own
+    json_problem  a whole problem in JSON
+    preflib       a whole problem in PrefLib's categorical bids
+    delimited     CSV and TSV, as one sheet
+
+To add a format:
+
+    1. Write a module here that ends in a `FileFormat(recognises, read)`. If the file holds tables,
+       let `read` return their cells as they stand, and `tables/` will find the problem in them.
+       Otherwise return the problem as JSON data, as `json_problem` does.
+    2. In `read`, raise `InvalidInput` for a bad file, and check a size against `context.limits`
+       before building anything of that size. The file's name is added to the error for you.
+    3. List it in `FORMATS`, before `DELIMITED`.
+    4. Add a file to `samples` in tests/library/formats/test_saved.py, which fails until you do. The
+       tests then damage that file at random, to see that reading it never crashes.
+"""
 
 from onegood._base.errors import within
 from onegood._base.json import Json
@@ -12,7 +31,8 @@ from onegood._formats.files.workbook import WORKBOOK
 FORMATS = (WORKBOOK, JSON, PREFLIB, DELIMITED)
 
 
-def opened(source: Source, context: Context) -> Json | list[Sheet]:
+def read_file(source: Source, context: Context) -> Json | list[Sheet]:
+    """Returns the whole problem or the sheets in a file, whichever its format holds."""
     format = next(format for format in FORMATS if format.recognises(source))
     with within(source.place):
         return format.read(source, context)

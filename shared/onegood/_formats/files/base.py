@@ -14,13 +14,14 @@ _CHARACTERS_A_VALUE = 8
 
 
 class Source(NamedTuple):
-    """A file. Its name is only for messages and as a hint, since content tells the format."""
+    """A file's name and bytes. The content decides its format, and the name is only a hint."""
 
     name: str
     content: bytes
 
     @property
     def place(self) -> str:
+        """The name as messages show it, with control characters made harmless."""
         return printable(self.name)
 
     def ends_with(self, *endings: str) -> bool:
@@ -29,7 +30,7 @@ class Source(NamedTuple):
 
 @dataclass(frozen=True)
 class Context:
-    """One reading: what was asked, what is allowed, and what there is to tell the user."""
+    """The options and limits of one reading, and the notes for the user that it has gathered."""
 
     options: ReadOptions
     limits: Limits
@@ -39,11 +40,15 @@ class Context:
         self.notes.append(f"{place}: {text}")
 
     def text_of(self, source: Source) -> str:
+        """Returns a file's text, and adds a note if its encoding had to be assumed."""
         return decode(source.content, self.options.encoding, lambda x: self.note(source.place, x))
 
 
 class Number(str):
-    """A cell that a workbook holds as a number, as Python spells it. It needs no decimal mark."""
+    """A cell that a workbook holds as a number, spelled as in Python.
+
+    Unlike a cell of text, it leaves no doubt about which decimal mark it uses.
+    """
 
 
 class Date(str):
@@ -65,27 +70,43 @@ class Sheet(NamedTuple):
 
 
 class FileFormat(NamedTuple):
-    """`read` gives either a whole problem, as JSON data, or sheets in which to find tables."""
+    """The two functions that make a file format.
+
+    Attributes:
+        recognises: Returns whether a file is of this format. It is asked about files of any
+            format, so it must be quick and must not raise.
+        read: Returns either a whole problem, as JSON data, or sheets in which to find tables.
+    """
 
     recognises: Callable[[Source], bool]
     read: Callable[[Source, Context], Json | list[Sheet]]
 
 
 def check_cells(cells: int, limits: Limits, place: str = "") -> None:
-    """A cell costs about what a value in JSON does, so one limit serves both."""
+    """Raises `InvalidInput` if a file has too many cells.
+
+    A cell costs about as much to read as a value in JSON, so the limit on values serves both.
+    """
     limits.require("values", cells, place or f"{cells} cells, each of which counts as a value")
 
 
-def check_spelled_out(problem: Json, limits: Limits) -> None:
-    """A file names a good once, and its problem for each agent, so a long id could make it vast."""
+def check_size_as_json(problem: Json, limits: Limits) -> None:
+    """Raises `InvalidInput` if a problem that was read from a file would be too large as JSON.
+
+    A grid names a good once, but the problem repeats that id for each agent that wants it. So a
+    small file with one long id could make a vast problem.
+    """
     if limits is not UNLIMITED:
         size = _characters(problem)
         limits.require("values", size // _CHARACTERS_A_VALUE, f"{size} characters as JSON")
 
 
 def _characters(data: object) -> int:
+    """Returns the total length of the keys and texts in JSON data."""
     if isinstance(data, dict):
         return sum(map(len, data)) + sum(map(_characters, data.values()))
     if isinstance(data, list | tuple):
+        # A list holds items of one type, and lists of ids are most of a problem, so those are
+        # summed without a call for each.
         return sum(map(len if data and isinstance(data[0], str) else _characters, data))
     return len(data) if isinstance(data, str) else 0

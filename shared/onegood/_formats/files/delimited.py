@@ -1,4 +1,9 @@
-"""Tables in text: CSV and TSV, parted by commas, semicolons, tabs or bars."""
+"""Reads a table from text: CSV and TSV, with commas, semicolons, tabs or bars between the cells.
+
+Unless the user or the file names the delimiter, each of the four is tried on the first rows, and
+the one that splits them best is taken. In `ana;1,5` and `ben;2` the semicolon splits both rows and
+the comma only one, so the comma is part of a cell.
+"""
 
 import csv
 import io
@@ -19,14 +24,16 @@ _NOT_A_TABLE = re.compile(r"\A\s*(?:%PDF|<(?:\?xml|!doctype|html|table)\b)|\0", 
 
 
 def _read(source: Source, context: Context) -> list[Sheet]:
+    # Some old programs pad a file with zeros, or end it with Ctrl-Z.
     text = context.text_of(source).rstrip("\0\x1a")
     if _NOT_A_TABLE.search(text):
         raise InvalidInput("not a file that onegood reads. Save it as CSV or xlsx")
-    delimiter = _given(context.options.delimiter)
+    delimiter = _parse_delimiter(context.options.delimiter)
     if declared := _DECLARED.match(text):
-        text, delimiter = "\n" + text[declared.end() :], delimiter or _given(declared[1])
+        # An empty line takes the declaration's place, so that the rows keep their numbers.
+        text, delimiter = "\n" + text[declared.end() :], delimiter or _parse_delimiter(declared[1])
     lines = max(text.count("\n"), text.count("\r"))
-    delimiter = delimiter or _detected(text)
+    delimiter = delimiter or _detect_delimiter(text)
     check_cells(text.count(delimiter) + lines, context.limits)
     rows = _rows(text, delimiter)
     if '="' in text:
@@ -34,7 +41,8 @@ def _read(source: Source, context: Context) -> list[Sheet]:
     return [Sheet(source.place, rows, delimiter=delimiter)]
 
 
-def _given(delimiter: str | None) -> str | None:
+def _parse_delimiter(delimiter: str | None) -> str | None:
+    """Returns the character that the user means by a delimiter such as `;` or `tab`."""
     if delimiter is None:
         return None
     delimiter = _NAMED.get(delimiter.lower(), delimiter)
@@ -43,25 +51,34 @@ def _given(delimiter: str | None) -> str | None:
     return delimiter
 
 
-def _detected(text: str) -> str:
-    """The delimiter that parts the most rows, and of those, the most evenly and cleanly."""
+def _detect_delimiter(text: str) -> str:
+    """Returns the delimiter that splits the text best, or raises `InvalidInput` if two tie.
+
+    A tab wins a tie, since it is hardly ever part of a cell.
+    """
     sample = list(islice(filter(str.strip, io.StringIO(text[:1_000_000], None)), _ROWS_SAMPLED))
     fits = {delimiter: _fit(sample, delimiter) for delimiter in _DELIMITERS}
+    # Where most rows have semicolons or tabs, a comma between digits is probably a decimal mark.
     if max(fits[";"][0], fits["\t"][0]) > len(sample) / 2:
         fits[","] = _fit([_COMMA_IN_NUMBER.sub("", line) for line in sample], ",")
     best = max(fits.values())
     if not best[0] or (best[0] < len(sample) / 4 and len(sample) > 20):
         return ","  # one column
-    rivals = [delimiter for delimiter, fit in fits.items() if fit == best]
-    if len(rivals) > 1 and "\t" not in rivals:
+    tied = [delimiter for delimiter, fit in fits.items() if fit == best]
+    if len(tied) > 1 and "\t" not in tied:
         raise InvalidInput(
-            f"row 1: the cells could be parted by {listing(rivals, conjunction='or')}. "
+            f"row 1: the cells could be parted by {listing(tied, conjunction='or')}. "
             "Say which with --delimiter"
         )
-    return "\t" if "\t" in rivals else rivals[0]
+    return "\t" if "\t" in tied else tied[0]
 
 
 def _fit(lines: list[str], delimiter: str) -> tuple[int, int, int]:
+    """Returns how well a delimiter splits the lines, as a tuple that is higher for a better one.
+
+    It has the number of rows that are split at all, then the number that share the commonest width,
+    and then minus the number of quotes that are left inside cells.
+    """
     try:
         rows = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
     except csv.Error:
@@ -74,6 +91,11 @@ def _fit(lines: list[str], delimiter: str) -> tuple[int, int, int]:
 
 
 def _rows(text: str, delimiter: str, strict: bool = True) -> list[list[str]]:
+    """Splits the text into rows of cells.
+
+    A misplaced quote, as in `"big" one`, is forgiven by a second pass that is not `strict`. That
+    pass allows no cell to span lines, so an unclosed quote cannot hide the rows below it.
+    """
     rows: list[list[str]] = []
     lines = io.StringIO(text, newline="")
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)

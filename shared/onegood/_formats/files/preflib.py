@@ -1,4 +1,15 @@
-"""PrefLib's categorical preferences: each voter sorts the alternatives into categories."""
+"""Reads PrefLib's categorical preferences (`.cat`), such as reviewers' bids on papers.
+
+Each voter sorts the alternatives into categories. For example:
+
+    # CATEGORY NAME 1: Yes
+    # CATEGORY NAME 2: No
+    2: {1,3},2
+
+says that two voters put alternatives 1 and 3 under Yes, and 2 under No. Each voter becomes an
+agent, and each alternative a good. An agent wants the goods in the categories that `--accept`
+names.
+"""
 
 import io
 import re
@@ -7,14 +18,14 @@ from typing import NamedTuple
 
 from onegood._base.errors import InvalidInput, counted, listing, quote, suggestion, within
 from onegood._base.json import Json
-from onegood._formats.files.base import Context, FileFormat, Source, check_spelled_out
-from onegood._formats.terms import Terms, accepted_names
-from onegood._formats.text import opening
+from onegood._formats.defaults import Defaults, accepted_names
+from onegood._formats.files.base import Context, FileFormat, Source, check_size_as_json
+from onegood._formats.text import first_characters
 
 _OPTIONS = ("rule", "encoding", "accept", "copies", "weight", "limit", "per_good")
 # Even with no limits, a slip of the finger must not fill the memory.
 _MOST_IDS, _MOST_WANTS = 10**7, 10**8
-_MARK = re.compile(r"^#\s*(DATA TYPE|NUMBER ALTERNATIVES)\s*:", re.IGNORECASE | re.MULTILINE)
+_HEADER_LINE = re.compile(r"^#\s*(DATA TYPE|NUMBER ALTERNATIVES)\s*:", re.IGNORECASE | re.MULTILINE)
 _N = r"\s*+[0-9]{1,18}\s*+"
 _CATEGORY = rf"\s*+\{{(?:{_N}(?:,{_N})*+|\s*+)\}}\s*+|{_N}"
 _BALLOT = re.compile(rf"({_N}):((?:{_CATEGORY})(?:,(?:{_CATEGORY}))*+)")
@@ -22,19 +33,21 @@ _NAME = re.compile(r"(CATEGORY|ALTERNATIVE) NAME ([0-9]{1,18})")
 
 
 class _Ballot(NamedTuple):
+    """One line of bids: how many voters made them, and the alternatives in each category."""
+
     line: int
     voters: int
     categories: list[list[int]]
 
 
 def _recognises(source: Source) -> bool:
-    return source.ends_with(".cat") or bool(_MARK.search(opening(source.content)))
+    return source.ends_with(".cat") or bool(_HEADER_LINE.search(first_characters(source.content)))
 
 
 def _read(source: Source, context: Context) -> Json:
     context.options.allow_only(_OPTIONS, "does not apply to PrefLib bids")
-    terms = Terms.of(context.options)
-    header, ballots = _parsed(context.text_of(source))
+    defaults = Defaults.of(context.options)
+    header, ballots = _parse(context.text_of(source))
     voters = sum(ballot.voters for ballot in ballots)
     if (stated := _number(header, "NUMBER VOTERS", voters)) != voters:
         raise InvalidInput(f"NUMBER VOTERS is {stated}, but the lines hold {voters}. Is it whole?")
@@ -43,11 +56,13 @@ def _read(source: Source, context: Context) -> Json:
     accepted = _accepted(categories, accepted_names(context.options))
     named = _names(header, "ALTERNATIVE")
     listed = (item for ballot in ballots for items in ballot.categories for item in items)
+    # Alternatives are numbered from 1, unless the header names an alternative 0.
     first = 0 if 0 in named else 1
     last = _number(header, "NUMBER ALTERNATIVES", max(named or listed, default=0) + 1 - first)
     numbers = range(first, first + last)
     wanted = [_wanted(ballot, accepted, numbers) for ballot in ballots]
     wants = sum(ballot.voters * len(items) for ballot, items in zip(ballots, wanted, strict=True))
+    # One short line can stand for any number of voters, so sizes are checked before any is built.
     for limit, count in {"goods": len(numbers), "agents": voters, "expansion": wants}.items():
         context.limits.require(limit, count)
     if voters + len(numbers) > _MOST_IDS or wants > _MOST_WANTS:
@@ -57,18 +72,19 @@ def _read(source: Source, context: Context) -> Json:
     agents: list[Json] = []
     for ballot, items in zip(ballots, wanted, strict=True):
         ids = [goods[item] for item in items]
-        agents += [terms.agent(str(len(agents) + n), ids) for n in range(1, ballot.voters + 1)]
+        agents += [defaults.agent(str(len(agents) + n), ids) for n in range(1, ballot.voters + 1)]
     context.note(
         source.place,
         f"{counted(voters, 'voter')}, numbered from 1, and {counted(len(goods), 'alternative')}; "
         f"{counted(wants, 'want')} from {listing([categories[n] for n in accepted], 10)}",
     )
-    problem = {"goods": [terms.good(name) for name in goods.values()], "agents": agents}
-    check_spelled_out(problem, context.limits)
+    problem = {"goods": [defaults.good(name) for name in goods.values()], "agents": agents}
+    check_size_as_json(problem, context.limits)
     return problem
 
 
-def _parsed(text: str) -> tuple[dict[str, str], list[_Ballot]]:
+def _parse(text: str) -> tuple[dict[str, str], list[_Ballot]]:
+    """Returns the header's values by their keys in upper case, and the ballots."""
     header: dict[str, str] = {}
     ballots = []
     for number, line in enumerate(map(str.strip, io.StringIO(text, None)), start=1):
@@ -101,17 +117,19 @@ def _number(header: dict[str, str], key: str, default: int) -> int:
 
 
 def _names(header: dict[str, str], of: str) -> dict[int, str]:
+    """Returns the names that the header gives to each "CATEGORY" or "ALTERNATIVE", by number."""
     keys = ((_NAME.fullmatch(key), name) for key, name in header.items())
     return {int(key[2]): name for key, name in keys if key and key[1] == of}
 
 
 def _ids(names: dict[int, str]) -> dict[int, str]:
-    """Two papers may share a title. Their numbers then tell them apart."""
+    """Returns each alternative's id: its name, and also its number if another has that name."""
     uses = Counter(names.values())
     return {n: name if uses[name] == 1 else f"{name} ({n})" for n, name in names.items()}
 
 
 def _categories(header: dict[str, str], ballots: list[_Ballot]) -> list[str]:
+    """Returns the categories' names, having checked that every ballot has them all."""
     names = _names(header, "CATEGORY")
     count = _number(header, "NUMBER CATEGORIES", len(names) or len(ballots[0].categories))
     for ballot in ballots:
@@ -122,7 +140,10 @@ def _categories(header: dict[str, str], ballots: list[_Ballot]) -> list[str]:
 
 
 def _accepted(categories: list[str], asked: list[str]) -> list[int]:
-    """By name, or else by number."""
+    """Returns the places of the categories that count as a want, asked for by name or number.
+
+    The user need not ask if there is only one category, or just a yes and a no.
+    """
     known = [name.casefold() for name in categories]
     if not asked and known in (["yes", "no"], ["approved", "not approved"], known[:1]):
         return [0]
@@ -142,6 +163,7 @@ def _accepted(categories: list[str], asked: list[str]) -> list[int]:
 
 
 def _wanted(ballot: _Ballot, accepted: list[int], numbers: range) -> list[int]:
+    """Checks a ballot, and returns the alternatives in its accepted categories."""
     with within(f"line {ballot.line}"):
         for item, times in Counter(n for items in ballot.categories for n in items).items():
             if item not in numbers:

@@ -47,37 +47,45 @@ _REWRITES = (
 )
 
 
-class _Refusal(Exception):
-    pass
+class _TooLarge(Exception):
+    """The workbook is too large. The argument is the answer to write."""
 
 
-class _Allowance:
+class _SizeLimits:
+    """The most bytes and cells that the workbook may have, and a count of its cells so far."""
+
     def __init__(self, most_bytes: int, most_cells: int) -> None:
         self._most_bytes, self._most_cells, self._cells = most_bytes, most_cells, 0
 
-    def unpack(self, size: int) -> None:
+    def check_bytes(self, size: int) -> None:
+        """Checks the unpacked size, and limits this process's memory to what that size needs."""
         if size > self._most_bytes:
-            raise _Refusal({"bytes": size})
+            raise _TooLarge({"bytes": size})
         if sys.platform != "win32":
             import resource
 
+            # Running out of memory is an expected end, which should leave no core dump.
             resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
             with suppress(ValueError, OSError):  # there is a lower limit already, or none to set
                 for_empty = min(_EMPTY_PER_BYTE * size, _MOST_FOR_EMPTY)
                 memory = _BASE_MEMORY + _MEMORY_PER_BYTE * size + for_empty
                 resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
 
-    def spend(self, cells: int) -> None:
+    def count_cells(self, cells: int) -> None:
         self._cells += cells
         if self._cells > self._most_cells:
-            raise _Refusal({"cells": self._cells})
+            raise _TooLarge({"cells": self._cells})
 
 
-def _zipped(content: bytes, allowance: _Allowance) -> Iterator[Sheet]:
+def _zipped_sheets(content: bytes, limits: _SizeLimits) -> Iterator[Sheet]:
+    """Yields the sheets of an xlsx or ods file.
+
+    calamine is given a copy of the archive, without its pictures and with `_REWRITES` applied.
+    """
     plain = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as archive, zipfile.ZipFile(plain, "w") as copy:
         parts = [part for part in archive.infolist() if "/media/" not in part.filename]
-        allowance.unpack(sum(part.file_size for part in parts))
+        limits.check_bytes(sum(part.file_size for part in parts))
         for part in parts:
             with archive.open(part) as stream:
                 data = stream.read(part.file_size)  # and no more, should that size be a lie
@@ -89,15 +97,20 @@ def _zipped(content: bytes, allowance: _Allowance) -> Iterator[Sheet]:
     for about in book.sheets_metadata:
         if about.typ == SheetTypeEnum.WorkSheet:
             sheet = book.get_sheet_by_name(about.name)
-            allowance.spend((sheet.end[0] + 1) * (sheet.end[1] + 1) if sheet.end else 0)
+            limits.count_cells((sheet.end[0] + 1) * (sheet.end[1] + 1) if sheet.end else 0)
             rows = [list(map(_tagged, row)) for row in sheet.to_python(skip_empty_area=False)]
             merged = sheet.merged_cell_ranges or []
-            _fill(rows, ((top, bottom + 1, left) for (top, left), (bottom, _) in merged), allowance)
+            _fill_merged(
+                rows, ((top, bottom + 1, left) for (top, left), (bottom, _) in merged), limits
+            )
             yield about.name, about.visible != SheetVisibleEnum.Visible, rows
 
 
-def _xls(content: bytes, allowance: _Allowance) -> Iterator[Sheet]:
-    """With xlrd, since calamine would hide the errors and there is no XML to rewrite."""
+def _xls_sheets(content: bytes, limits: _SizeLimits) -> Iterator[Sheet]:
+    """Yields the sheets of an xls file.
+
+    It uses xlrd, since calamine would read errors as empty cells and there is no XML to rewrite.
+    """
     xlrd: Any = importlib.import_module("xlrd")  # it has no annotations
 
     def value(cell: Any) -> object:
@@ -111,22 +124,25 @@ def _xls(content: bytes, allowance: _Allowance) -> Iterator[Sheet]:
 
     if "EncryptedPackage".encode("utf-16-le") in content:  # how a locked xlsx is kept
         raise PasswordError
-    allowance.unpack(len(content))
+    limits.check_bytes(len(content))
     book = xlrd.open_workbook(
         file_contents=content, logfile=io.StringIO(), ragged_rows=True, formatting_info=True
     )
     for sheet in book.sheets():
-        allowance.spend(sum(map(sheet.row_len, range(sheet.nrows))) + sheet.nrows)
+        limits.count_cells(sum(map(sheet.row_len, range(sheet.nrows))) + sheet.nrows)
         rows = [[_tagged(value(cell)) for cell in row] for row in sheet.get_rows()]
-        _fill(rows, (cells[:3] for cells in sheet.merged_cells), allowance)
+        _fill_merged(rows, (cells[:3] for cells in sheet.merged_cells), limits)
         yield sheet.name, sheet.visibility != 0, rows
 
 
-def _fill(rows: Rows, merged: Iterable[tuple[int, int, int]], allowance: _Allowance) -> None:
-    """A cell merged down several rows belongs to each that has anything else in it."""
+def _fill_merged(rows: Rows, merged: Iterable[tuple[int, int, int]], limits: _SizeLimits) -> None:
+    """Copies a cell that is merged down several rows into each of them that is not empty.
+
+    Each of `merged` is the top row, the row after the last, and the column.
+    """
     for top, end, column in merged:
         below = rows[top + 1 : end]
-        allowance.spend(len(below))
+        limits.count_cells(len(below))
         if below and column < len(rows[top]):
             for row in filter(any, below):
                 row += [""] * (column + 1 - len(row))
@@ -134,6 +150,7 @@ def _fill(rows: Rows, merged: Iterable[tuple[int, int, int]], allowance: _Allowa
 
 
 def _tagged(value: object) -> str:
+    """Returns a cell as text, after a letter for its type. An empty cell stays empty."""
     match value:
         case str():
             return value and f"t{value}"
@@ -149,12 +166,18 @@ def _tagged(value: object) -> str:
     return f"d{value}"
 
 
-def _answer(content: bytes, allowance: _Allowance) -> object:
+def _answer(content: bytes, limits: _SizeLimits) -> object:
+    """Returns the sheets, or why they cannot be read, in a form that `workbook.py` matches.
+
+    `None` means that the memory ran out.
+    """
     try:
         return {
-            "sheets": list((_zipped if content.startswith(b"PK") else _xls)(content, allowance))
+            "sheets": list(
+                (_zipped_sheets if content.startswith(b"PK") else _xls_sheets)(content, limits)
+            )
         }
-    except _Refusal as refusal:
+    except _TooLarge as refusal:
         return refusal.args[0]
     except MemoryError:
         return None
@@ -170,5 +193,5 @@ if __name__ == "__main__":
     if sys.platform == "linux":  # so that it never outlives the process that waits for it
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
     sys.stdout.write(
-        json.dumps(_answer(sys.stdin.buffer.read(), _Allowance(*map(int, sys.argv[1:]))))
+        json.dumps(_answer(sys.stdin.buffer.read(), _SizeLimits(*map(int, sys.argv[1:]))))
     )

@@ -1,4 +1,4 @@
-"""What can be told from one cell."""
+"""Tests and spellings of a single cell or row, which need no knowledge of its table."""
 
 import re
 import unicodedata
@@ -25,16 +25,20 @@ _TICKS = YES | NO
 
 
 class Row(NamedTuple):
+    """A row's cells, and its number as a spreadsheet shows it."""
+
     number: int
     cells: list[str]
 
 
 def filled_rows(sheet: Sheet) -> list[Row]:
+    """Returns the rows that are not empty, with the space round each cell removed."""
     rows = (Row(n, list(map(_trimmed, cells))) for n, cells in enumerate(sheet.rows, start=1))
     return [row for row in rows if any(row.cells)]
 
 
 def _trimmed(cell: str) -> str:
+    # A `Number` or a `Date` has no space to remove, and `strip` would lose its type.
     if type(cell) is not str:
         return cell
     if cell.isascii():
@@ -43,11 +47,12 @@ def _trimmed(cell: str) -> str:
 
 
 def filled(row: Row) -> int:
+    """Returns how many of a row's cells are not empty."""
     return len(row.cells) - row.cells.count("")
 
 
 def extent(row: Row) -> int:
-    """How many cells it has, up to the last that is filled."""
+    """Returns how many cells a row has, up to the last that is filled."""
     end = len(row.cells)
     while not row.cells[end - 1]:
         end -= 1
@@ -59,7 +64,10 @@ def one_line(cell: str) -> str:
 
 
 def likeness(cell: str) -> str:
-    """What two spellings of one id share, such as `007`, `7` and `7.0`, or `Ana` and `ANA`."""
+    """Returns a key that is equal for spellings that may be of one id.
+
+    `007`, `7` and `7.0` have one likeness, and so do `Ana` and `ANA`.
+    """
     cell = plain_digits(cell)
     if _SCIENTIFIC.fullmatch(cell):
         cell = f"{Decimal(cell):f}"
@@ -71,7 +79,7 @@ def likeness(cell: str) -> str:
 
 
 def plain_digits(cell: str) -> str:
-    """Full-width digits and letters as ordinary ones. A footnote's raised digit stays."""
+    """Turns full-width digits and letters into ordinary ones. A footnote's raised digit stays."""
     return cell if cell.isascii() else cell.translate(_NARROW)
 
 
@@ -84,16 +92,16 @@ def is_numeric(cell: str) -> bool:
 
 
 def is_mark(cell: str) -> bool:
-    """Whether it could be in a grid: yes, no or a score."""
+    """Returns whether a cell could be an answer in a grid: yes, no or a score."""
     return cell.casefold() in YES or cell.casefold() in NO or is_numeric(cell)
 
 
 def are_ticks(cells: Iterable[str]) -> bool:
-    """Whether each is yes, no or empty."""
+    """Returns whether every cell is yes, no or empty."""
     return all(cell.casefold() in NO or likeness(cell) in _TICKS for cell in cells)
 
 
 def mostly(test: Callable[[str], object], cells: Iterable[str]) -> bool:
-    """Whether half or more of the first filled cells pass. It is false if there are none."""
+    """Returns whether at least half of the first filled cells pass, and False if there are none."""
     sample = list(islice((cell for cell in cells if cell and not is_error(cell)), _SAMPLED))
     return bool(sample) and 2 * sum(bool(test(cell)) for cell in sample) >= len(sample)

@@ -1,4 +1,8 @@
-"""Cells that list several goods, as a form writes the boxes that were ticked."""
+"""Splits cells that list several goods, as a form writes the boxes that were ticked.
+
+An id may itself hold the separator. If the goods' table lists `Ethics, Law and AI`, then `poetry,
+Ethics, Law and AI` is read as two goods, because that leaves the fewest pieces unknown.
+"""
 
 import re
 from collections import Counter
@@ -18,12 +22,12 @@ _MOST_PIECES = 12  # in one id
 
 
 def pieces_of(cell: str) -> list[str]:
-    """By any separator: enough to tell what a column is about."""
+    """Splits a cell at every separator, which is good enough to tell what a column is about."""
     return [piece for piece in map(str.strip, _ANY.split(cell)) if piece]
 
 
 def are_lists(cells: Iterable[str], goods: Ids) -> bool | None:
-    """`None` if some have separators, and these could as well be part of ids."""
+    """Returns whether the cells list several goods, or `None` if the separators may be in ids."""
     parted = [pieces_of(cell) for cell in set(cells) if _ANY.search(cell) and not goods.has(cell)]
     if any(len(pieces) < 2 for pieces in parted):  # as in `logic;`, where each choice ends in one
         return True
@@ -33,6 +37,8 @@ def are_lists(cells: Iterable[str], goods: Ids) -> bool | None:
 
 
 class Splitter:
+    """Chooses the separator for some columns of choices, and splits their cells."""
+
     def __init__(self, table: Table, columns: Sequence[int], goods: Ids) -> None:
         self._table, self._goods = table, goods
         cells = {cell for column in columns for cell in table.cells(column)}
@@ -48,22 +54,27 @@ class Splitter:
         self._longest = min(max(map(self.most_in, goods.known), default=1), _MOST_PIECES)
 
     def most_in(self, cell: str) -> int:
+        """Returns the most goods that a cell could list."""
         return 1 + sum(1 for _ in self._separator.finditer(cell))
 
     def split(self, row: Row, column: int) -> list[str]:
-        """The ids of the goods that the cell lists."""
+        """Returns the ids of the goods that a cell lists."""
         table, goods = self._table, self._goods
         cell = table.text(row, column)
         if not cell or (cell.casefold() in NOTHING and not goods.has(cell)):
             return []
         if not self._separator.search(cell):
-            return [goods.meant(table, row, column)]
+            return [goods.resolve(table, row, column)]
         parts = self._separator.split(cell)
         pieces = self._listed(parts, row, column) if goods.is_listed else _bracketed(parts)
-        return [goods.meant(table, row, column, piece) for piece in pieces if piece]
+        return [goods.resolve(table, row, column, piece) for piece in pieces if piece]
 
     def _listed(self, parts: list[str], row: Row, column: int) -> list[str]:
-        """Pieces joined again where an id holds the separator, so that the fewest are unknown."""
+        """Joins pieces again where an id holds the separator, so that the fewest are unknown.
+
+        `parts` has the pieces with the separators between them. It raises `InvalidInput` if two
+        ways to join them are equally good.
+        """
         count = len(parts) // 2 + 1
         # For the first n pieces: how many are unknown, the last id's start, and another as good.
         best: list[tuple[int, int, int | None]] = [(0, 0, None)]
@@ -95,7 +106,10 @@ class Splitter:
         return pieces[::-1]
 
     def _note_doubts(self, cells: set[str], found: list[str], column: int) -> None:
-        """With no list of goods, only the user knows whether `Ethics, Law` is one or two."""
+        """Notes which separator was chosen, and any two pieces that may be one good.
+
+        With no table of goods, only the user knows whether `Ethics, Law` is one good or two.
+        """
         if not found:
             return
         note = f"choices are parted by {quote(found[0])}"
@@ -114,7 +128,7 @@ class Splitter:
 
 
 def _bracketed(parts: list[str]) -> list[str]:
-    """A separator within brackets parts nothing, as in `Logic (Mon, Wed)`."""
+    """Returns the pieces of a cell, but keeps together what is in brackets: `Logic (Mon, Wed)`."""
     pieces: list[list[str]] = [[]]
     depth = 0
     is_balanced = sum(part.count("(") - part.count(")") for part in parts) == 0

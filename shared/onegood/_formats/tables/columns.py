@@ -1,4 +1,4 @@
-"""Which column holds the ids, and which an amount such as the weights."""
+"""Decides which column holds the ids, and which an amount such as the weights."""
 
 from collections.abc import Container, Sequence
 from fractions import Fraction
@@ -15,6 +15,8 @@ from onegood._formats.tables.vocabulary import mentions_one_of, names_one_of, ph
 
 
 class Amount(NamedTuple):
+    """A sort of number that a column may hold, and the words that head such a column."""
+
     field: str  # of `ReadOptions`, for its default; with `_column`, for its column
     plural: str
     headers: frozenset[str]
@@ -34,7 +36,11 @@ _MEASURES = {"credits", "credit", "ects", "hours", "rent", "price", "budget", "d
 
 
 def amount_column(table: Table, amount: Amount, among: Container[int] | None = None) -> int | None:
-    """The one that a flag names, or whose header is a usual word, or else contains one."""
+    """Takes and returns the column of an amount, if there is one.
+
+    It is the column that a flag names, or else one whose header is a usual word for the amount, or
+    else a column of numbers whose header contains such a word.
+    """
     field = f"{amount.field}_column"
     if getattr(table.context.options, field) is not None:
         column = table.flagged.get(field)
@@ -56,7 +62,7 @@ def amount_column(table: Table, amount: Amount, among: Container[int] | None = N
 
 
 def only_numbers(table: Table, amount: Amount) -> int | None:
-    """For a table that has the amount, and no header that says where."""
+    """Takes and returns the one free column of numbers, for an amount that no header names."""
     found = [column for column in table.free() if mostly(is_numeric, table.cells(column))]
     if len(found) > 1:
         raise undecided(table, found, f"the {amount.plural}", f"{amount.field}_column")
@@ -66,6 +72,7 @@ def only_numbers(table: Table, amount: Amount) -> int | None:
 def undecided(
     table: Table, columns: Sequence[int], what: str, field: str, more: str = ""
 ) -> InvalidInput:
+    """Returns an error that asks the user to choose among columns with the flag `field`."""
     return table.fault(
         table.header,
         None,
@@ -75,7 +82,7 @@ def undecided(
 
 
 def amounts(table: Table, column: int | None, amount: Amount) -> dict[int, Fraction]:
-    """By the row's number, where it has one."""
+    """Returns the numbers in a column by their row's number. Blank cells are left out."""
     if column is None:
         return {}
     blanks = _NO_LIMIT if amount is LIMIT else {""}
@@ -87,6 +94,7 @@ def amounts(table: Table, column: int | None, amount: Amount) -> dict[int, Fract
 def check_amount(
     table: Table, row: Row, column: int, amount: Amount, value: Fraction | None
 ) -> None:
+    """Raises `InvalidInput` if an amount is out of range, or is missing and has no default."""
     if value is None:
         if amount is not LIMIT and getattr(table.context.options, amount.field) is None:
             default = f"give {flag(amount.field)} for empty cells"
@@ -105,20 +113,25 @@ def check_amount(
 
 
 def flagged_column(table: Table, field: str) -> int | None:
-    """The column that `--agent-column` or `--good-column` names, if this table has it."""
+    """Returns the column that `--agent-column` or `--good-column` names, if this table has it."""
     names = reversed(table.context.options.for_table(field, table.role))
     return next((column for column in map(table.find, names) if column is not None), None)
 
 
 def id_column(table: Table, noun: str, elsewhere: Container[str], are_unique: bool) -> int:
-    """The first, unless a header says otherwise, or another has the ids used `elsewhere`."""
+    """Returns the column that most likely holds the ids of agents or of goods.
+
+    A column whose cells other tables use (`elsewhere`) is preferred, then one whose header says
+    that it has ids, and then the first. `are_unique` says that each row should have an id of its
+    own.
+    """
     free = table.free()
     nouns, names = (
         (vocab.GOODS, vocab.NAMES) if noun == "good" else (vocab.AGENTS, vocab.PERSONS_NAMES)
     )
     has_persons = any(phrase(table.heading(c)) in vocab.PERSONS_NAMES for c in free)
     if has_persons:  # beside a name, a county or a team is where that person belongs
-        nouns -= vocab.BODIES
+        nouns -= vocab.ORGANISATIONS
     if not free:
         raise table.fault(table.header, None, f"no column is left for the {noun}s' ids")
 
@@ -139,7 +152,7 @@ def id_column(table: Table, noun: str, elsewhere: Container[str], are_unique: bo
             plain == noun or (is_named and plain.endswith(" id")) or (plain == "id" and are_unique),
             is_named,
             plain == "id",  # of pairs, that may be the row's own
-            column == free[0] and _could_lead(table, column, are_unique) and not gives_way,
+            column == free[0] and _may_be_ids(table, column, are_unique) and not gives_way,
             plain in names,
             plain in vocab.EMAILS,
         ]
@@ -151,7 +164,8 @@ def id_column(table: Table, noun: str, elsewhere: Container[str], are_unique: bo
     return min(list(filter(fits, free[:_MOST_TRIED])) or free[:1], key=rank)
 
 
-def _could_lead(table: Table, column: int, are_unique: bool) -> bool:
+def _may_be_ids(table: Table, column: int, are_unique: bool) -> bool:
+    """Returns whether the first column could be taken for the ids just because it is first."""
     heading = table.heading(column)
     is_of_goods = not are_unique and mentions_one_of(heading, vocab.GOODS | vocab.WANTS)
     is_of_goods = is_of_goods and not mentions_one_of(heading, vocab.AGENTS)  # as `student/course`
@@ -159,7 +173,10 @@ def _could_lead(table: Table, column: int, are_unique: bool) -> bool:
 
 
 def counts_rows(table: Table, column: int) -> bool:
-    """As `No.` does, or the index that pandas writes, beside a column that is plainly of ids."""
+    """Returns whether a column only numbers the rows, beside another that plainly has the ids.
+
+    Such a column is headed `No.`, or has no header, like the index that pandas writes.
+    """
     plain = phrase(table.heading(column))
     is_labelled = bool(table.header.number) and (not plain or plain in vocab.COUNTERS)
     beside = table.header.cells[column + 1 : column + 3]

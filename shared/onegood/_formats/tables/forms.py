@@ -1,4 +1,4 @@
-"""The columns that a form has beside its answers: times, names, e-mail addresses and numbers."""
+"""Handles the columns that an online form adds: times, names, e-mail addresses and numbers."""
 
 import re
 from contextlib import suppress
@@ -22,7 +22,7 @@ _DATE_ORDERS = ((0, 1, 2), (2, 0, 1), (2, 1, 0))  # the places of the year, the 
 
 
 def set_aside_form_columns(table: Table, goods: Ids) -> int | None:
-    """Gives the column of the times at which a form was sent, if there is one."""
+    """Sets aside the columns that are no answers, and returns that of the times, if any."""
     named = {c: phrase(table.heading(c)) for c in table.free() if not goods.has(table.heading(c))}
     times = [column for column, name in named.items() if name in vocab.TIMES]
     times = times or [c for c in list(named)[:1] if mostly(_MOMENT.match, table.cells(c))]
@@ -36,7 +36,10 @@ def set_aside_form_columns(table: Table, goods: Ids) -> int | None:
 
 
 def orders_sent(table: Table, time: int | None) -> list[list[Row]]:
-    """The rows from first to last sent, for each way in which their dates can be read."""
+    """Returns the rows from first sent to last, once for each way to read their dates.
+
+    There may be several, since `03/04/2026` is in March or in April.
+    """
     times = [] if time is None else [_TIME.match(cell) for cell in table.cells(time)]
     orders = []
     for order in _DATE_ORDERS if times and all(times) else ():
@@ -57,7 +60,7 @@ def _moment(found: re.Match[str], order: tuple[int, int, int]) -> datetime:
 
 
 def join_names(table: Table) -> None:
-    """First names alone would make one agent of every Jo."""
+    """Joins the columns of first and last names, or all who are called Jo would be one agent."""
     first, last = (
         next((column for column in table.free() if phrase(table.heading(column)) in names), None)
         for names in (vocab.FIRST_NAMES, vocab.LAST_NAMES)
@@ -72,7 +75,10 @@ def join_names(table: Table) -> None:
 
 
 def refuse_two_identities(table: Table, ids: int) -> None:
-    """Two people may share a name, and one may answer under two. Their e-mail addresses tell."""
+    """Raises `InvalidInput` if the names and the e-mail addresses disagree on who is who.
+
+    Two people may share a name, and one person may answer under two.
+    """
     emails = [column for column in table.free() if phrase(table.heading(column)) in vocab.EMAILS]
     if not emails or phrase(table.heading(ids)) not in vocab.PERSONS_NAMES:
         return

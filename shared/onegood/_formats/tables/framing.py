@@ -1,16 +1,16 @@
-"""Cuts a table out of a sheet, leaving its titles, repeated headers and footnotes."""
+"""Cuts a table out of a sheet, and leaves behind its titles, repeated headers and footnotes."""
 
 import re
 from collections.abc import Container
 from itertools import pairwise
 
 from onegood._base.errors import InvalidInput, quote, within
+from onegood._formats.defaults import count_in
 from onegood._formats.files.base import Context, Sheet, check_cells
 from onegood._formats.tables.cells import Row, extent, filled, is_mark, likeness, one_line
 from onegood._formats.tables.header import is_header, start_of
 from onegood._formats.tables.table import Table, letter, row_ranges, scoped_flag
 from onegood._formats.tables.vocabulary import TOTALS, phrase
-from onegood._formats.terms import count_in
 
 _MOST_COLUMNS = 100_000
 _LABELLED_NOTE = re.compile(r"(sources?|(foot)?notes?)\s*:|# ", re.IGNORECASE)
@@ -21,10 +21,13 @@ _FOOTNOTE = re.compile(
 )
 
 
-def framed(
+def table_in(
     role: str, sheet: Sheet, rows: list[Row], ids: Container[str], context: Context
 ) -> Table:
-    """`rows` are the sheet's filled ones, and `ids` the likenesses of the other tables' cells."""
+    """Returns the table in a sheet, with its header found and all its rows of one width.
+
+    `rows` are the sheet's filled rows. `ids` has the `likeness` of the other tables' cells.
+    """
     options = context.options
     unwanted = row_ranges("skip_row", options.for_table("skip_row", role))
     kept = row_ranges("keep_row", options.for_table("keep_row", role))
@@ -36,7 +39,7 @@ def framed(
     _check_size(table)
     _find_header(table, ids)
     _skip_footnotes(table, ids)
-    _square_off(table)
+    _equalise_widths(table)
     if table.header.number:
         _join_header(table)
         again = [row for row in table.rows if row.cells == table.header.cells]
@@ -47,6 +50,7 @@ def framed(
 
 
 def _find_header(table: Table, ids: Container[str]) -> None:
+    """Sets the table's header, if it has one, and skips the rows above the table."""
     # Qualtrics writes three headers: short codes, the questions, and ids for importing.
     imports = [row for row in table.rows[1:3] if row.cells[0].startswith('{"ImportId"')]
     questions = imports[0].number - 1 if imports else None
@@ -81,18 +85,23 @@ def _find_header(table: Table, ids: Container[str]) -> None:
 
 
 def _is_named(table: Table, row: Row) -> bool:
-    """A flag that names a column by one of these cells shows that they are a header."""
+    """Returns whether a flag names a column by a cell of this row, which makes it a header."""
     options = table.context.options
     names = [options.weight_column, options.copies_column, options.limit_column, options.group_by]
     names += [options.score_column, *options.choices_column]
     for field in ("agent_column", "good_column", "ignore_column"):
         names += options.for_table(field, table.role)
+    # A name of one or two characters may be a column's letter or number, and so proves nothing.
     spelled = {likeness(name) for name in names if name and len(name) > 2}
     return not spelled.isdisjoint(map(likeness, row.cells))
 
 
 def _skip_footnotes(table: Table, ids: Container[str]) -> None:
-    """Of the last rows that have one cell, those from the first that reads as a note."""
+    """Skips the rows labelled as notes, and the notes below the table.
+
+    Only the last rows with a single cell can be the latter. They are skipped from the first that
+    reads as a note, stands apart or follows a total, unless another table uses that cell as an id.
+    """
     labelled = [row for row in table.rows if _LABELLED_NOTE.match(row.cells[0])]
     table.skip([row for row in labelled if not table.is_kept(row)], "notes")
     rows = table.rows
@@ -116,7 +125,7 @@ def _skip_footnotes(table: Table, ids: Container[str]) -> None:
 
 
 def _check_size(table: Table) -> None:
-    """One wide row makes every row as wide."""
+    """Checks the size that the table will have once every row is padded to the widest."""
     width = max(map(extent, table.rows))
     with within(table.sheet.place):
         check_cells(width * len(table.rows), table.context.limits)
@@ -124,16 +133,21 @@ def _check_size(table: Table) -> None:
             raise InvalidInput(f"it has {width} columns, and at most {_MOST_COLUMNS} are read")
 
 
-def _square_off(table: Table) -> None:
+def _equalise_widths(table: Table) -> None:
+    """Pads or cuts every row to the same width."""
     width = max(map(extent, [*table.rows, *[table.header] * bool(table.header.number)]), default=0)
     if table.header.number and table.sheet.delimiter and width > len(table.header.cells):
-        _refuse_spill(table)
+        _refuse_extra_cells(table)
     for row in (table.header, *table.rows):
         row.cells[width:] = []
         row.cells.extend([""] * (width - len(row.cells)))
 
 
-def _refuse_spill(table: Table) -> None:
+def _refuse_extra_cells(table: Table) -> None:
+    """Raises `InvalidInput` for a row that is wider than the header, unless it lists choices.
+
+    The usual cause is a cell that holds the delimiter and has no quotes round it.
+    """
     headed = len(table.header.cells)
     if table.role == "wants" and table.context.options.layout == "choices":
         return
@@ -147,7 +161,7 @@ def _refuse_spill(table: Table) -> None:
 
 
 def _join_header(table: Table) -> None:
-    """A header may run on into a second row, as with units, or below a merged cell."""
+    """Joins the next row to the header if it continues it, with units or below a merged cell."""
     headings = table.header.cells
     for row in table.rows[:1]:
         is_next = row.number == table.header.number + 1 and row.cells != headings
@@ -164,5 +178,5 @@ def _join_header(table: Table) -> None:
 
 
 def _is_unit(cell: str) -> bool:
-    """Such as `(1,000)`, `persons` or a year, and not an amount or a tick."""
+    """Returns whether a cell could be a unit, such as `(1,000)`, `persons` or a year."""
     return bool(re.fullmatch(r"\(.*\)|(19|20)[0-9]{2}|-|", cell)) or not is_mark(cell)

@@ -1,23 +1,28 @@
-"""Whether a table of wants is a grid, and which columns belong to it."""
+"""Tells whether a table of wants is a grid, and which columns belong to it.
+
+A grid has a row for each agent and a column for each good, with ticks or scores in its cells. A
+transposed grid has a row for each good.
+"""
 
 import re
 from collections import Counter
 from collections.abc import Callable
 
+from onegood._formats.defaults import accepted_names
 from onegood._formats.tables import vocabulary as vocab
 from onegood._formats.tables.cells import are_ticks, is_mark, likeness, mostly
 from onegood._formats.tables.choices import pieces_of
 from onegood._formats.tables.ids import Ids
 from onegood._formats.tables.table import Table
-from onegood._formats.tables.totals import doubt, is_total, says_total
+from onegood._formats.tables.totals import is_total, says_total, skip_or_keep_error
 from onegood._formats.tables.vocabulary import mentions_one_of, names_one_of, phrase
-from onegood._formats.terms import accepted_names
 
 _BIDS = {"maybe", "conflict", "willing", "eager"}
 _COPIES = vocab.COPIES - {"max", "cap"}  # which may be names
 
 
 def is_grid(table: Table, goods: Ids, ids: int) -> bool:
+    """Returns whether the free columns are headed by goods, and hold ticks or scores."""
     rest = table.free()
     if not table.header.number:
         return False
@@ -47,6 +52,7 @@ def is_grid(table: Table, goods: Ids, ids: int) -> bool:
 
 
 def is_transposed(table: Table, goods: Ids, agents: Ids) -> bool:
+    """Returns whether the table is a grid with a row for each good and a column for each agent."""
     if not table.header.number or len(table.free()) < 2:
         return False
     first, *rest = table.free()
@@ -63,6 +69,7 @@ def is_transposed(table: Table, goods: Ids, agents: Ids) -> bool:
 
 
 def grid_columns(table: Table, known: Ids) -> list[int]:
+    """Takes and returns a grid's columns, leaving out such others as names and totals."""
     if not table.header.number:
         cause = f"a grid needs a header. Name its row with {table.flag('header_row', 'N')}"
         raise table.fault(table.rows[0], None, cause)
@@ -90,11 +97,16 @@ def refuse_row_of_copies(table: Table, ids: int, agents: Ids) -> None:
     for row in table.rows:
         label = row.cells[ids]
         if phrase(label) in _COPIES and not (agents.has(label) or table.is_kept(row)):
-            raise doubt(table, row, ids, "reads like a row of copies, which only --goods can give")
+            raise skip_or_keep_error(
+                table, row, ids, "reads like a row of copies, which only --goods can give"
+            )
 
 
 def grid_headings(table: Table) -> list[str]:
-    """A form heads a grid's columns `Which would you take? [Logic]`, with one question for all."""
+    """Returns the headers, with a form's `Which would you take? [Logic]` cut down to `Logic`.
+
+    A header is cut only if another column asks the same question.
+    """
     parts = [heading.partition(" [") for heading in table.header.cells]
     asked = Counter(question for question, _, good in parts if good.endswith("]"))
     return [
@@ -104,11 +116,14 @@ def grid_headings(table: Table) -> list[str]:
 
 
 def has_marks(table: Table, column: int) -> bool:
+    """Returns whether a column mostly holds ticks, scores or bids such as `maybe`."""
     accepted = _BIDS | set(map(likeness, accepted_names(table.context.options)))
     return mostly(lambda cell: is_mark(cell) or likeness(cell) in accepted, table.cells(column))
 
 
 def names_goods(table: Table, goods: Ids) -> Callable[[int], bool]:
+    """Returns a test of whether a column mostly names goods from the goods' table."""
+
     def names_one(cell: str) -> bool:
         return goods.has(cell) or any(map(goods.has, pieces_of(cell)))
 

@@ -1,4 +1,8 @@
-"""Where a table starts, and whether its first row is a header or data."""
+"""Finds where a table starts, and whether its first row is a header or data.
+
+A row is a header if it has words that headers use, or if it differs from the rows below, as text
+above numbers does. It is data if it looks like them, or has an id that another table uses.
+"""
 
 import re
 from collections import Counter
@@ -24,7 +28,10 @@ _YEAR = re.compile(r"(19|20)[0-9]{2}")
 
 
 def start_of(rows: Sequence[Row], ids: Container[str] = ()) -> int:
-    """The place of the first row that is no title. `ids` are likenesses from other tables."""
+    """Returns the place of the table's first row, below any titles.
+
+    `ids` has the `likeness` of the other tables' cells.
+    """
     sample = rows[:_SAMPLED]
     wide = [row for row in sample if filled(row) > 1]
     # A table of one column may have a title of two cells.
@@ -33,7 +40,7 @@ def start_of(rows: Sequence[Row], ids: Container[str] = ()) -> int:
     usual = 1 if is_narrow else max(extents, key=lambda n: (extents[n], n), default=1)
 
     def is_set_off(place: int) -> bool:
-        """By a gap, in a file that has few of them."""
+        """Returns whether there is an empty row above this one, and none below it."""
         gaps = [b.number - a.number > 1 for a, b in pairwise(rows[place - 1 : place + 2])]
         return place > 0 and gaps[0] and not any(gaps[1:])
 
@@ -63,7 +70,11 @@ def start_of(rows: Sequence[Row], ids: Container[str] = ()) -> int:
 def is_header(
     first: Row, below: Sequence[Row], ids: Container[str], is_closed: bool
 ) -> bool | None:
-    """`None` if nothing tells. With `is_closed`, a row of data would have a cell in `ids`."""
+    """Returns whether `first` is a header, or `None` if nothing tells.
+
+    `is_closed` says that each row of data should have a cell in `ids`, as a row of wants does. The
+    tests go from the strongest evidence to the weakest.
+    """
     below = below[:_SAMPLED]
     if filled(first) > 1:  # then a row of one cell may be a note
         below = [row for row in below if filled(row) > 1] or below
@@ -95,7 +106,11 @@ def is_header(
 
 
 def _known_words(row: Row, below: Sequence[Row], ids: Container[str]) -> int:
-    """Max is also a name, and a room also a good. Such a cell is data if it comes again."""
+    """Returns how many of a row's cells are words that headers use.
+
+    Such a word can be data too: `Max` is also a name, and `Room` a good. So a word for an amount
+    counts only above numbers, and a word for ids only if it does not come again in its column.
+    """
     others = [other for other in below[1:] if other.cells != row.cells]
 
     def is_known(column: int, cell: str) -> bool:
@@ -117,12 +132,12 @@ def _column(rows: Sequence[Row], column: int) -> list[str]:
 
 
 def _are_all(test: Callable[[str], bool], cells: list[str]) -> bool:
-    """Of those that are filled, of which there must be some."""
+    """Returns whether some cells are filled, and all of those pass the test."""
     return any(cells) and all(test(cell) for cell in cells if cell and not is_error(cell))
 
 
 def _is_over_ticks(cell: str, cells: list[str]) -> bool:
-    """As in a grid of goods that are numbered."""
+    """Returns whether a number stands above ticks, as in a grid whose goods are numbered."""
     return is_numeric(cell) and not are_ticks([cell]) and bool(cells) and are_ticks(cells)
 
 
@@ -135,7 +150,7 @@ def _has_digits(cell: str) -> bool:
 
 
 def _is_alike(cell: str, cells: list[str]) -> bool:
-    """As `s001` is to `s002`."""
+    """Returns whether a cell differs from most others only in its digits, as `s01` and `s02` do."""
     return _has_digits(cell) and mostly(lambda other: _shape(other) == _shape(cell), cells)
 
 

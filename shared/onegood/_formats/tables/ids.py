@@ -1,4 +1,8 @@
-"""The ids of goods or of agents, and the spellings by which other tables refer to them."""
+"""Keeps the ids of goods or of agents, and matches the spellings by which tables refer to them.
+
+A spreadsheet turns `007` into 7 and `3-1` into a date, and people type `ana` for `Ana`. A spelling
+that can only mean one listed id is matched to it, with a note. One that is in doubt is refused.
+"""
 
 import difflib
 import re
@@ -15,6 +19,7 @@ _AS_TEXT = "Format the column as text and type it again, or give --ids exact to 
 
 
 def id_at(table: Table, row: Row, column: int) -> str:
+    """Returns the id in a cell, or raises `InvalidInput` if it is missing or was rounded."""
     cell = table.text(row, column)
     if not cell:
         raise table.fault(row, column, f"the id is missing. Fill it in, {table.or_skip(row)}")
@@ -27,7 +32,10 @@ def id_at(table: Table, row: Row, column: int) -> str:
 
 
 def refuse_stray_dates(table: Table, places: list[tuple[Row, int]]) -> None:
-    """Dates may be ids, as of shifts. Among other ids, one was probably typed as `3-1`."""
+    """Raises `InvalidInput` if some of these ids are dates, but not all.
+
+    Dates may be ids, as of shifts. But a date among other ids was probably typed as `3-1`.
+    """
     dates = [(row, column) for row, column in places if isinstance(row.cells[column], Date)]
     if 0 < len(dates) < len(places) and table.context.options.ids != "exact":
         row, column = dates[0]
@@ -39,14 +47,18 @@ def refuse_stray_dates(table: Table, places: list[tuple[Row, int]]) -> None:
         )
 
 
-def _was_made_of(listed: str, name: str) -> bool:
-    """As 7 is of `007`, 1.1 of `1.10`, and `101.0` of `101`."""
+def _is_conversion_of(listed: str, name: str) -> bool:
+    """Returns whether a spreadsheet could have turned `name` into `listed`, as `007` into 7."""
     is_padded = re.fullmatch(r"0[0-9]+|[0-9]+\.[0-9]*[1-9]0+", name)
     return bool(is_padded and listed == likeness(name)) or listed == f"{name}.0"
 
 
 class Ids:
-    """With a table that lists them, no others exist. With none, each that is named does."""
+    """The ids of one sort of thing, such as the goods.
+
+    If a table lists them, then no others exist, and any other that is named is reported. If none
+    does, each id comes to exist when it is first named.
+    """
 
     def __init__(self, noun: str, listed: list[str] | None = None) -> None:
         self.noun = noun
@@ -61,21 +73,23 @@ class Ids:
             self._add(cell)
 
     def has(self, cell: str) -> bool:
+        """Returns whether a cell is a known id, in any spelling."""
         return cell in self.known or likeness(cell) in self._alike
 
     def spelled(self, name: str) -> str:
-        """As it was before a spreadsheet made a number of it, if another table kept that."""
+        """Returns an id as it was before a spreadsheet made a number of it, if that is known."""
         return self._respelled.get(name) or str(name)
 
-    def meant(self, table: Table, row: Row, column: int, piece: str | None = None) -> str:
-        """The id that a cell, or a piece of it, refers to. It may not be among those `known`."""
+    def resolve(self, table: Table, row: Row, column: int, piece: str | None = None) -> str:
+        """Returns the id that a cell, or a piece of it, refers to. It may not be a `known` one."""
         cell = row.cells[column] if piece is None else piece
         if (key := (type(cell), cell)) not in self._met:
             name = id_at(table, row, column) if piece is None else one_line(piece)
-            self._met[key] = self._resolved(name, table, row, column)
+            self._met[key] = self._match(name, table, row, column)
         return self._met[key]
 
     def report(self, table: Table) -> None:
+        """Notes the spellings that were matched loosely, and the ids that match nothing."""
         if self._matched:
             row, column, name = self._matched[0]
             more = len(self._matched) - 1
@@ -87,7 +101,7 @@ class Ids:
             table.note(f"{counted(more, 'more id')} match no {self.noun}")
 
     def refuse_if_none_match(self, table: Table) -> None:
-        """That is a wrong column, and no slip in typing."""
+        """Raises `InvalidInput` if no id named is listed, which suggests the wrong column."""
         if self._unknown and self.known.keys().isdisjoint(self._met.values()):
             name, place = next(iter(self._unknown.items()))
             raise table.fault(
@@ -101,7 +115,7 @@ class Ids:
         self.known[name] = name
         self._alike.setdefault(likeness(name), []).append(name)
 
-    def _resolved(self, name: str, table: Table, row: Row, column: int) -> str:
+    def _match(self, name: str, table: Table, row: Row, column: int) -> str:
         matching = table.context.options.ids
         alike = [] if matching == "exact" else self._alike.get(likeness(name), [])
         if len(alike) > 1 and (name not in self.known or isinstance(name, Number)):
@@ -122,7 +136,7 @@ class Ids:
             )
         if alike:
             self._matched.append((row, column, f"{quote(name)} for {quote(alike[0])}"))
-            if _was_made_of(alike[0], name):
+            if _is_conversion_of(alike[0], name):
                 self._respelled.setdefault(alike[0], name)
             return alike[0]
         if not self.is_listed:

@@ -1,4 +1,12 @@
-"""Tells the form of a table of wants: pairs, a grid, or lists of choices."""
+"""Tells the layout of a table of wants, and what each of its columns is for.
+
+These all say that Ana wants logic and art:
+
+    pairs         choices             grid                 transposed
+    ana  logic    ana  logic; art          logic  art             ana
+    ana  art                          ana  x      x        logic  x
+                                                           art    x
+"""
 
 import re
 from typing import NamedTuple
@@ -35,6 +43,8 @@ _PERSON = re.compile(r"[^@\s]+@[^@\s]+\.\w+|~\S+[0-9]")  # an e-mail address or 
 
 
 class Layout(NamedTuple):
+    """The form of a table of wants, and the column of each thing in it."""
+
     form: str  # as `--layout` names it
     ids: int  # the agents' column, or the goods' if transposed
     columns: list[int]  # the goods' one, or those of the choices or the grid
@@ -46,6 +56,7 @@ class Layout(NamedTuple):
 
 
 def layout_of(table: Table, goods: Ids, agents: Ids) -> Layout:
+    """Returns a table's layout. It takes the columns that it names, and skips any totals."""
     options = table.context.options
     if options.layout == "transposed" or (
         not options.layout and is_transposed(table, goods, agents)
@@ -61,6 +72,7 @@ def layout_of(table: Table, goods: Ids, agents: Ids) -> Layout:
     score = (
         None if options.score_column is None else table.named("score_column", options.score_column)
     )
+    # The columns that flags name are set aside for now, so that none is taken for the agents.
     table.uses = {
         column: "" for column in (good, score, *listed) if column is not None
     } | table.uses
@@ -111,7 +123,10 @@ def _agent_column(table: Table, goods: Ids, agents: Ids) -> int:
 
 
 def _amount_columns(table: Table, goods: Ids, is_form: bool) -> tuple[int | None, int | None]:
-    """A grid may have a good called `Max Planck`, so there only a bare `max` is the limit."""
+    """Returns the columns of the weights and of the limits, where the wants have them.
+
+    A grid may have a good called `Max Planck`, so there only a bare `max` heads the limits.
+    """
     rest = [column for column in table.free() if not goods.has(table.heading(column))]
     has_texts = any(any(table.cells(c)) and not has_marks(table, c) for c in rest)
     bare = WEIGHT.headers | LIMIT.headers

@@ -1,4 +1,4 @@
-"""The tables that list the goods and the agents."""
+"""Reads the tables that list the goods and the agents, with one in each row."""
 
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
@@ -45,8 +45,12 @@ class Agents:
 
 
 def goods_in(table: Table, elsewhere: Container[str]) -> Goods:
+    """Returns the goods in a table. Each column but those of the ids and the copies is a tag.
+
+    `elsewhere` has the `likeness` of everything that the wants mention.
+    """
     column, copies, _ = _columns(table, "good", elsewhere, COPIES)
-    values = _amounts_of_entries(table, column, copies, COPIES, elsewhere)
+    values = _amounts_without_totals(table, column, copies, COPIES, elsewhere)
     names = _ids(table, column, "good")
     goods = Goods(Ids("good", names))
     goods.copies = {n: int(v) for n, v in by_id(table, names, copies, COPIES, values).items()}
@@ -65,15 +69,18 @@ def goods_in(table: Table, elsewhere: Container[str]) -> Goods:
 
 
 def agents_in(table: Table, elsewhere: Container[str], group: int | None = None) -> Agents:
-    """With a `group` column, the rows are members, and a weight is that of the row's group."""
+    """Returns the agents in a table, with their weights and limits.
+
+    With a `group` column, the rows are members, and a weight is that of the row's group.
+    """
     column, weight, limit = _columns(table, "agent", elsewhere, WEIGHT, LIMIT)
-    values = _amounts_of_entries(table, column, weight, WEIGHT, elsewhere)
+    values = _amounts_without_totals(table, column, weight, WEIGHT, elsewhere)
     names = _ids(table, column, "agent")
     agents = Agents(Ids("agent", names))
     owners = names
     if group is not None:
         groups = Ids("group")
-        owners = [groups.meant(table, row, group) for row in table.rows]
+        owners = [groups.resolve(table, row, group) for row in table.rows]
         agents.groups = dict(zip(names, owners, strict=True))
     agents.weights = by_id(table, owners, weight, WEIGHT, values)
     agents.limits = by_id(table, names, limit, LIMIT, amounts(table, limit, LIMIT))
@@ -82,13 +89,13 @@ def agents_in(table: Table, elsewhere: Container[str], group: int | None = None)
 
 
 def weights_in(table: Table) -> dict[str, Fraction]:
-    """Names and weights, for an apportionment."""
+    """Returns each name's weight, from the table of an apportionment."""
     column, weight, _ = _columns(table, "agent", (), WEIGHT)
     if weight is None and (weight := only_numbers(table, WEIGHT)) is None:
         cause = "no column holds numbers to take as weights. Name one with --weight-column"
         raise table.fault(table.header, None, cause)
     skip_tallies(table, column)
-    values = _amounts_of_entries(table, column, weight, WEIGHT, ())
+    values = _amounts_without_totals(table, column, weight, WEIGHT, ())
     for row in table.rows:
         if row.number not in values:
             raise table.fault(row, weight, f"it is empty. Fill it in, {table.or_skip(row)}")
@@ -104,7 +111,10 @@ def weights_in(table: Table) -> dict[str, Fraction]:
 def by_id(
     table: Table, ids: list[str], column: int | None, amount: Amount, values: Mapping[int, Fraction]
 ) -> dict[str, Fraction]:
-    """`ids` has one for each row. Rows that share an id must agree, or leave the cell empty."""
+    """Checks the amounts in a column, and returns them by id.
+
+    `ids` has one id for each row. Rows that share an id must agree, or leave the cell empty.
+    """
     if column is None:
         return {}
     first: dict[str, Row] = {}
@@ -130,6 +140,7 @@ def by_id(
 def _columns(
     table: Table, noun: str, elsewhere: Container[str], main: Amount, second: Amount | None = None
 ) -> tuple[int, int | None, int | None]:
+    """Takes and returns the columns of the ids, of the `main` amount and of the `second`."""
     column = next((n for n, use in table.uses.items() if use == "ids"), None)
     if column is None and (column := flagged_column(table, f"{noun}_column")) is not None:
         table.take(column, "ids")
@@ -142,9 +153,10 @@ def _columns(
     return column, found, other
 
 
-def _amounts_of_entries(
+def _amounts_without_totals(
     table: Table, ids: int, column: int | None, amount: Amount, elsewhere: Container[str]
 ) -> dict[int, Fraction]:
+    """Skips the totals, and returns the amounts by their row's number."""
     skip_named_totals(table, ids)
     values = amounts(table, column, amount)
     skip_sums(table, ids, values, elsewhere)
@@ -152,7 +164,7 @@ def _amounts_of_entries(
 
 
 def _ids(table: Table, column: int, noun: str) -> list[str]:
-    """One for each row that remains, once exact repeats are skipped."""
+    """Skips exact repeats of a row, and returns the id of each row that remains."""
     refuse_stray_dates(table, [(row, column) for row in table.rows])
     first: dict[str, Row] = {}
     repeats = []

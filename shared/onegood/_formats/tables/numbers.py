@@ -1,4 +1,8 @@
-"""Numbers as people write them, with either decimal mark, thousands and percentages."""
+"""Reads numbers as people write them, with either decimal mark, thousands and percentages.
+
+`1,234` may be a little over one, or over a thousand. So each cell is read in both ways, and the
+other cells decide: beside `2,5`, the comma must be a decimal mark.
+"""
 
 import re
 from collections.abc import Sequence
@@ -30,6 +34,8 @@ _MARKS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
 
 
 class _Readings(NamedTuple):
+    """A cell's value with each decimal mark, or `None` where it is no number with that mark."""
+
     point: Fraction | None
     comma: Fraction | None
 
@@ -38,7 +44,7 @@ class _Readings(NamedTuple):
 
 
 def numbers_at(table: Table, places: Sequence[Place], are_whole: bool = False) -> list[Fraction]:
-    """Filled cells that were all written one way, so that one can show how to read another."""
+    """Returns the numbers in some filled cells, all of which should use the same decimal mark."""
     first: dict[str, Place] = {}
     for row, column in places:
         if not isinstance(row.cells[column], Number):
@@ -52,6 +58,7 @@ def numbers_at(table: Table, places: Sequence[Place], are_whole: bool = False) -
     for text, both in readings.items():
         value = getattr(both, mark) if mark and both.is_ambiguous() else None
         values[text] = next(number for number in (value, *both) if number is not None)
+    # The cells that a workbook holds as numbers have no decimal mark to choose.
     held: dict[str, Fraction] = {}
     for row, column in places:
         if isinstance(cell := row.cells[column], Number) and cell not in held:
@@ -92,7 +99,11 @@ def _read(text: str, pattern: re.Pattern[str]) -> Fraction | None:
 
 
 def _mark_for(table: Table, place: Place, readings: dict[str, _Readings], are_whole: bool) -> str:
-    """Which way to read `1,234`. Only what the other cells prove goes without a note."""
+    """Returns the decimal mark with which to read a cell such as `1,234`.
+
+    If the other cells do not prove it, a likely mark is taken with a note. If neither is likely, it
+    raises `InvalidInput`.
+    """
     possible = [
         mark for mark in _MARKS if all(getattr(r, mark) is not None for r in readings.values())
     ]

@@ -1,4 +1,4 @@
-"""In wants that are no grid: the columns of the goods and of the scores."""
+"""Finds the columns of goods and scores in wants that are no grid, and tells pairs from choices."""
 
 from collections.abc import Callable
 
@@ -17,7 +17,7 @@ _ASIDES = frozenset({"why", "reason", "many", "date", "id", "status"})
 
 
 def goods_columns(table: Table, goods: Ids, ids: int, form: str | None) -> list[int]:
-    """The column that names a good in each row, or the columns of choices."""
+    """Returns the column that names a good in each row, or the columns of choices."""
     rest = [c for c in table.free() if phrase(table.heading(c)) not in vocab.EMAILS | vocab.NAMES]
     rest = rest or [c for c in table.free() if phrase(table.heading(c)) == "title"]
     if not rest:
@@ -46,6 +46,8 @@ def goods_columns(table: Table, goods: Ids, ids: int, form: str | None) -> list[
             named = rivals
         elif not table.context.options.accept:
             named |= rivals
+    # The evidence goes from the strongest to the weakest, and the first that finds a column
+    # decides.
     found = (
         known & (named | asked)  # since scores can look like goods that are numbered
         or known
@@ -69,13 +71,17 @@ def goods_columns(table: Table, goods: Ids, ids: int, form: str | None) -> list[
 
 
 def _are_one_question(table: Table, columns: set[int]) -> bool:
-    """As `First choice` and `Second choice` are. Another may ask what is not wanted."""
+    """Returns whether headers differ only by an ordinal, as `First choice` and `Choice 2` do.
+
+    Other columns are not joined unasked, since one of them may ask what is not wanted.
+    """
     asked = (phrase(table.heading(column)).split() for column in columns)
     bare = {tuple(w for w in said if not (w.isdigit() or w in vocab.ORDINALS)) for said in asked}
     return len(bare) == 1
 
 
 def _with_no_header(table: Table, rest: list[int], form: str | None) -> list[int]:
+    """Returns the columns of goods in a table with no header, judging by the cells alone."""
     if form or len(rest) == 1:
         return rest if form == "choices" else rest[:1]
     are_scores = has_marks(table, rest[1])
@@ -93,6 +99,7 @@ def _with_no_header(table: Table, rest: list[int], form: str | None) -> list[int
 
 
 def pairs_or_choices(table: Table, goods: Ids, ids: int, columns: list[int], is_form: bool) -> str:
+    """Returns "pairs" if each row names one good, or "choices" if a row may list several."""
     column, *others = columns
     if others or table.context.options.separator:
         return "choices"
@@ -120,7 +127,10 @@ def pairs_or_choices(table: Table, goods: Ids, ids: int, columns: list[int], is_
 
 
 def refuse_lists_of_agents(table: Table, agents: Ids, ids: int, good: int) -> None:
-    """Under `Students`, beside a course that has one row, `Ana, Ben` is no one's name."""
+    """Raises `InvalidInput` if the table seems to list several agents for each good.
+
+    Under `Students`, and beside a course that has one row, `Ana, Ben` is probably not one name.
+    """
     heading = phrase(table.heading(ids))
     is_plural = heading not in vocab.AGENTS and mentions_one_of(heading, vocab.AGENTS)
     if table.context.options.layout or not (is_plural and heading.endswith("s")):
@@ -141,7 +151,12 @@ def conflict_column(table: Table) -> int | None:
 
 
 def score_column(table: Table, is_sure: bool = False) -> int | None:
-    """Any column that could say no to a pair must be heeded, or else be set aside by the user."""
+    """Returns the column of the pairs' scores, if there is one.
+
+    Any column that could say no to a pair counts, since to ignore it would invent wants. With
+    `is_sure`, only a header that plainly says so counts, unless there is other reason to expect
+    scores.
+    """
     options, rest = table.context.options, table.free()
     found = [column for column in rest if mentions_one_of(table.heading(column), vocab.SCORES)]
     is_expected = options.accept or options.min_score or not table.header.number
@@ -160,7 +175,7 @@ def score_column(table: Table, is_sure: bool = False) -> int | None:
 
 
 def _refuse_stray_yes_and_no(table: Table, column: int) -> None:
-    """A no under `Has pets` takes back no want."""
+    """Raises `InvalidInput` for a no in a column that may not be about wants, like `Has pets`."""
     is_about_wants = mentions_one_of(table.heading(column), vocab.WANTS | vocab.CONSENTS)
     if is_about_wants or not are_ticks(table.cells(column)):
         return

@@ -1,24 +1,27 @@
-"""Puts a problem together from its tables."""
+"""Puts a problem together from its tables of goods, agents and wants.
+
+The goods and the agents are read first, since their ids help to tell the layout of the wants.
+"""
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 from onegood._base.errors import InvalidInput, counted, listing, quote
 from onegood._base.json import Json
+from onegood._formats.defaults import Defaults, count_in
 from onegood._formats.files.base import Context, Sheet
 from onegood._formats.options import TABLES, flag
 from onegood._formats.tables.cells import Row, likeness
 from onegood._formats.tables.choices import pieces_of
 from onegood._formats.tables.forms import join_names
-from onegood._formats.tables.framing import framed
+from onegood._formats.tables.framing import table_in
 from onegood._formats.tables.header import start_of
 from onegood._formats.tables.ids import Ids
 from onegood._formats.tables.lists import Agents, Goods, agents_in, goods_in, weights_in
-from onegood._formats.tables.sheets import Page, pages_for
+from onegood._formats.tables.sheets import FilledSheet, pages_for
 from onegood._formats.tables.table import Table, no_such_column
 from onegood._formats.tables.vocabulary import is_about_amounts, is_about_ids
 from onegood._formats.tables.wants import Wants, wants_in
-from onegood._formats.terms import Terms, count_in
 
 # The tables in which each flag's column may be.
 _COLUMN_FLAGS = {
@@ -34,13 +37,16 @@ _ONE_COPY_EACH = "with --group-by each member takes one copy, and there is no ot
 
 
 def problem_in(books: Mapping[str, list[Sheet]], context: Context) -> Json:
-    """`books` are by the name of their table, or "file" for one that may hold several."""
-    options, terms = context.options, Terms.of(context.options)
+    """Returns the problem in some sheets, as JSON data.
+
+    `books` has each file's sheets, by the role of its table, or by "file" if it may hold several.
+    """
+    options, defaults = context.options, Defaults.of(context.options)
     if options.group_by is not None:
         options.refuse(["limit", "limit_column", "per_good", "quota"], _ONE_COPY_EACH)
     tables, mentioned = _tables(books, context)
     goods = goods_in(tables["goods"], mentioned) if "goods" in tables else Goods(Ids("good"))
-    terms = terms._replace(quotas=_quotas(options.quota, goods, tables.get("goods")))
+    defaults = defaults._replace(quotas=_quotas(options.quota, goods, tables.get("goods")))
 
     group, listed_group = _group_columns(tables)
     agents = Agents(Ids("agent"))
@@ -52,14 +58,14 @@ def problem_in(books: Mapping[str, list[Sheet]], context: Context) -> Json:
     weights = _merged(agents.weights, wants.weights, "weight", tables["wants"])
     limits = _merged(agents.limits, wants.limits, "limit", tables["wants"])
     if options.group_by is None:
-        made = _single_agents(terms, goods.ids, agents.ids, wants, weights, limits)
+        made = _single_agents(defaults, goods.ids, agents.ids, wants, weights, limits)
     elif limits:
         raise InvalidInput(f"{_ONE_COPY_EACH}. Leave the limits out with --ignore-column")
     else:
-        made = _groups(terms, goods.ids, agents, wants, weights)
+        made = _groups(defaults, goods.ids, agents, wants, weights)
     return {
         "goods": [
-            terms.good(goods.ids.spelled(name), goods.copies.get(name), goods.tags.get(name, {}))
+            defaults.good(goods.ids.spelled(name), goods.copies.get(name), goods.tags.get(name, {}))
             for name in goods.ids.known
         ],
         "agents": made,
@@ -67,8 +73,9 @@ def problem_in(books: Mapping[str, list[Sheet]], context: Context) -> Json:
 
 
 def apportionment_in(sheets: list[Sheet], seats: int, context: Context) -> Json:
-    table = framed("agents", *pages_for(["agents"], sheets, context)["agents"], (), context)
-    _heed_column_flags({"agents": table}, context)
+    """Returns the problem of sharing `seats` by a table of names and weights, as JSON data."""
+    table = table_in("agents", *pages_for(["agents"], sheets, context)["agents"], (), context)
+    _apply_column_flags({"agents": table}, context)
     agents = [
         {"id": str(name), "weight": weight, "valuation": {"kind": "approval", "wants": "all"}}
         for name, weight in weights_in(table).items()
@@ -79,8 +86,12 @@ def apportionment_in(sheets: list[Sheet], seats: int, context: Context) -> Json:
 def _tables(
     books: Mapping[str, list[Sheet]], context: Context
 ) -> tuple[dict[str, Table], set[str]]:
-    """Gives also the likeness of all that the wants mention."""
-    pages: dict[str, Page] = {}
+    """Returns the tables by role, and the `likeness` of everything that the wants mention.
+
+    Each table is cut out with the help of the others' cells, since a row that has an id from
+    another table is data, and not a header or a note.
+    """
+    pages: dict[str, FilledSheet] = {}
     for part, sheets in books.items():
         roles = ["wants", *(r for r in TABLES[:2] if r not in books)] if part == "file" else [part]
         pages |= pages_for(roles, sheets, context)
@@ -89,10 +100,10 @@ def _tables(
     wants = pages.pop("wants")
     start = start_of(wants.rows) if wants.rows and pages else 0
     below = _likenesses(wants.rows[start + 1 :]) if pages else set()
-    tables = {role: framed(role, *page, below, context) for role, page in pages.items()}
+    tables = {role: table_in(role, *page, below, context) for role, page in pages.items()}
     listed = _likenesses(row for table in tables.values() for row in table.rows)
-    tables["wants"] = framed("wants", *wants, listed, context)
-    _heed_column_flags(tables, context)
+    tables["wants"] = table_in("wants", *wants, listed, context)
+    _apply_column_flags(tables, context)
     for role in ("agents", "wants"):
         if role in tables:
             join_names(tables[role])
@@ -102,12 +113,13 @@ def _tables(
 
 
 def _likenesses(rows: Iterable[Row]) -> set[str]:
+    """Returns the `likeness` of each cell, and of each item in a cell that may be a list."""
     cells = {cell for row in rows for cell in row.cells}
     return {likeness(text) for cell in cells for text in {cell, *pieces_of(cell)}} - {""}
 
 
-def _heed_column_flags(tables: Mapping[str, Table], context: Context) -> None:
-    """Each column that a flag names must be somewhere."""
+def _apply_column_flags(tables: Mapping[str, Table], context: Context) -> None:
+    """Checks that each column that a flag names exists, and marks the ignored ones and amounts."""
     for field, roles in _COLUMN_FLAGS.items():
         given = getattr(context.options, field)
         for value in [given] if isinstance(given, str) else given or ():
@@ -128,7 +140,10 @@ def _heed_column_flags(tables: Mapping[str, Table], context: Context) -> None:
 
 
 def _group_columns(tables: Mapping[str, Table]) -> tuple[int | None, int | None]:
-    """That of the wants, and that of the agents' table if it lists members and not groups."""
+    """Returns the `--group-by` column of the wants, and that of the agents' table.
+
+    At most one is not `None`. It is the second if the agents' table lists members, and not groups.
+    """
     wants, agents = tables["wants"], tables.get("agents")
     if (name := wants.context.options.group_by) is None:
         return None, None
@@ -144,6 +159,7 @@ def _group_columns(tables: Mapping[str, Table]) -> tuple[int | None, int | None]
 
 
 def _quotas(given: list[str], goods: Goods, table: Table | None) -> tuple[Json, ...]:
+    """Returns the quotas that each `--quota TAG=N` gives, as JSON data."""
     tags = {column: tag for tag, column in goods.tag_columns.items()}
     quotas: dict[str, int] = {}
     for text in given:
@@ -162,17 +178,21 @@ def _quotas(given: list[str], goods: Goods, table: Table | None) -> tuple[Json, 
 
 
 def _unify_tag(table: Table, column: int, tag: str, goods: Goods) -> None:
-    """`Mon 9` and `mon 9` as two slots would let a student take both."""
+    """Gives one spelling to each value of a tag that has a quota.
+
+    If `Mon 9` and `mon 9` stayed two slots, a student could be given both.
+    """
     values = Ids("value")
     for row, tags in zip(table.rows, goods.tags.values(), strict=True):
         if tag in tags:
-            tags[tag] = str(values.meant(table, row, column))
+            tags[tag] = str(values.resolve(table, row, column))
     values.report(table)
 
 
 def _merged(
     listed: dict[str, Fraction], inline: dict[str, Fraction], field: str, wants: Table
 ) -> dict[str, Fraction]:
+    """Joins the amounts in the agents' table with those in the wants, which must agree."""
     for name in listed:
         if inline.get(name, listed[name]) != listed[name]:
             raise InvalidInput(
@@ -194,7 +214,7 @@ def _note_defaults(tables: Mapping[str, Table], goods: Goods, agents: Agents, wa
 
 
 def _single_agents(
-    terms: Terms,
+    defaults: Defaults,
     goods: Ids,
     agents: Ids,
     wants: Wants,
@@ -203,7 +223,7 @@ def _single_agents(
 ) -> list[Json]:
     wanted = {who.id: names for who, names in wants.goods.items()}
     return [
-        terms.agent(
+        defaults.agent(
             agents.spelled(name),
             list(map(goods.spelled, wanted.get(name, ()))),
             weights.get(name),
@@ -214,18 +234,19 @@ def _single_agents(
 
 
 def _groups(
-    terms: Terms, goods: Ids, agents: Agents, wants: Wants, weights: dict[str, Fraction]
+    defaults: Defaults, goods: Ids, agents: Agents, wants: Wants, weights: dict[str, Fraction]
 ) -> list[Json]:
+    """Returns an agent with a matching valuation for each group of `--group-by`."""
     wanted = {who: list(map(goods.spelled, names)) for who, names in wants.goods.items()}
     members: dict[str, dict[str, list[str]]] = {}
     if agents.groups:
         by_member = {who.id: names for who, names in wanted.items()}
         for member, group in agents.groups.items():
             members.setdefault(group, {})[agents.ids.spelled(member)] = by_member.get(member, [])
-        return [terms.group(str(name), members[name], weights.get(name)) for name in members]
+        return [defaults.group(str(name), members[name], weights.get(name)) for name in members]
     for who, names in wanted.items():
         members.setdefault(who.group or "", {})[str(who.id)] = names
     return [
-        terms.group(agents.ids.spelled(name), members.get(name, {}), weights.get(name))
+        defaults.group(agents.ids.spelled(name), members.get(name, {}), weights.get(name))
         for name in agents.ids.known
     ]

@@ -1,25 +1,30 @@
-"""Which cells of a grid, or which scores of pairs, mean that a good is wanted."""
+"""Decides which cells of a grid, or which scores of pairs, mean that a good is wanted.
+
+Yes and no need no flag. For anything else the user must draw the line, with `--min-score` or
+`--accept`.
+"""
 
 from collections.abc import Sequence
 
 from onegood._base.errors import InvalidInput, listing, quote, suggestion
+from onegood._formats.defaults import accepted_names, number_in
 from onegood._formats.tables.cells import is_numeric, likeness
 from onegood._formats.tables.numbers import Place, numbers_at
 from onegood._formats.tables.table import Table
 from onegood._formats.tables.vocabulary import NO, YES, words
-from onegood._formats.terms import accepted_names, number_in
 
 _WHY = "An agent wants a good or does not, since the fairness guarantees hold only for such wants"
 _TICKS = {"✓", "✔", "✔️", "✅", "☑"}
 
 
 def are_wanted(table: Table, places: Sequence[Place]) -> list[bool]:
-    """For filled cells. An empty one is never a want."""
+    """Returns whether each of these filled cells is a want. An empty cell never is."""
     options = table.context.options
     first: dict[str, Place] = {}
     for row, column in places:
         first.setdefault(row.cells[column], (row, column))
     for place in first.values():
+        # This raises for a cell that holds an error such as #N/A.
         table.text(*place)
     answers = {cell: _answer(cell) for cell in first}
     accepted = _accepted(table, answers)
@@ -58,12 +63,13 @@ def _is_of_ranks(heading: str) -> bool:
 
 
 def _answer(cell: str) -> str:
-    """`1.0` and `1,00` are `1`."""
+    """Returns the key by which answers are compared, so that `1.0` and `1,00` are both `1`."""
     whole, comma, zeros = cell.partition(",")
     return whole if comma and zeros in ("0", "00") and whole.isdigit() else likeness(cell)
 
 
 def _accepted(table: Table, answers: dict[str, str]) -> set[str]:
+    """Returns the keys of the answers that `--accept` lists, and notes those that it leaves out."""
     names = accepted_names(table.context.options)
     accepted, given = set(map(_answer, names)), set(answers.values())
     if names and accepted.isdisjoint(given) and given:

@@ -1,4 +1,8 @@
-"""Which sheet of a workbook holds which table."""
+"""Decides which sheet of a workbook holds which table.
+
+`--sheet` decides first, then a sheet's name, and then the words in its header. A hidden sheet is
+read only if it is asked for.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -14,7 +18,9 @@ from onegood._formats.tables.vocabulary import mentions_one_of, names_one_of, ph
 _NOUNS = {"wants": vocab.WANTS, "goods": vocab.GOODS, "agents": vocab.AGENTS}
 
 
-class Page(NamedTuple):
+class FilledSheet(NamedTuple):
+    """A sheet, with those of its rows that are not empty."""
+
     sheet: Sheet
     rows: list[Row]  # those that are filled
 
@@ -23,15 +29,18 @@ class Page(NamedTuple):
         return self.sheet.name or ""
 
 
-def pages_for(roles: Sequence[str], sheets: list[Sheet], context: Context) -> dict[str, Page]:
-    """The first of `roles` must be there, and the others may be."""
-    pages = [Page(sheet, filled_rows(sheet)) for sheet in sheets]
+def pages_for(
+    roles: Sequence[str], sheets: list[Sheet], context: Context
+) -> dict[str, FilledSheet]:
+    """Returns the sheet for each role. The first role must have one, and the others may."""
+    pages = [FilledSheet(sheet, filled_rows(sheet)) for sheet in sheets]
     if len(pages) == 1 and pages[0].sheet.name is None:
         return {roles[0]: pages[0]}
     found = _asked_for(roles, pages, context)
     was_asked = bool(found)
 
-    def left() -> list[Page]:
+    def left() -> list[FilledSheet]:
+        """Returns the visible sheets that have rows and no role yet."""
         taken = {page.name for page in found.values()}
         return [p for p in pages if p.rows and not p.sheet.is_hidden and p.name not in taken]
 
@@ -39,6 +48,7 @@ def pages_for(roles: Sequence[str], sheets: list[Sheet], context: Context) -> di
         found[roles[0]] = left()[0]
     for role_of in (_role_by_name, _role_by_header):
         for role in roles:
+            # A user who named some sheets gets no optional table by a guess from its header.
             if role not in found and not (
                 was_asked and role_of is _role_by_header and role != roles[0]
             ):
@@ -64,9 +74,11 @@ def pages_for(roles: Sequence[str], sheets: list[Sheet], context: Context) -> di
     return found
 
 
-def _asked_for(roles: Sequence[str], pages: list[Page], context: Context) -> dict[str, Page]:
-    """A name with no `TABLE=` is of the one table that the file must hold."""
-    found: dict[str, Page] = {}
+def _asked_for(
+    roles: Sequence[str], pages: list[FilledSheet], context: Context
+) -> dict[str, FilledSheet]:
+    """Returns the sheets that `--sheet` names. A name with no `TABLE=` is for the first role."""
+    found: dict[str, FilledSheet] = {}
     unscoped = context.options.for_table("sheet", "")
     for role in roles:
         names = context.options.for_table("sheet", role)[0 if role == roles[0] else len(unscoped) :]
@@ -85,14 +97,18 @@ def _asked_for(roles: Sequence[str], pages: list[Page], context: Context) -> dic
     return found
 
 
-def _role_by_name(page: Page) -> str | None:
-    """`Course requests` are wants, so those come first."""
+def _role_by_name(page: FilledSheet) -> str | None:
+    """Returns the role that a sheet's name suggests.
+
+    Wants are tried first, since `Course requests` mentions goods too.
+    """
     if mentions_one_of(page.name, vocab.WANTS):
         return "wants"
     return next((role for role, nouns in _NOUNS.items() if names_one_of(page.name, nouns)), None)
 
 
-def _role_by_header(page: Page) -> str | None:
+def _role_by_header(page: FilledSheet) -> str | None:
+    """Returns the role that a sheet's header suggests, if its name suggests none."""
     if _role_by_name(page):
         return None
     header = [cell for cell in page.rows[start_of(page.rows)].cells if cell]
@@ -111,8 +127,11 @@ def _role_by_header(page: Page) -> str | None:
     return None
 
 
-def _refuse_related(others: list[Page], wants: Page, missing: list[str]) -> None:
-    """A sheet that lists the ids in the wants may hold the copies or the weights."""
+def _refuse_related(others: list[FilledSheet], wants: FilledSheet, missing: list[str]) -> None:
+    """Raises `InvalidInput` if a sheet that would go unread lists ids that the wants use.
+
+    It may hold the copies or the weights, and to ignore those would give a wrong allocation.
+    """
     if not others:
         return
     ids = {likeness(cell) for row in wants.rows for cell in set(row.cells)}
@@ -125,7 +144,7 @@ def _refuse_related(others: list[Page], wants: Page, missing: list[str]) -> None
             )
 
 
-def _note_unread(pages: list[Page], found: dict[str, Page], context: Context) -> None:
+def _note_unread(pages: list[FilledSheet], found: dict[str, FilledSheet], context: Context) -> None:
     taken = {page.name for page in found.values()}
     unread = [page for page in pages if page.rows and page.name not in taken]
     for is_hidden, kind in ((False, "sheets"), (True, "hidden sheets")):
@@ -133,7 +152,7 @@ def _note_unread(pages: list[Page], found: dict[str, Page], context: Context) ->
             context.note(pages[0].sheet.file, f"{kind} not read: {listing(names, 10)}")
 
 
-def _undecided(role: str, pages: list[Page]) -> InvalidInput:
+def _undecided(role: str, pages: list[FilledSheet]) -> InvalidInput:
     names = listing([page.name for page in pages], 10, "or")
     return InvalidInput(
         f"{pages[0].sheet.file}: the {role} could be in the sheet {names}. "

@@ -15,6 +15,12 @@ _MOST_LISTED = 8
 
 @dataclass
 class Table:
+    """The rows of one table, which each step of the reading narrows down.
+
+    A step takes the columns that it understands and skips the rows that are not data. `report` then
+    tells the user of both.
+    """
+
     role: str  # "goods", "agents" or "wants"
     sheet: Sheet
     context: Context
@@ -32,7 +38,7 @@ class Table:
         return (row.cells[column] for row in self.rows)
 
     def free(self) -> list[int]:
-        """The columns that hold something, and have yet to be taken or set aside."""
+        """Returns the columns that hold something, and have yet to be taken or set aside."""
         return [
             column
             for column, heading in enumerate(self.header.cells)
@@ -40,13 +46,14 @@ class Table:
         ]
 
     def take(self, column: int, use: str) -> int:
+        """Records what a column is used for, and returns it. An empty `use` sets it aside."""
         if self.uses.get(column, use) not in (use, ""):
             raise self.fault(None, column, f"it cannot be both {self.uses[column]} and {use}")
         self.uses[column] = use
         return column
 
     def find(self, name: str) -> int | None:
-        """By header, or else by letter or number."""
+        """Returns the column with this header, or else with this letter or number."""
         headings = self.header.cells
         for spelling in (one_line, lambda text: "".join(words(text)) or text):
             found = [n for n, text in enumerate(headings) if spelling(text) == spelling(name)]
@@ -61,13 +68,13 @@ class Table:
         return next(places, None)
 
     def named(self, field: str, name: str) -> int:
-        """The column that a flag names."""
+        """Returns the column that the flag `field` names, or raises `InvalidInput`."""
         if (column := self.find(name)) is None:
             raise no_such_column(field, name, [self])
         return column
 
     def text(self, row: Row, column: int) -> str:
-        """A cell that the problem will rest on."""
+        """Returns a cell, or raises `InvalidInput` if it holds an error such as `#N/A`."""
         cell = row.cells[column]
         if is_error(cell):
             what = "a formula never worked out" if cell == "#FORMULA!" else f"the error {cell}"
@@ -77,6 +84,7 @@ class Table:
         return cell
 
     def is_kept(self, row: Row) -> bool:
+        """Returns whether `--keep-row` says that this row is data, however it looks."""
         return any(row.number in rows for rows in self.kept)
 
     def skip(self, rows: Iterable[Row], reason: str) -> None:
@@ -85,6 +93,7 @@ class Table:
             self.rows = [row for row in self.rows if row.number not in numbers]
 
     def flag(self, field: str, value: object) -> str:
+        """Returns a flag for this table as the user would type it, such as `--skip-row goods=7`."""
         return scoped_flag(field, self.role, value)
 
     def or_skip(self, row: Row) -> str:
@@ -98,11 +107,13 @@ class Table:
         return _abridged([self.title(column) for column in columns])
 
     def at(self, row: Row | None, column: int | None) -> str:
+        """Returns a place for a message, such as `goods.csv: row 7, column B "seats"`."""
         place = [f"row {row.number}"] if row and row.number else []
         place += [] if column is None else [f"column {self.title(column)}"]
         return ": ".join(filter(None, [self.sheet.place, ", ".join(place)]))
 
     def fault(self, row: Row | None, column: int | None, cause: str) -> InvalidInput:
+        """Returns an error at this place, for the caller to raise."""
         return InvalidInput(f"{self.at(row, column)}: {cause}")
 
     def note(self, text: str, row: Row | None = None, column: int | None = None) -> None:
@@ -123,7 +134,7 @@ class Table:
 
 
 def letter(column: int) -> str:
-    """As a spreadsheet names it: 0 is A, and 26 is AA."""
+    """Returns a column's name in a spreadsheet: 0 is A, and 26 is AA."""
     return (letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
@@ -142,7 +153,7 @@ def no_such_column(field: str, name: str, tables: Sequence[Table]) -> InvalidInp
 
 
 def spans(numbers: Sequence[int]) -> str:
-    """`rows 1-3, 7`."""
+    """Returns row numbers as a text such as `rows 1-3, 7`."""
     runs: list[list[int]] = []
     for number in sorted(numbers):
         if runs and runs[-1][1] == number - 1:
@@ -154,6 +165,7 @@ def spans(numbers: Sequence[int]) -> str:
 
 
 def row_ranges(field: str, values: Iterable[str]) -> list[range]:
+    """Parses the values of a flag such as `--skip-row 3,7-9`."""
     ranges = []
     for part in (part for value in values for part in value.split(",")):
         span = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:-\s*([0-9]{1,9})\s*)?", part)

@@ -1,4 +1,7 @@
-"""The words that people put in headers, sheets' names and cells."""
+"""The words that people put in headers, sheets' names and cells, and tests for them.
+
+To teach the reader a new word, add it to its set in lower case, with `_` for a space.
+"""
 
 import re
 import unicodedata
@@ -10,11 +13,11 @@ def _set(phrases: str) -> frozenset[str]:
 
 
 # Agents that could also be where a person belongs.
-BODIES = _set(
+ORGANISATIONS = _set(
     "community state party province region district county country constituency clinic hospital "
     "team"
 )
-AGENTS = BODIES | _set(
+AGENTS = ORGANISATIONS | _set(
     "agent student reviewer referee applicant person member household participant user employee "
     "respondent voter pupil candidate family"
 )
@@ -62,14 +65,14 @@ TALLIES = _set(
     "rejected blancs nuls inscrits ungültige wahlberechtigte"
 )
 TALLY_FILLERS = _set("total valid null void informal registered eligible cast papers and or et")
-LUMPS = _set("other others other_parties all_others independents sonstige andere autres divers")
+OTHERS = _set("other others other_parties all_others independents sonstige andere autres divers")
 
 YES = _set("1 x yes y true checked ja oui si sí wahr vrai verdadero ✓ ✔ ✔️ ✅ ☑")
 NO = _set("0 no n false unchecked nein non falsch faux falso - \u2013 \u2014 ☐ ✗ ✘ ❌") | {""}
 NOTHING = _set("none n/a - none_of_these none_of_the_above")
 
 _WORD = re.compile(r"[0-9]+|[^\W0-9_]+")
-_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
+_CAMEL_CASE_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 _ASKING = re.compile(r"^(what is |what s |(please )?enter )?your ")
 _ASIDE = re.compile(r"\([^()]*\)|\[[^][]*\]")
 _LONGEST_HEADER = 300
@@ -77,25 +80,31 @@ _LONGEST_HEADER = 300
 
 @lru_cache(maxsize=1024)
 def _words(header: str) -> tuple[str, ...]:
-    return tuple(_WORD.findall(_HUMP.sub(" ", unicodedata.normalize("NFKC", header)).lower()))
+    return tuple(
+        _WORD.findall(_CAMEL_CASE_BREAK.sub(" ", unicodedata.normalize("NFKC", header)).lower())
+    )
 
 
 def words(header: str) -> tuple[str, ...]:
-    """`StudentID` and `student_id` are both `student`, `id`."""
+    """Returns a header's words: `StudentID` and `student_id` both give `student` and `id`."""
     return _words(header[:_LONGEST_HEADER])
 
 
 def phrase(header: str) -> str:
-    """Without what is in brackets, as in `Population (2020)`, or a form's `What is your`."""
+    """Returns a header's words as one text, without brackets or a form's `What is your`.
+
+    For example, `Population (2020)` gives `population`.
+    """
     return _ASKING.sub("", " ".join(words(_ASIDE.sub(" ", header[:_LONGEST_HEADER]))))
 
 
 def singulars(word: str) -> set[str]:
+    """Returns a word, and each singular that it could be the plural of."""
     return {word, word.removesuffix("s"), word.removesuffix("es"), re.sub("ies$", "y", word)}
 
 
 def names_one_of(header: str, nouns: frozenset[str]) -> bool:
-    """Whether it is `Student`, `students`, `Student ID` or `student name`."""
+    """Returns whether a header just names one of the nouns, as `Students` or `Student ID` does."""
     match phrase(header).split():
         case [noun]:
             return not nouns.isdisjoint(singulars(noun))
@@ -105,6 +114,7 @@ def names_one_of(header: str, nouns: frozenset[str]) -> bool:
 
 
 def mentions_one_of(header: str, nouns: frozenset[str]) -> bool:
+    """Returns whether any word of a header is one of the nouns, or its plural."""
     return any(not nouns.isdisjoint(singulars(word)) for word in words(header))
 
 

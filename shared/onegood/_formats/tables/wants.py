@@ -30,6 +30,8 @@ class Who(NamedTuple):
 
 @dataclass
 class Wants:
+    """The goods that each agent or member wants, and any weights and limits beside them."""
+
     goods: dict[Who, dict[str, None]]  # in the order in which they are named
     weights: dict[str, Fraction]
     limits: dict[str, Fraction]
@@ -39,7 +41,10 @@ _Pair = tuple[Who, str]
 
 
 def wants_in(table: Table, goods: Ids, agents: Ids, group: int | None) -> Wants:
-    """With a `group` column, `agents` are its values, and the rows are their members."""
+    """Returns the wants in a table, and notes how it was read.
+
+    With a `group` column, the values in it are the agents, and the rows are their members.
+    """
     layout = layout_of(table, goods, agents if group is None else Ids("member"))
     if layout.score is None and layout.form in ("pairs", "choices"):
         cause = f"no scores were found in {table.sheet.place}. Name them with --score-column"
@@ -49,10 +54,10 @@ def wants_in(table: Table, goods: Ids, agents: Ids, group: int | None) -> Wants:
 
     def who(row: Row) -> Who:
         if group is None:
-            return Who(None, agents.meant(table, row, layout.ids))
-        if (name := agents.meant(table, row, group)) not in members:
+            return Who(None, agents.resolve(table, row, layout.ids))
+        if (name := agents.resolve(table, row, group)) not in members:
             members[name] = Ids("member")
-        return Who(name, members[name].meant(table, row, layout.ids))
+        return Who(name, members[name].resolve(table, row, layout.ids))
 
     if layout.form == "transposed":
         if group is not None:
@@ -86,6 +91,7 @@ def wants_in(table: Table, goods: Ids, agents: Ids, group: int | None) -> Wants:
 
 
 def _pairs(table: Table, layout: Layout, goods: Ids, owners: list[Who]) -> Iterator[_Pair]:
+    """Returns the wanted pairs. A low score or a conflict makes a pair unwanted."""
     (column,), score = layout.columns, layout.score
     rows = [(row, one) for row, one in zip(table.rows, owners, strict=True) if row.cells[column]]
     refuse_stray_dates(table, [(row, column) for row, _ in rows])
@@ -103,9 +109,10 @@ def _pairs(table: Table, layout: Layout, goods: Ids, owners: list[Who]) -> Itera
             table.skipped["a conflict"] = sorted(barred & liked)
         liked -= barred
     repeats = table.context.options.repeats
+    # For each pair, this has the number of the row that counts.
     counting: dict[_Pair, int] = {}
     for row, one in rows:
-        pair = one, goods.meant(table, row, column)
+        pair = one, goods.resolve(table, row, column)
         if (earlier := counting.setdefault(pair, row.number)) == row.number:
             continue
         if (earlier in liked) != (row.number in liked) and not repeats:
@@ -132,7 +139,7 @@ def _choices(table: Table, layout: Layout, goods: Ids, owners: list[Who]) -> Ite
 
 
 def _grid(table: Table, layout: Layout, goods: Ids, owners: list[Who]) -> Iterator[_Pair]:
-    headed = _headed(table, layout, goods)
+    headed = _ids_by_column(table, layout, goods)
     by_row = {row.number: one for row, one in zip(table.rows, owners, strict=True)}
     return ((by_row[row.number], headed[column]) for row, column in _ticks(table, layout))
 
@@ -140,16 +147,18 @@ def _grid(table: Table, layout: Layout, goods: Ids, owners: list[Who]) -> Iterat
 def _transposed(
     table: Table, layout: Layout, goods: Ids, agents: Ids
 ) -> tuple[list[Who], Iterator[_Pair]]:
-    headed = {column: Who(None, name) for column, name in _headed(table, layout, agents).items()}
-    named = {row.number: goods.meant(table, row, layout.ids) for row in table.rows}
+    headed = {
+        column: Who(None, name) for column, name in _ids_by_column(table, layout, agents).items()
+    }
+    named = {row.number: goods.resolve(table, row, layout.ids) for row in table.rows}
     _settle_repeats(table, layout, lambda row: Who(None, named[row.number]))
     ticks = _ticks(table, layout)
     pairs = ((headed[column], named[row.number]) for row, column in ticks)
     return list(headed.values()), pairs
 
 
-def _headed(table: Table, layout: Layout, ids: Ids) -> dict[int, str]:
-    """The id at the head of each of a grid's columns."""
+def _ids_by_column(table: Table, layout: Layout, ids: Ids) -> dict[int, str]:
+    """Returns the id at the head of each of a grid's columns."""
     with within(table.sheet.place):
         table.context.limits.require(f"{ids.noun}s", len(layout.columns))
     refuse_stray_dates(table, [(table.header, column) for column in layout.columns])
@@ -162,7 +171,7 @@ def _headed(table: Table, layout: Layout, ids: Ids) -> dict[int, str]:
             cause = f"it names no {ids.noun}. Fill it in, or give {ignore}"
             raise table.fault(table.header, column, cause)
         is_whole = ids.has(heading) or headings[column] == heading
-        name = ids.meant(table, table.header, column, None if is_whole else headings[column])
+        name = ids.resolve(table, table.header, column, None if is_whole else headings[column])
         if (earlier := columns.setdefault(name, column)) != column:
             cause = (
                 f"column {letter(earlier)} is for the same {ids.noun}. Rename one, or give {ignore}"
@@ -172,18 +181,19 @@ def _headed(table: Table, layout: Layout, ids: Ids) -> dict[int, str]:
 
 
 def _ticks(table: Table, layout: Layout) -> Iterator[tuple[Row, int]]:
+    """Returns the row and the column of each cell of a grid that counts as a want."""
     places = [(row, c) for row in table.rows for c in layout.columns if row.cells[c]]
     return (place for place, yes in zip(places, are_wanted(table, places), strict=True) if yes)
 
 
 def _settle_repeats(table: Table, layout: Layout, who: Callable[[Row], Who]) -> None:
-    """Leaves one row for each agent, unless they are to be merged."""
+    """Skips all but one row of each agent, unless `--repeats merge` keeps them all."""
     repeats = table.context.options.repeats
     if repeats == "merge":
         return
     # A sheet may have been sorted since the answers came.
     orders = orders_sent(table, layout.time) if repeats else [table.rows]
-    dropped, *otherwise = (_outdone(table, layout, who, rows) for rows in orders)
+    dropped, *otherwise = (_superseded_rows(table, layout, who, rows) for rows in orders)
     for other in otherwise:
         for number in sorted(dropped ^ other):
             raise table.fault(
@@ -195,8 +205,10 @@ def _settle_repeats(table: Table, layout: Layout, who: Callable[[Row], Who]) -> 
     table.skip([row for row in table.rows if row.number in dropped], "a repeated answer")
 
 
-def _outdone(table: Table, layout: Layout, who: Callable[[Row], Who], rows: list[Row]) -> set[int]:
-    """The numbers of the rows that give way to another answer."""
+def _superseded_rows(
+    table: Table, layout: Layout, who: Callable[[Row], Who], rows: list[Row]
+) -> set[int]:
+    """Returns the numbers of the rows that give way to another answer of the same agent."""
     repeats = table.context.options.repeats
     answered = [c for c in (*layout.columns, layout.weight, layout.limit) if c is not None]
     counting: dict[Who, Row] = {}

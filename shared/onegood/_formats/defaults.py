@@ -1,4 +1,4 @@
-"""What flags say of every good and agent, where a file does not."""
+"""The copies, weights and limits that flags give where a file has none, and parsers for flags."""
 
 from collections.abc import Mapping
 from fractions import Fraction
@@ -15,7 +15,12 @@ from onegood._limits import Limits
 from onegood._rules import AnyRule
 
 
-class Terms(NamedTuple):
+class Defaults(NamedTuple):
+    """The values of those flags, and the goods and agents of a problem made with them, as JSON.
+
+    A value that is `None` is left out of the JSON, so that the problem's own default applies.
+    """
+
     copies: int | None
     weight: Fraction | None
     limit: int | None
@@ -24,6 +29,8 @@ class Terms(NamedTuple):
 
     @classmethod
     def of(cls, options: ReadOptions) -> Self:
+        """Parses the flags. Quotas are added later, since they name columns of the goods' table."""
+
         def count(field: str) -> int | None:
             text = getattr(options, field)
             return None if text is None else count_in(text, flag(field))
@@ -31,45 +38,54 @@ class Terms(NamedTuple):
         weight = None if options.weight is None else number_in(options.weight, "--weight")
         if weight is not None and weight <= 0:
             raise InvalidInput(f"--weight: must be more than 0, not {weight}")
+        # Someone who lists a course wants one seat in it, so the default for a file is 1. In a
+        # problem, no `per_good` means any number, which the flag spells "all".
         each = options.per_good
         per_good = 1 if each is None else None if each.lower() == "all" else count("per_good")
         return cls(count("copies"), weight, count("limit"), per_good)
 
     def good(self, id: str, copies: int | None = None, tags: Mapping[str, str] = {}) -> Json:
-        return _present(id=id, copies=self.copies if copies is None else copies, tags=tags or None)
+        return _without_none(
+            id=id, copies=self.copies if copies is None else copies, tags=tags or None
+        )
 
     def agent(
         self, id: str, wants: list[str], weight: Fraction | None = None, limit: int | None = None
     ) -> Json:
-        valuation = _present(
+        """Returns an agent with an approval valuation."""
+        valuation = _without_none(
             kind="approval",
             wants=wants,
             limit=self.limit if limit is None else limit,
             per_good=self.per_good,
             quotas=self.quotas or None,
         )
-        return _present(id=id, weight=weight or self.weight, valuation=valuation)
+        return _without_none(id=id, weight=weight or self.weight, valuation=valuation)
 
     def group(self, id: str, wants: Mapping[str, list[str]], weight: Fraction | None) -> Json:
+        """Returns an agent with a matching valuation. `wants` has the goods of each member."""
         members = [{"id": member, "wants": goods} for member, goods in wants.items()]
         valuation = {"kind": "matching", "members": members}
-        return _present(id=id, weight=weight or self.weight, valuation=valuation)
+        return _without_none(id=id, weight=weight or self.weight, valuation=valuation)
 
 
 def chosen_rule(rule: str | None, limits: Limits) -> Json:
-    """The field of a problem that `--rule` sets, if it is given."""
+    """Returns `{"rule": ...}` for the value of `--rule`, or `{}` if the flag was not given."""
     if rule is None:
         return {}
+    # The gains are counted before they are parsed, so that a vast list costs nothing.
     limits.require("gains", rule.count(",") + 1, "--rule")
     with within("--rule"):
         return {"rule": validated(TypeAdapter(AnyRule).validate_python, rule)}
 
 
 def accepted_names(options: ReadOptions) -> list[str]:
+    """Returns the answers that `--accept` lists, whether by commas or by repeating the flag."""
     return [name.strip() for names in options.accept for name in names.split(",") if name.strip()]
 
 
 def number_in(text: str, flag: str) -> Fraction:
+    """Parses a flag's value as an exact number or a percentage."""
     try:
         return exact(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
     except ValueError:
@@ -77,11 +93,12 @@ def number_in(text: str, flag: str) -> Fraction:
 
 
 def count_in(text: str, flag: str) -> int:
+    """Parses a flag's value as a whole number, 0 or more."""
     digits = text.strip()
     if digits.isascii() and digits.isdigit() and len(digits) < 20 and int(digits) <= LARGEST_COUNT:
         return int(digits)
     raise InvalidInput(f"{flag}: must be a whole number, 0 or more, not {quote(text)}")
 
 
-def _present(**fields: Any) -> Json:
+def _without_none(**fields: Any) -> Json:
     return {name: value for name, value in fields.items() if value is not None}
