@@ -7,18 +7,30 @@ from contextlib import contextmanager
 from itertools import islice
 
 _LONGEST_QUOTE = 80
-_MOST_COMPARED = 5000
+_MOST_COMPARED = 5000  # known names, so that a suggestion is quick in the largest problem
 _JOINERS = "\u200c\u200d"  # invisible, but ordinary spelling in Persian and in Indic scripts
 
 
 class InvalidInput(ValueError):
-    """A problem or an update that onegood refuses. The message names the place and the cause."""
+    """A problem, update or result that onegood refuses.
+
+    The message names the place, in the user's own ids, and then the cause. If there are several
+    faults, each of the first few has a line. It is a `ValueError`.
+
+    Example:
+        >>> import onegood
+        >>> try:
+        ...     onegood.solve({"goods": [{"id": "logic", "copies": -1}], "agents": []})
+        ... except onegood.InvalidInput as error:
+        ...     print(error)
+        goods[0] "logic": copies: must be 0 or more, not -1
+    """
 
     __module__ = "onegood"  # its public name, in tracebacks too
 
 
 def printable(text: str) -> str:
-    """`text` with line breaks, terminal escapes and other invisible characters spelled out."""
+    """Returns `text` with line breaks, terminal escapes and other invisible marks spelled out."""
     if text.isprintable():
         return text
     return "".join(
@@ -27,7 +39,7 @@ def printable(text: str) -> str:
 
 
 def quote(text: str) -> str:
-    """A user's name for something, safe to put in a one-line message."""
+    """Returns a user's name for something in quotes, made safe to put in a one-line message."""
     if len(text) > _LONGEST_QUOTE:
         text = text[:_LONGEST_QUOTE] + "..."
     return f'"{printable(text)}"'
@@ -35,24 +47,26 @@ def quote(text: str) -> str:
 
 @contextmanager
 def within(place: str) -> Iterator[None]:
-    """Puts `place` before the message of any `InvalidInput`."""
+    """Puts `place` before the message of any `InvalidInput` that the block raises."""
     try:
         yield
     except InvalidInput as error:
+        # A subclass such as `OverLimit` keeps its type, by which the service chooses a status.
         raise type(error)(f"{place}: {error}") from None
 
 
 def blaming(place: int, agent: str, error: object) -> InvalidInput:
+    """Returns `error` as a fault of one agent, such as `agents[1] "ana": ERROR`."""
     return InvalidInput(f"agents[{place}] {quote(agent)}: {error}")
 
 
 def counted(number: int, one: str, many: str = "") -> str:
-    """`1 copy`, `2 goods`."""
+    """Returns a number with its noun, such as `1 copy` or `2 goods`."""
     return f"{number} {one if number == 1 else many or one + 's'}"
 
 
 def listing(names: Sequence[str], most: int = 3, conjunction: str = "and") -> str:
-    """`"a", "b" and 7 more`."""
+    """Returns the first `most` names as a phrase, such as `"a", "b" and 7 more`."""
     words = [quote(name) for name in names[:most]]
     if len(names) > most:
         words.append(f"{len(names) - most} more")
@@ -61,7 +75,7 @@ def listing(names: Sequence[str], most: int = 3, conjunction: str = "and") -> st
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
-    """A bracketed guess at what a misspelt `name` meant, or nothing."""
+    """Returns ` (did you mean "x"?)` if `name` is close to a known name, and otherwise ""."""
     candidates = [text for text in islice(known, _MOST_COMPARED) if len(text) <= _LONGEST_QUOTE]
     plain = letters(name)
     close = [text for text in candidates if letters(text) == plain]
@@ -70,5 +84,5 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 
 
 def letters(name: str) -> str:
-    """What is left of an id without case, accents, spaces and punctuation."""
+    """Returns an id without case, accents, spaces and punctuation, to find others like it."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold())) or name

@@ -1,4 +1,8 @@
-"""Goods, and the selectors that pick them."""
+"""Goods, and the selectors by which a valuation picks some of them.
+
+A selector is a list of ids, or `"all"`, or an object such as `{"tags": {"day": ["Mon", "Tue"]}}`.
+The last two also pick goods that arrive later. `Selection` gives all three forms one shape.
+"""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
@@ -15,20 +19,29 @@ _LISTS = (list, tuple, set, frozenset)
 
 
 class Good(Model):
-    """Something to share out, in identical copies."""
+    """Something to share out, in identical copies.
+
+    Attributes:
+        id: Its name, which no other good of the problem has.
+        copies: How many there are. Each copy is one good in the paper's sense.
+        tags: A value for each of its tags, by which selectors and quotas can pick it.
+    """
 
     id: Id
     copies: Count = 1
     tags: ById[Text] = Field(default_factory=dict, exclude_if=is_empty)
 
     def matches(self, pattern: Pattern) -> bool:
+        """Returns whether each tag of `pattern` has one of its accepted values on this good."""
         return all(self.tags.get(tag) in values for tag, values in pattern)
 
     def with_copies(self, copies: int) -> "Good":
+        """Returns the same good with another number of copies."""
         return self.model_copy(update={"copies": copies})
 
 
 def _as_list(value: Any) -> Any:
+    """Lets a tag's one accepted value be written without a list."""
     return [value] if isinstance(value, str) else value
 
 
@@ -49,6 +62,7 @@ def _selector_form(value: object) -> str | None:
     return "tags" if isinstance(value, Mapping | TagSelector) else None
 
 
+# A type checker cannot follow a union that is built at run time, so it is given the plain one.
 if TYPE_CHECKING:
     Selector = tuple[str, ...] | Literal["all"] | TagSelector
 else:
@@ -60,7 +74,10 @@ else:
 
 
 class Selection(NamedTuple):
-    """A selector of any form, as the ids it names and the pattern (if any) that it matches."""
+    """A selector of any form. It picks the goods that it names and those that match its pattern.
+
+    The empty pattern matches every good, and None matches no good.
+    """
 
     ids: tuple[str, ...]
     pattern: Pattern | None
@@ -76,7 +93,7 @@ class Selection(NamedTuple):
 
 
 def extended(selector: Selector, ids: list[str]) -> Selector:
-    """`selector`, naming `ids` as well."""
+    """Returns a selector that picks the goods of `selector`, and those in `ids` as well."""
     if selector == "all":
         return selector
     named = tuple(dict.fromkeys([*Selection.of(selector).ids, *ids]))

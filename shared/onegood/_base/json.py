@@ -1,4 +1,8 @@
-"""JSON as onegood reads it from users, and as it writes it."""
+"""Reads users' JSON strictly, and writes JSON compactly.
+
+The `json` module would round 0.1 to a float and keep only the last of two equal keys. Either could
+change who gets what without anyone noticing, so here decimals stay exact and a repeat is refused.
+"""
 
 import json
 import re
@@ -9,23 +13,26 @@ from typing import Any, NoReturn
 
 from onegood._base.collector import collector_paused
 from onegood._base.errors import InvalidInput, quote, within
-from onegood._base.messages import PathPart, at
+from onegood._base.messages import PathPart, with_place
 
 Json = dict[str, Any]
 
 # ASCII only, so that no id can look like a line break to a reader of streams or logs.
 dumps = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+# With sorted keys, so that equal data has one spelling, and so one hash.
 canonical = json.JSONEncoder(separators=(",", ":"), check_circular=False, sort_keys=True).encode
 
 _NOT_SPACE = re.compile(r"\S")
 
 
 class _WithRepeatedKey(dict[str, Any]):
+    """Marks an object that has `key` twice, so that its place can be found after parsing."""
+
     key: str
 
 
 def loads(raw: bytes | str) -> Any:
-    """Parses users' JSON. Decimals stay exact, and a repeated key is refused."""
+    """Parses one JSON value, with decimals as `Decimal`. Raises `InvalidInput` for any fault."""
     text, decoder = _text_of(raw), _Decoder()
     if not text or text.isspace():
         raise InvalidInput("expected JSON, but there is nothing to read")
@@ -37,7 +44,7 @@ def loads(raw: bytes | str) -> Any:
 
 
 def loads_all(raw: bytes | str) -> list[Any]:
-    """Likewise for any number of values one after another, as in JSON Lines."""
+    """Parses any number of values one after another, as in JSON Lines, each as `loads` does."""
     text, decoder = _text_of(raw), _Decoder()
     values, end = [], 0
     while start := _NOT_SPACE.search(text, end):
@@ -59,6 +66,7 @@ class _Decoder(json.JSONDecoder):
     def _build(self, pairs: list[tuple[str, Any]]) -> Json:
         built = dict(pairs)
         if len(built) < len(pairs):
+            # Objects are built from the inside out, so the path to this one is not known yet.
             built = _WithRepeatedKey(built)
             built.key = _first_repeat([key for key, _ in pairs])
             self.has_repeats = True
@@ -67,6 +75,7 @@ class _Decoder(json.JSONDecoder):
 
 @contextmanager
 def _faults_named() -> Iterator[None]:
+    """Turns each way in which parsing can fail into an `InvalidInput`."""
     try:
         with collector_paused():
             yield
@@ -77,16 +86,17 @@ def _faults_named() -> Iterator[None]:
         ) from None
     except RecursionError:
         raise InvalidInput("the JSON is nested too deeply") from None
-    except (ValueError, InvalidOperation):
+    except (ValueError, InvalidOperation):  # from `int` and `Decimal`, which both have a limit
         raise InvalidInput("the JSON holds a number with too many digits") from None
 
 
 def _text_of(raw: bytes | str) -> str:
+    """Returns the input as text, without a byte order mark."""
     return (raw if isinstance(raw, str) else _decode(raw)).removeprefix("\ufeff")
 
 
 def plain(data: Any) -> Any:
-    """Data from `loads` as the `json` module would have read it."""
+    """Returns data from `loads` as the `json` module would have read it, with floats."""
 
     def as_float(value: object) -> float:
         if isinstance(value, Decimal):
@@ -115,11 +125,12 @@ def _first_repeat(keys: list[str]) -> str:
 
 
 def _refuse_repeat(data: Any) -> NoReturn:
+    """Raises `InvalidInput` with the place of a `_WithRepeatedKey`, which `data` must hold."""
     pending: list[tuple[tuple[PathPart, ...], Any]] = [((), data)]
     while True:
         path, value = pending.pop()
         if isinstance(value, _WithRepeatedKey):
-            raise InvalidInput(at(data, path, f"the key {quote(value.key)} appears twice"))
+            raise InvalidInput(with_place(data, path, f"the key {quote(value.key)} appears twice"))
         if isinstance(value, dict | list):
             items = value.items() if isinstance(value, dict) else enumerate(value)
             pending.extend(((*path, step), child) for step, child in items)

@@ -25,17 +25,23 @@ _EXPECTED = {
 }
 
 
-def explain(error: ValidationError, data: Any, within: str = "") -> str:
-    """One line for each of the first few faults in `data`."""
+def describe_faults(error: ValidationError, data: Any, within: str = "") -> str:
+    """Returns a line for each of the first few faults in `data`, with its place and cause."""
     faults = error.errors(include_url=False)
-    lines = [at(data, fault["loc"], _cause(fault), within) for fault in faults[:_MOST_SHOWN]]
+    lines = [
+        with_place(data, fault["loc"], _cause(fault), within) for fault in faults[:_MOST_SHOWN]
+    ]
     if len(faults) > _MOST_SHOWN:
         lines.append(f"and {len(faults) - _MOST_SHOWN} more")
     return "\n".join(lines)
 
 
-def at(data: Any, path: Sequence[PathPart], cause: str, within: str = "") -> str:
-    """`agents[17] "ana": valuation.limit: CAUSE`."""
+def with_place(data: Any, path: Sequence[PathPart], cause: str, within: str = "") -> str:
+    """Returns `cause` after its place, such as `agents[17] "ana": valuation.limit: CAUSE`.
+
+    It follows `path` through `data`, to add the id of each item of a list on the way. `within` is
+    the name of `data` itself, if that is a part of something larger.
+    """
     named: list[str] = []
     place = within
     for step in path:
@@ -45,6 +51,7 @@ def at(data: Any, path: Sequence[PathPart], cause: str, within: str = "") -> str
             if isinstance(data, Mapping) and isinstance(data.get("id"), str) and data["id"]:
                 named.append(f"{place} {quote(data['id'])}")
                 place = ""
+        # pydantic adds "[key]" to the path when the fault is in a key and not in its value.
         elif step != "[key]" and not step.startswith(_BRANCH):
             place += ("." if place else "") + (step if step.isidentifier() else quote(step))
             data = data.get(step) if isinstance(data, Mapping) else None
@@ -52,12 +59,15 @@ def at(data: Any, path: Sequence[PathPart], cause: str, within: str = "") -> str
 
 
 def branch(name: str) -> str:
-    """The label of a union's member. pydantic puts it in error paths; users never wrote it."""
+    """Returns a label for one alternative of a union, marked so that `with_place` can leave it out.
+
+    pydantic puts such labels in the path of an error, though the user never wrote them.
+    """
     return _BRANCH + name
 
 
 def describe(value: Any) -> str:
-    """A refused value, as its author would recognise it."""
+    """Returns a refused value as its author would recognise it, in JSON's words."""
     match value:
         case None:
             return "null"
@@ -65,7 +75,7 @@ def describe(value: Any) -> str:
             return str(value).lower()
         case str():
             return quote(value)
-        case int() if value.bit_length() > 200:
+        case int() if value.bit_length() > 200:  # `str` refuses the longest integers
             return "a very long number"
         case int() | float() | Decimal():
             return str(value)[:60]
@@ -77,6 +87,7 @@ def describe(value: Any) -> str:
 
 
 def _cause(fault: ErrorDetails) -> str:
+    """Returns what is wrong in plain words, or in pydantic's for a fault that is rare."""
     kind, context = fault["type"], fault.get("ctx", {})
     if kind in _EXPECTED:
         return f"must be {_EXPECTED[kind]}, not {describe(fault['input'])}"

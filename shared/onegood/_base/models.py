@@ -1,4 +1,4 @@
-"""What every model of users' input is built from."""
+"""The base class of the pydantic models that read users' input, and the parts that they share."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -24,14 +24,15 @@ from pydantic import (
 
 from onegood._base.collector import collector_paused
 from onegood._base.errors import InvalidInput, quote
-from onegood._base.messages import branch, explain
+from onegood._base.messages import branch, describe_faults
 
 T = TypeVar("T")
 
 Id = Annotated[str, StringConstraints(strict=True, min_length=1)]
 Text = Annotated[str, StringConstraints(strict=True, min_length=0)]
 
-# A fault costs hundreds of times the bytes that cause it, so a run of them must end the check.
+# Recording a fault takes hundreds of times the bytes that cause it, so a list or a map that is full
+# of faults could fill the memory. `Several` and `ById` therefore stop at their first.
 # pydantic's own `FailFast` has no hash, and so cannot be in a union.
 _FAIL_FAST = GetPydanticSchema(lambda source, build: {**build(source), "fail_fast": True})
 Several = Annotated[tuple[T, ...], _FAIL_FAST]
@@ -54,8 +55,9 @@ def drop_docstring_sections(schema: dict[str, Any]) -> None:
 
 
 class Model(BaseModel):
-    """Unknown fields are refused, since a typo must not change who gets what."""
+    """An immutable model of input. It refuses unknown fields, so that a typo cannot go unseen."""
 
+    # Validators are built at first use, which keeps `import onegood` quick.
     model_config = ConfigDict(
         extra="forbid", frozen=True, defer_build=True, json_schema_extra=drop_docstring_sections
     )
@@ -63,13 +65,14 @@ class Model(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _with_few_unknown_fields(cls, data: Any) -> Any:
+        """Drops most of a flood of unknown fields, each of which would cost a fault to report."""
         if type(data) is not dict or len(data) <= _MOST_FAULTS:
             return data
         known = {name: data[name] for name in cls.model_fields if name in data}
         return known | dict(islice(data.items(), _MOST_FAULTS))
 
     def as_given(self) -> Any:
-        """As JSON data, with only the fields that its author wrote."""
+        """Returns the model as JSON data, with only the fields that its author wrote."""
         return self.model_dump(mode="json", exclude_unset=True)
 
 
@@ -82,35 +85,42 @@ def is_empty(value: object) -> bool:
 
 
 def field_of(value: object, name: str, default: object = None) -> object:
-    """A field of an input that may be plain data or already a model."""
+    """Returns a field of an input that may be plain data or already a model."""
     if type(value) is dict or isinstance(value, Mapping):  # the first is far quicker
         return value.get(name, default)
     return getattr(value, name, default)
 
 
 def list_of(value: object, name: str) -> Sequence[Any]:
-    """Likewise for a field that should be a list. Whatever else it is, it counts as empty."""
+    """Returns a field that should be a list, or an empty one if it is anything else."""
     items = field_of(value, name)
     return items if isinstance(items, list | tuple) else ()
 
 
-def one_of(members: Mapping[str, Any], choose: Callable[[Any], object], otherwise: str) -> Any:
-    """A union that checks only the member `choose` names, so that a fault is reported once."""
+def one_of(choices: Mapping[str, Any], choose: Callable[[Any], object], otherwise: str) -> Any:
+    """Returns a union type that validates a value only as the alternative that `choose` names.
 
-    labels = {name: branch(name) for name in members}
+    A plain union would try them all, and report a fault for each. `otherwise` is the message for a
+    value for which `choose` names none.
+    """
+
+    labels = {name: branch(name) for name in choices}
 
     def label(value: Any) -> str | None:
         name = choose(value)
         return labels.get(name) if isinstance(name, str) else None
 
-    union = reduce(or_, (Annotated[member, Tag(branch(name))] for name, member in members.items()))
+    union = reduce(or_, (Annotated[choice, Tag(branch(name))] for name, choice in choices.items()))
     return Annotated[
         union, Discriminator(label, custom_error_type="one_of", custom_error_message=otherwise)
     ]
 
 
 def brief_if_long(item: type[BaseModel]) -> BeforeValidator:
-    """For a list whose faults are worth seeing together. A long one stops at its first."""
+    """Returns a validator that makes a long list of `item` stop at its first fault.
+
+    A short list still reports all its faults, since they are worth seeing together.
+    """
 
     @cache
     def adapter() -> TypeAdapter[Any]:
@@ -124,7 +134,7 @@ def brief_if_long(item: type[BaseModel]) -> BeforeValidator:
 
 
 def or_function(shape: Any, wrapper: type[Model], field: str) -> Any:
-    """`shape`, or else a Python function, which becomes `field` of a `wrapper`.
+    """Returns a type that takes `shape`, or a Python function as the `field` of a `wrapper`.
 
     JSON cannot hold a function, so the JSON Schema is that of `shape` alone.
     """
@@ -138,11 +148,12 @@ def or_function(shape: Any, wrapper: type[Model], field: str) -> Any:
 
 
 def name_of(function: object) -> str:
-    """All that JSON can say of a Python function."""
+    """Returns the name of a Python function, which is all that JSON can say of it."""
     return str(getattr(function, "__qualname__", type(function).__qualname__))
 
 
 def refuse_repeats(field: str, ids: Sequence[str]) -> None:
+    """Raises `ValueError`, with both places, if two items of the list `field` have one id."""
     if len(set(ids)) < len(ids):
         first_place: dict[str, int] = {}
         for place, name in enumerate(ids):
@@ -158,4 +169,4 @@ def validated(validate: Callable[[Any], T], data: Any, within: str = "") -> T:
         with collector_paused():
             return validate(data)
     except ValidationError as error:
-        raise InvalidInput(explain(error, data, within)) from None
+        raise InvalidInput(describe_faults(error, data, within)) from None

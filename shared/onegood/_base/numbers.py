@@ -1,4 +1,8 @@
-"""Exact numbers: `0.1` is one tenth and `"1/3"` one third, in and out."""
+"""Reads and writes numbers exactly, so that `0.1` is one tenth and `"1/3"` is one third.
+
+Ties between claims decide who gets a good, so a weight must not be rounded on its way in or out.
+As floats, 0.3 / 3 is less than 0.1. As the user meant them, the two are equal.
+"""
 
 import re
 from contextlib import suppress
@@ -22,15 +26,18 @@ _NUMBER = re.compile(rf"\s*([+-]?{_DECIMAL})\s*(?:/\s*({_DECIMAL})\s*)?")
 
 
 def exact(value: object) -> Fraction:
-    """The number that the user wrote. A float stands for its shortest decimal spelling."""
+    """Returns the number that the user wrote, or raises `ValueError` if it is none or too long.
+
+    A float stands for its shortest decimal spelling, and not for its binary value.
+    """
     match value:
-        case bool():
+        case bool():  # an `int` to Python, but surely a mistake as a number
             pass
         case int() | Fraction():
             return _bounded(Fraction(value))
         case Integral():  # NumPy's, whose own arithmetic would overflow
             return Fraction(int(value))
-        case float():
+        case float():  # not plain `repr`, which for NumPy's float64 includes the type's name
             return _from_decimal(Decimal(float.__repr__(value)))
         case Real():  # NumPy's float32, which also prints its shortest spelling
             return exact(str(value))
@@ -46,7 +53,7 @@ def exact(value: object) -> Fraction:
 
 
 def spell(number: Fraction | int) -> int | float | str:
-    """The plainest JSON value that reads back as exactly `number`.
+    """Returns the plainest JSON value that reads back as exactly `number`.
 
     It is text wherever languages round or spell a number differently, which would change a hash.
     """
@@ -66,6 +73,7 @@ def _from_decimal(value: Decimal) -> Fraction:
 
 
 def _bounded(number: Fraction) -> Fraction:
+    """Returns `number` unless it is so long that exact arithmetic on it would be slow."""
     above, below = number.as_integer_ratio()
     if below > _TOO_LARGE or abs(above) >= _TOO_LARGE * below:
         raise ValueError(_TOO_LONG)
@@ -74,7 +82,7 @@ def _bounded(number: Fraction) -> Fraction:
 
 @lru_cache(maxsize=1024, typed=True)
 def _exact_again(value: int | float) -> Fraction:
-    """Most problems have many agents and few weights."""
+    """Returns `exact(value)` from a cache, since most problems have many agents and few weights."""
     return exact(value)
 
 
@@ -93,12 +101,15 @@ def _proportion(value: object) -> Fraction:
 
 
 def _coordinate(value: object) -> Fraction | int:
-    """Vectors hold many numbers, mostly whole, and a `Fraction` is slow to make."""
+    """Returns an exact number, but leaves a whole one an `int`, which is much quicker to make."""
     return value if type(value) is int and abs(value) <= LARGEST_COUNT else exact(value)
 
 
 def whole(value: object) -> object:
-    """Exports from tables write 30 as 30.0."""
+    """Returns a number such as 30.0, as spreadsheets export it, as an `int`.
+
+    Anything else is returned as it is, for the field's own validation to refuse.
+    """
     if type(value) is int or isinstance(value, str):
         return value
     with suppress(ValueError):
