@@ -1,4 +1,19 @@
-"""The rules. To add one, write a `Rule` and list it in `RULES`."""
+"""The rules: the functions f for which the paper's R_f maximises the sum of w f(utility).
+
+The solver never adds up a welfare. It only asks which of two claims w(f(k+1) - f(k)) is stronger,
+so that is all that a rule has to tell it. `base` explains how that is kept both quick and exact.
+
+To add a rule:
+
+1. Write its class in a file here, with a `name` field and a field for each parameter. If its gains
+   f(k+1) - f(k) are fractions, subclass `RationalGains` and write `gain`, as `Utilitarian` does.
+   Otherwise subclass `Rule` and write `log_gain` and `compare`, as `HuntingtonHill` does. The gains
+   must be positive and never rise, or the paper's theorems fail.
+2. List it in `RULES` below. Problems, updates, the command line and the schemas then accept it.
+3. State its claim once more in `_checks/claims.py`, so that `verify` does not rely on step 1.
+4. Give its f in `tests/support/rules.py`, which puts it through every shared test, and give it a
+   row in `docs/rules.md`. Tests fail until steps 3 and 4 have their code.
+"""
 
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -35,7 +50,7 @@ _CHOICES = listing(list(RULES), most=len(RULES), conjunction="or")
 
 
 def _spelled_out(value: Any) -> Any:
-    """Expands `"nash"` and `"harmonic:0.5"` to objects."""
+    """Expands text such as `"nash"` or `"harmonic:0.5"` to the rule's form as an object."""
     if not isinstance(value, str):
         return value
     name, colon, parameter = value.partition(":")
@@ -49,6 +64,7 @@ def _spelled_out(value: Any) -> Any:
     return {"name": name, fields[0]: parameter}
 
 
+# The type of a `rule` field: a rule's object, its short text, or a Python function.
 if TYPE_CHECKING:
     AnyRule = Rule
 else:

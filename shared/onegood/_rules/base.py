@@ -1,4 +1,13 @@
-"""What a rule must supply, and the exact order of claims that follows from it."""
+"""What a rule must supply, and the exact order of claims that follows from it.
+
+An agent of weight w that holds k goods claims one more with w(f(k+1) - f(k)). We call f(k+1) - f(k)
+the *gain* at k. Claims must be compared exactly, since a tie has to go to the earlier agent and not
+to whichever one rounding favours. But exact arithmetic is slow, so a `Strength` keeps the claim's
+logarithm as a float, and asks the rule for an exact answer only when two floats are nearly equal.
+
+For example, under `harmonic` the claim is w / (k+1). The floats settle 3/2 against 1/1. They may
+differ in their last bit for 3/3 against 1/1, so `Rule.compare` is asked, and finds a tie.
+"""
 
 import math
 from abc import abstractmethod
@@ -16,34 +25,42 @@ _ENDINGS = {1: "st", 2: "nd", 3: "rd"}
 
 
 class Rule(Model):
-    """A concave f. An agent of weight w holding k goods claims one more with w(f(k+1) - f(k))."""
+    """A strictly increasing, concave f, which defines the paper's R_f (Definition 2.1)."""
 
     name: str
 
     @abstractmethod
     def log_gain(self, held: int) -> float:
-        """ln(f(held + 1) - f(held)) to within 2e-12, or infinity."""
+        """Returns ln(f(held + 1) - f(held)) to within 2e-12, or infinity if f(held) is -inf."""
 
     @abstractmethod
     def compare(self, first: "Strength", second: "Strength") -> int:
-        """The exact sign of the first finite claim minus the second. Asked only in near ties."""
+        """Returns the exact sign of the first claim minus the second.
+
+        It is asked only about two finite claims whose estimates are nearly equal.
+        """
 
     def estimate(self, weight: Fraction, held: int) -> float:
-        """A number that orders claims, except in near ties."""
+        """Returns a float that is higher for a stronger claim, except perhaps in a near tie."""
         return log(weight) + self.log_gain(held)
 
     def offset(self) -> Fraction | None:
-        """The x of a harmonic rule."""
+        """Returns the x of a harmonic rule, for the envy test, and None for any other rule."""
         return None
 
     @model_serializer(mode="wrap")
     def _as_name_alone(self, dump: SerializerFunctionWrapHandler) -> Any:
+        """Writes a rule that has no parameter as just its name."""
         fields = dump(self)
         return self.name if len(fields) == 1 else fields
 
 
 class Strength:
-    """The size of a claim. The stronger sorts first, and all infinite claims are equal."""
+    """The size of the claim of an agent of `weight` that holds `held` goods.
+
+    The STRONGER sorts first, so `a < b` says that a is the greater claim. All infinite claims are
+    equal whatever their weights, as in Definition 2.1, so the tie order decides among them.
+    """
 
     __slots__ = ("_estimate", "_rule", "held", "weight")
 
@@ -55,25 +72,26 @@ class Strength:
 
     @classmethod
     def infinite(cls, sign: int) -> "Strength":
-        """As strong as any claim, or weaker than all, under every rule."""
+        """Returns a bound for every rule: as strong as any claim for 1, weaker than all for -1."""
         strength = cls.__new__(cls)
         strength._estimate = sign * math.inf
         return strength
 
     def __lt__(self, other: "Strength") -> bool:
+        # Between equal infinities the gap is NaN, which fails both tests: neither is stronger.
         gap = self._estimate - other._estimate
-        return gap > _NEAR_TIE or (gap >= -_NEAR_TIE and self._compare(other) > 0)
+        return gap > _NEAR_TIE or (gap >= -_NEAR_TIE and self._compare_exactly(other) > 0)
 
     def __eq__(self, other: Any) -> bool:
         gap = self._estimate - other._estimate
         if gap > _NEAR_TIE or gap < -_NEAR_TIE:
             return False
-        return math.isnan(gap) or self._compare(other) == 0
+        return math.isnan(gap) or self._compare_exactly(other) == 0
 
     def __str__(self) -> str:
         return describe_claim(self.weight, self.held)
 
-    def _compare(self, other: "Strength") -> int:
+    def _compare_exactly(self, other: "Strength") -> int:
         if self.held == other.held and self.weight == other.weight:
             return 0
         return self._rule.compare(self, other)
@@ -90,7 +108,7 @@ def describe_claim(weight: Fraction, held: int) -> str:
 
 
 def log(number: Fraction) -> float:
-    """Also of a number that is too large or too small for a float."""
+    """Returns the natural logarithm, even of a number that is too large or small for a float."""
     above, below = number.as_integer_ratio()
     return math.log(above) - math.log(below)
 

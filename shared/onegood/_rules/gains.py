@@ -16,15 +16,18 @@ NOT_CONCAVE = "Gains that rise make f not concave, and the fairness guarantees f
 
 
 class RationalGains(Rule):
+    """A rule whose gains are fractions. It needs only `gain`, from which the rest follows."""
+
     @abstractmethod
     def gain(self, held: int) -> Fraction | None:
-        """f(held + 1) - f(held), or `None` if that is infinite."""
+        """Returns f(held + 1) - f(held), or None if that is infinite."""
 
     def log_gain(self, held: int) -> float:
         gain = self.gain(held)
         return math.inf if gain is None else log(gain)
 
     def compare(self, first: Strength, second: Strength) -> int:
+        # Both claims are finite, so `or 0` is there only for the type checker.
         a, b = (claim.weight * (self.gain(claim.held) or 0) for claim in (first, second))
         return sign(a - b)
 
@@ -39,6 +42,7 @@ class Utilitarian(RationalGains):
 
 
 def _split(value: Any) -> Any:
+    """Lets the gains be written as one text, as in `"gains:10,6,3"`."""
     return value.split(",") if isinstance(value, str) else value
 
 

@@ -1,4 +1,8 @@
-"""Maximum weighted harmonic welfare, and the divisor methods that are cases of it."""
+"""Maximum weighted harmonic welfare, and the divisor methods of apportionment that it includes.
+
+For an x from 0 to 1, f(k) = 1/(1 - x) + 1/(2 - x) + ... + 1/(k - x). So the gain at k is
+1 / (k + 1 - x). With x = 1 the first gain is infinite, which means that f(0) is minus infinity.
+"""
 
 import math
 from abc import abstractmethod
@@ -22,12 +26,13 @@ class _Divisor(Rule):
 
     def log_gain(self, held: int) -> float:
         above, below = self.offset().as_integer_ratio()
-        divisor = (held + 1) * below - above
+        divisor = (held + 1) * below - above  # k + 1 - x, times the denominator of x
         return math.log(below) - math.log(divisor) if divisor else math.inf
 
     def compare(self, first: Strength, second: Strength) -> int:
         above, below = self.offset().as_integer_ratio()
         a, b = first.weight.as_integer_ratio(), second.weight.as_integer_ratio()
+        # Each weight times the other's divisor, in whole numbers, which are faster than fractions.
         return sign(
             a[0] * b[1] * ((second.held + 1) * below - above)
             - b[0] * a[1] * ((first.held + 1) * below - above)

@@ -15,6 +15,7 @@ class HuntingtonHill(Rule):
         return -math.log(held * (held + 1)) / 2 if held else math.inf
 
     def compare(self, first: Strength, second: Strength) -> int:
+        # Squaring both claims keeps their order and removes the roots.
         return sign(
             first.weight**2 * second.held * (second.held + 1)
             - second.weight**2 * first.held * (first.held + 1)

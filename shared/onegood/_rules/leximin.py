@@ -1,4 +1,9 @@
-"""Weighted leximin. It is no sum of w f(k), so the paper's theorems do not cover it."""
+"""Weighted leximin, which makes the lowest utility per weight as high as it can, then the next.
+
+It is no sum of w f(k), so the paper's theorems do not cover it. But it too serves claims in an
+order in which each agent's own only get weaker, so the solver can treat it as any other rule. A
+claim counts as w / k, and of equal ones the lighter agent's is the stronger.
+"""
 
 import math
 from fractions import Fraction
@@ -18,6 +23,8 @@ class Leximin(Rule):
         return -math.log(held) if held else math.inf
 
     def estimate(self, weight: Fraction, held: int) -> float:
+        # Agents with nothing all have k/w = 0, but do not tie as infinite claims would. They get
+        # finite estimates above all others, the highest for the lowest weight.
         return super().estimate(weight, held) if held else _ABOVE_ALL - log(weight)
 
     def compare(self, first: Strength, second: Strength) -> int:

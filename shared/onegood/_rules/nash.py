@@ -19,8 +19,9 @@ class Nash(Rule):
     def compare(self, first: Strength, second: Strength) -> int:
         if first.held == second.held:
             return sign(first.weight - second.weight)
-        # (1 + 1/j)^p = (1 + 1/k)^q with j != k would need two consecutive perfect powers of one
-        # degree. So the claims differ, and some precision tells them apart.
+        # A tie would mean (1 + 1/j)^p = (1 + 1/k)^q for whole p and q. With j != k, that needs two
+        # consecutive numbers that are perfect powers of one degree, and there are none. So the
+        # claims differ, and the loop ends when the precision is enough to tell them apart.
         digits = 50
         while True:
             a, b = _approximate(first, digits), _approximate(second, digits)
@@ -30,7 +31,7 @@ class Nash(Rule):
 
 
 def _approximate(strength: Strength, digits: int) -> Fraction:
-    """The claim, to within its weight times 10^-digits."""
+    """Returns the claim, to within its weight times 10^-digits."""
     context = Context(prec=digits + 5)
     ratio = context.divide(strength.held + 1, strength.held)
     return strength.weight * Fraction(context.ln(ratio))

@@ -37,9 +37,11 @@ class Power(Rule):
         p = float(self.p)
         if not held:
             return 0.0 if p > 0 else math.inf
+        # The gain is k^p |(1 + 1/k)^p - 1|. In this form no digits cancel when k is large.
         return p * math.log(held) + math.log(abs(math.expm1(p * math.log1p(1 / held))))
 
     def compare(self, first: Strength, second: Strength) -> int:
+        """Writes the difference of the two claims as a sum of terms c n^p, and finds its sign."""
         terms: _Terms = {}
         for claim, side in ((first, 1), (second, -1)):
             self._add(terms, claim.held + 1, side * claim.weight)
@@ -51,12 +53,12 @@ class Power(Rule):
         while any(terms.values()):
             values = [factor * self._power(base, digits) for base, factor in terms.items()]
             if abs(sum(values)) * 10**digits > sum(map(abs, values)):
-                return sign(sum(values)) * sign(self.p)
+                return sign(sum(values)) * sign(self.p)  # for p < 0, f is -k^p
             digits *= 2
         return 0
 
     def _add(self, terms: _Terms, base: int, factor: Fraction) -> None:
-        """Adds factor * base^p, to a term of which it is a rational multiple if there is one."""
+        """Adds factor * base^p to `terms`, merged with any term that it is a fraction of."""
         for other in terms:
             above, below = (
                 _root(part, self.p.denominator) for part in Fraction(base, other).as_integer_ratio()
@@ -67,16 +69,16 @@ class Power(Rule):
         terms[base] = factor
 
     def _power(self, base: int, digits: int) -> Fraction:
-        """base^p, with a relative error under 10^-digits."""
+        """Returns base^p, with a relative error under 10^-digits."""
         context = Context(prec=digits + 10)
         return Fraction(context.power(base, context.divide(*self.p.as_integer_ratio())))
 
 
 def _root(number: int, degree: int) -> int | None:
-    """The whole root, if there is one. `number` is a count, so a float gets near enough."""
+    """Returns the whole root, if there is one. `number` is a count, so a float is near enough."""
     if degree == 1 or number == 1:
         return number
-    if degree >= number.bit_length():
+    if degree >= number.bit_length():  # even 2^degree is too large
         return None
     root = round(math.pow(number, 1 / degree))
     return root if root**degree == number else None
