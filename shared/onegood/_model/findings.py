@@ -11,7 +11,24 @@ Number = int | float | str  # exact: text where a JSON number would round it
 
 
 class Verdict(Output):
-    """Whether an allocation or a log is right. It is true just when `ok` is."""
+    """Whether an allocation or a log is right. It is true just when `ok` is.
+
+    Attributes:
+        ok: Whether the check passed.
+        detail: A sentence that says what was checked, or else the first fault found.
+        exchange: Moves that lead to an allocation that the rule prefers. There are none if the
+            check passed, or if the fault is of another sort, such as a broken limit.
+
+    Example:
+        >>> import onegood
+        >>> agents = [{"id": name, "valuation": {"wants": "all"}} for name in ("ana", "ben")]
+        >>> problem = {"goods": [{"id": "seat"}], "agents": agents}
+        >>> verdict = onegood.verify(problem, {"agents": [{"id": "ben", "bundle": {"seat": 1}}]})
+        >>> bool(verdict)
+        False
+        >>> print(verdict.detail)
+        "ana" should gain a good from "ben": their claims are equal, and "ana" is listed first
+    """
 
     ok: bool
     detail: str = Field(description="A sentence: what was checked, or the first fault found.")
@@ -24,7 +41,14 @@ class Verdict(Output):
 
 
 class Claim(Output):
-    """The claim of an agent that holds `held` goods on one more."""
+    """The claim of an agent that holds `held` goods on one more.
+
+    Attributes:
+        agent: The agent's id.
+        weight: Its weight, as text if a JSON number would round it.
+        held: The number of goods that it holds before the one that it claims.
+        value: The claim w(f(held + 1) - f(held)) to six digits, or None if it is infinite.
+    """
 
     agent: str
     weight: Number
@@ -33,7 +57,34 @@ class Claim(Output):
 
 
 class Explanation(Output):
-    """Why an agent does not have one more good."""
+    """Why an agent does not have one more good.
+
+    Attributes:
+        agent: The agent's id.
+        utility: The number of copies that it holds.
+        bundle: Those copies, by good.
+        members: For a matching agent, the good of each member that has one. Otherwise None.
+        reason: `"limit"` if its own limits allow no more. `"nothing_wanted"` if there is no other
+            copy that it could use. `"locked"` if locks keep each such copy where it is.
+            `"outclaimed"` if one more would cost an agent with a stronger claim. `"tie"` if that
+            claim is only as strong, and the tie order decided.
+        sentence: The reason, written for the agent to read. Its wording may change.
+        limits: The agent's own limits that bind, in words.
+        taken: The goods that it could add, but which others hold.
+        claim: Its claim on one more good, or None if it has no rival. A claim has an `agent`, a
+            `weight`, the goods `held` before it, and a `value`, which is None if infinite.
+        rival: The weakest claim that beat it, of all that a chain of swaps could reach, or None.
+        exchange: The moves by which it would gain a good at the rival's cost.
+        version: The version of the instance that this explains.
+
+    Example:
+        >>> import onegood
+        >>> agents = [{"id": name, "valuation": {"wants": "all"}} for name in ("ana", "ben")]
+        >>> live = onegood.Instance({"goods": [{"id": "seat"}], "agents": agents})
+        >>> explanation = live.explain("ben")
+        >>> explanation.reason, explanation.taken, explanation.rival.agent
+        ('tie', ['seat'], 'ana')
+    """
 
     agent: str
     utility: int
@@ -50,6 +101,8 @@ class Explanation(Output):
 
 
 class AgentFairness(Output):
+    """What an agent has, beside its weight's share and the most that it could use."""
+
     id: str
     weight: Number
     utility: int
@@ -58,12 +111,16 @@ class AgentFairness(Output):
 
 
 class Contested(Output):
+    """A good that ran out while some agent could use one more copy."""
+
     good: str
     copies: int
     wanted_by: int = Field(description="The agents, or their members, that could use a copy.")
 
 
 class EnvyPair(Output):
+    """Two agents, of which the first envies the second."""
+
     agent: str
     envies: str
 
@@ -77,7 +134,26 @@ class Envy(Output):
 
 
 class Fairness(Output):
-    """How an allocation treats the agents, and how it uses the goods."""
+    """How an allocation treats the agents, and how it uses the goods.
+
+    Attributes:
+        agents: For each agent, its `id`, `weight` and `utility`, its weight's `share` of all the
+            copies handed out, and the `most` that it could use if it had every good.
+        empty_handed: The ids of the agents that have nothing.
+        contested: Up to ten goods that ran out while more could be used, the most wanted for a copy
+            first. Each has the `good`, its `copies`, and how many it is `wanted_by`.
+        unusable: The ids of the goods that nobody could use.
+        envy: The test of transferable weighted envy-freeness. It has the `x` that was used, whether
+            the allocation is `free` of envy, and up to ten `pairs` for which it is not.
+
+    Example:
+        >>> import onegood
+        >>> agents = [{"id": name, "valuation": {"wants": "all"}} for name in ("ana", "ben")]
+        >>> problem = {"goods": [{"id": "seat"}], "agents": agents}
+        >>> report = onegood.fairness(problem, onegood.solve(problem))
+        >>> report.empty_handed, report.contested
+        (['ben'], [Contested(good='seat', copies=1, wanted_by=2)])
+    """
 
     agents: list[AgentFairness]
     empty_handed: list[str]

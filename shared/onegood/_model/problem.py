@@ -1,4 +1,4 @@
-"""A problem: a rule, goods, and agents in tie order."""
+"""A problem, which the paper calls an instance: a rule, goods, and agents in tie order."""
 
 from collections.abc import Mapping
 from fractions import Fraction
@@ -39,7 +39,15 @@ else:
 
 
 class Agent(Model):
-    """Someone entitled to goods in proportion to `weight`."""
+    """Someone entitled to goods in proportion to `weight`.
+
+    Attributes:
+        id: Its name, which no other agent of the problem has.
+        weight: The paper's w_i, an exact number above 0.
+        valuation: The paper's v_i, which says what bundles it can use.
+        locked: The copies that it keeps whatever the rule says, by good. A matching agent lists
+            the members that keep them instead.
+    """
 
     id: Id
     weight: Positive = Fraction(1)
@@ -51,6 +59,7 @@ class Agent(Model):
     )
 
     def locks(self) -> Holdings:
+        """Returns the locked copies, by good and member."""
         locks: Holdings = {}
         for good, locked in (self.locked or {}).items():
             for member, copies in (
@@ -60,6 +69,7 @@ class Agent(Model):
         return locks
 
     def with_locks(self, locks: Holdings) -> Self:
+        """Returns the same agent with `locks` as all its locked copies."""
         members: dict[str, list[str]] = {}
         locked: dict[str, Locked] = {}
         for (good, member), copies in locks.items():
@@ -71,7 +81,7 @@ class Agent(Model):
         return self.model_copy(update={"locked": locked or None})
 
     def check_locks(self, matroid: Matroid) -> None:
-        """Raises `InvalidInput` unless it can use all its locked copies at once."""
+        """Raises `InvalidInput` unless the agent can use all its locked copies at once."""
         locks, has_members = self.locks(), self.valuation.member_ids() is not None
         for good, member in locks:
             if has_members and member is None:
@@ -89,6 +99,31 @@ class Problem(Model):
     """What to share out among whom. Of agents with equal claims, the earlier wins.
 
     However it is built, a malformed problem raises `InvalidInput`.
+
+    Attributes:
+        rule: The paper's f. Give a name such as `"nash"`, which is the default, a name with its
+            parameter such as `"harmonic:0.5"`, the same as an object, or a concave Python function.
+        lock_on_assign: Whether an `Instance` locks each copy as it is given, so that none moves.
+        goods: Each has an `id`, a number of `copies` (by default 1), and optional `tags`.
+        agents: Each has an `id`, a `valuation`, a `weight` (by default 1), and optional `locked`
+            copies. Their order is the tie order.
+
+    Raises:
+        InvalidInput: If a field is malformed or unknown, an id is repeated, or the locks need
+            copies that are not there. Quotas that cross are refused later, when it is solved.
+
+    Example:
+        >>> import onegood
+        >>> problem = onegood.Problem(
+        ...     rule="sainte-lague",
+        ...     goods=[{"id": "seat", "copies": 4}],
+        ...     agents=[
+        ...         {"id": "north", "weight": 3, "valuation": {"wants": "all"}},
+        ...         {"id": "south", "valuation": {"wants": "all"}},
+        ...     ],
+        ... )
+        >>> [agent.utility for agent in onegood.solve(problem).agents]
+        [3, 1]
     """
 
     rule: AnyRule = DEFAULT_RULE
@@ -101,6 +136,9 @@ class Problem(Model):
     goods: Annotated[tuple[Good, ...], brief_if_long(Good)]
     agents: Annotated[tuple[Agent, ...], brief_if_long(Agent)]
 
+    # The three ways to build a problem are overridden to raise `InvalidInput`, in the user's own
+    # ids, where pydantic would raise its `ValidationError`.
+
     def __init__(self, /, **fields: Any) -> None:
         build = super().__init__
         validated(lambda data: build(**data), fields)
@@ -110,6 +148,21 @@ class Problem(Model):
 
     @classmethod
     def model_validate(cls, obj: Any, **options: Any) -> Self:
+        """Returns the problem that plain data describes.
+
+        Args:
+            obj: A mapping with the problem's fields, or a `Problem`, which is returned as it is.
+            **options: Passed on to pydantic's method of this name.
+
+        Raises:
+            InvalidInput: If the data is not a valid problem.
+
+        Example:
+            >>> import onegood
+            >>> problem = onegood.Problem.model_validate({"goods": [{"id": "logic"}], "agents": []})
+            >>> problem.goods[0].copies
+            1
+        """
         if not isinstance(obj, Mapping | cls):
             raise InvalidInput(
                 f'a problem must be an object with "goods" and "agents", not {describe(obj)}'
@@ -119,18 +172,34 @@ class Problem(Model):
 
     @classmethod
     def model_validate_json(cls, json_data: str | bytes | bytearray, **options: Any) -> Self:
+        """Returns the problem that JSON text describes. Its decimals are read exactly.
+
+        Args:
+            json_data: The text, or its bytes in UTF-8, UTF-16 or UTF-32.
+            **options: Passed on to `model_validate`.
+
+        Raises:
+            InvalidInput: If the text is not JSON, repeats a key, or is not a valid problem.
+
+        Example:
+            >>> import onegood
+            >>> text = '{"rule": "harmonic:0.1", "goods": [], "agents": []}'
+            >>> onegood.Problem.model_validate_json(text).rule.x
+            Fraction(1, 10)
+        """
         raw = bytes(json_data) if isinstance(json_data, bytearray) else json_data
         return cls.model_validate(loads(raw), **options)
 
     @model_validator(mode="after")
-    def _is_consistent(self) -> Self:
+    def _check_ids_and_locks(self) -> Self:
         refuse_repeats("goods", [good.id for good in self.goods])
         refuse_repeats("agents", [agent.id for agent in self.agents])
         if any(agent.locked for agent in self.agents):
-            self._locks_are_in_stock()
+            self._check_locked_copies()
         return self
 
-    def _locks_are_in_stock(self) -> None:
+    def _check_locked_copies(self) -> None:
+        """Raises `ValueError` if the agents together lock more copies of a good than it has."""
         available = {good.id: good.copies for good in self.goods}
         locked: dict[str, int] = {}
         for place, agent in enumerate(self.agents):

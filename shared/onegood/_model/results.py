@@ -9,6 +9,8 @@ from onegood._base.models import drop_docstring_sections, is_none
 
 
 class Output(BaseModel):
+    """An immutable model of what the library gives back. It is written with its JSON names."""
+
     model_config = ConfigDict(
         frozen=True,
         serialize_by_alias=True,
@@ -18,14 +20,27 @@ class Output(BaseModel):
     )
 
     def __repr_args__(self) -> Iterator[tuple[str | None, Any]]:
-        """Says nothing of members where there are none."""
+        """Leaves the fields about members out of the `repr` of an agent that has none."""
         for name, value in super().__repr_args__():
             if value is not None or "member" not in (name or ""):
                 yield name, value
 
 
 class AgentResult(Output):
-    """An agent's bundle, as copies by good. It is non-redundant, so the utility is its size."""
+    """An agent's bundle, as copies by good. It is non-redundant, so the utility is its size.
+
+    Attributes:
+        id: The agent's id.
+        utility: The paper's v_i(A_i), which is the number of copies in the bundle.
+        bundle: The copies that it holds of each good.
+        members: For a matching agent, the good of each member that has one. Otherwise None.
+
+    Example:
+        >>> import onegood
+        >>> agents = [{"id": name, "valuation": {"wants": "all"}} for name in ("ana", "ben")]
+        >>> onegood.solve({"goods": [{"id": "seat", "copies": 3}], "agents": agents}).agents[0]
+        AgentResult(id='ana', utility=2, bundle={'seat': 2})
+    """
 
     id: str
     utility: int
@@ -36,7 +51,21 @@ class AgentResult(Output):
 
 
 class Result(Output):
-    """An allocation. Agents come in the problem's order, and counts of 0 are left out."""
+    """An allocation. Agents come in the problem's order, and counts of 0 are left out.
+
+    Attributes:
+        agents: An `AgentResult` for every agent, even one that has nothing.
+        unallocated: The copies that nobody can use, by good.
+        warnings: A sentence for each id or tag that a valuation names and that no good has.
+        version: For an `Instance`, the `seq` of its last entry. From `solve`, None.
+
+    Example:
+        >>> import onegood
+        >>> ana = {"id": "ana", "valuation": {"wants": ["logic"]}}
+        >>> result = onegood.solve({"goods": [{"id": "logic"}, {"id": "art"}], "agents": [ana]})
+        >>> result.agents[0].bundle, result.unallocated
+        ({'logic': 1}, {'art': 1})
+    """
 
     agents: list[AgentResult]
     unallocated: dict[str, int]
@@ -45,7 +74,20 @@ class Result(Output):
 
 
 class Change(Output):
-    """An agent's utility before and after an update."""
+    """An agent's utility before and after an update.
+
+    Attributes:
+        agent: The agent's id.
+        before: Its utility before the update, which is 0 for an agent that is new.
+        after: Its utility afterwards, which is 0 for an agent that has left.
+
+    Example:
+        >>> import onegood
+        >>> agents = [{"id": name, "valuation": {"wants": "all"}} for name in ("ana", "ben")]
+        >>> live = onegood.Instance({"goods": [{"id": "seat"}], "agents": agents})
+        >>> live.apply({"type": "add_copies", "good": "seat"}).changes
+        [Change(agent='ben', before=0, after=1)]
+    """
 
     agent: str
     before: int
@@ -53,7 +95,24 @@ class Change(Output):
 
 
 class Move(Output):
-    """Copies of a good changing hands. `None` is the unallocated pool."""
+    """Copies of a good changing hands. `None` is the unallocated pool.
+
+    Attributes:
+        good: The good's id.
+        from_: The agent that gives the copies, or None if they were free or new. In JSON it is
+            `from`.
+        to: The agent that receives them, or None if they become free or are removed.
+        copies: How many copies move.
+        from_member: The member that gives the copy, if the giver is a matching agent.
+        to_member: The member that receives it, if the receiver is a matching agent.
+
+    Example:
+        >>> import onegood
+        >>> agents = [{"id": name, "valuation": {"wants": "all"}} for name in ("ana", "ben")]
+        >>> live = onegood.Instance({"goods": [{"id": "seat"}], "agents": agents})
+        >>> live.apply({"type": "remove_agent", "agent": "ana"}).moves
+        [Move(good='seat', from_='ana', to='ben', copies=1)]
+    """
 
     good: str
     from_: str | None = Field(alias="from")
@@ -64,7 +123,26 @@ class Move(Output):
 
 
 class Entry(Output):
-    """One update and all that it did. `hash` chains it to the entry before."""
+    """One update and all that it did. `hash` chains it to the entry before.
+
+    Attributes:
+        seq: Its place in the log, from 1. The first entry holds the problem and its allocation.
+        time: When the update was applied, in UTC, as ISO 8601 text.
+        status: `"applied"`, or `"rejected"` for an update that the service took and then refused.
+        update: The update as it was given, with no defaults filled in.
+        changes: A `Change` for each agent whose utility changed.
+        moves: A `Move` for the copies that changed hands.
+        error: Why the update was rejected, or None.
+        hash: The SHA-256, in hex, of the previous entry's hash and the rest of this entry.
+
+    Example:
+        >>> import onegood
+        >>> agents = [{"id": name, "valuation": {"wants": "all"}} for name in ("ana", "ben")]
+        >>> live = onegood.Instance({"goods": [{"id": "seat"}], "agents": agents})
+        >>> entry = live.apply({"type": "add_copies", "good": "seat"})
+        >>> entry.seq, entry.status, entry.moves
+        (2, 'applied', [Move(good='seat', from_=None, to='ben', copies=1)])
+    """
 
     seq: int
     time: str
