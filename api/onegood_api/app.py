@@ -28,6 +28,8 @@ from onegood_api.webhooks.scheduler import delivering
 
 
 def create_app(service: Service) -> FastAPI:
+    """Returns the app, whose lifespan runs the watcher and delivers the webhooks."""
+
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         with closing(service.side_work):
@@ -53,6 +55,8 @@ def create_app(service: Service) -> FastAPI:
         )
     for routes in (health, page, reference):
         app.include_router(routes.router)
+    # The last to be added is the outermost. So a request that is refused still has an id, and one
+    # without a key takes none of the budget for uploads.
     app.add_middleware(UploadBudget, max_body_bytes=service.settings.max_body_bytes)
     app.add_middleware(AccessControl, settings=service.settings)
     app.add_middleware(RequestScope)

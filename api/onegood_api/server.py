@@ -26,7 +26,7 @@ _OPEN_FILES = 65_536
 
 
 def listen(settings: Settings) -> socket.socket:
-    """Takes the port. This comes first, so that nothing is started in vain."""
+    """Opens the API's port. Call it first, so that nothing else is started if the port is taken."""
     host, port = settings.host, settings.port
     if not is_loopback(host) and not has_keys(settings):
         raise InvalidInput(
@@ -49,7 +49,7 @@ def address_of(listener: socket.socket) -> str:
 
 
 def _allow_many_connections() -> None:
-    """The usual 1,024 open files would run out long before the limit on listeners is reached."""
+    """Raises the limit on open files, as the usual 1,024 is far below the limit on listeners."""
     with suppress(ImportError, OSError, ValueError):  # Windows, or a system with a lower ceiling
         import resource
 
@@ -79,7 +79,7 @@ class _Server(uvicorn.Server):
         cleaning.cancel()
 
     async def _keep_cleaning_up(self) -> None:
-        """Workers do this too, but a job must not look as if it ran once they have all gone."""
+        """Cleans up as workers do, so that no job shows as running once they have all gone."""
         while True:
             await asyncio.sleep(_CLEAN_UP_SECONDS)
             with suppress(Unavailable):
@@ -102,7 +102,9 @@ def serving(settings: Settings, store: Store, listener: socket.socket) -> Iterat
             if not thread.is_alive():
                 raise CannotStart("The API did not start; the log above says why.")
             time.sleep(0.01)
-        gc.freeze()  # or each full collection would hold up a request to walk the libraries
+        # Otherwise each full collection would hold up a request while it walked the imported
+        # libraries. The API owns its process, and this is done once.
+        gc.freeze()
         yield
     finally:
         server.should_exit = True

@@ -1,4 +1,15 @@
-"""Wakes the requests that wait on a job or an instance, from one subscription for all of them."""
+"""Wakes the requests that wait for a worker, from one Redis subscription for all of them.
+
+Each commit publishes a notice that names its job or instance. A notice carries no data, and only
+makes the waiting requests read the store again. Every wait has the same three steps:
+
+    change = watcher.next_change(tag)
+    ...read the store, and stop if the work is done...
+    await change.happened.wait()
+
+Since `change` is taken before the read, a commit just after the read still ends the wait. Notices
+can be lost, so all waits are also woken every two seconds.
+"""
 
 import asyncio
 import time
@@ -21,17 +32,18 @@ _ENTRIES_PER_CHUNK = 500
 
 
 class NextChange:
-    """The time until a subject next changes. Take it before reading, and no change is missed."""
+    """The next change to one subject, which all the requests that wait on it share."""
 
     def __init__(self) -> None:
         self.happened = asyncio.Event()
-        self.reads: dict[tuple[str, int], asyncio.Future[LogSlice]] = {}  # under way
+        self.reads: dict[tuple[str, int], asyncio.Future[LogSlice]] = {}  # by uid and `after`
 
 
 class Watcher:
     def __init__(self, redis_url: str, history: History, most_listeners: int) -> None:
         self._redis_url = redis_url
         self._history = history
+        # The values are weak, so a subject is forgotten as soon as no request waits on it.
         self._next_changes: WeakValueDictionary[str, NextChange] = WeakValueDictionary()
         self._most_listeners = most_listeners
         self._listeners = 0
@@ -39,6 +51,7 @@ class Watcher:
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
+        """Listens for notices for as long as the context lasts."""
         async with asyncio.TaskGroup() as group:
             tasks = [group.create_task(self._listen()), group.create_task(self._tick())]
             yield
@@ -52,7 +65,7 @@ class Watcher:
 
     @contextmanager
     def listener(self) -> Iterator[None]:
-        """One of this process's places for an open stream."""
+        """Counts an open stream while the context lasts, or raises `Busy` if there are too many."""
         if self._listeners >= self._most_listeners:
             raise Busy(
                 f"this server allows {self._most_listeners} open streams (ONEGOOD_MAX_LISTENERS)"
@@ -64,10 +77,11 @@ class Watcher:
             self._listeners -= 1
 
     def next_change(self, tag: str) -> NextChange:
+        """Returns the next change to `tag`. Call it before reading the store, so none is missed."""
         return self._next_changes.get(tag) or self._next_changes.setdefault(tag, NextChange())
 
     async def status(self, subject: SubjectRef, seconds: float) -> Record:
-        """The subject's record, once the work that it has now is done or the time is up."""
+        """Returns the subject's record once the work that it has now is done, or the time is up."""
         record = await run_in_threadpool(self._history.record, subject)
         if subject.kind == "job":
             return await self.settled(record, seconds)
@@ -75,15 +89,20 @@ class Watcher:
         return await self._wait(record, lambda later: later.head.version >= accepted, seconds)
 
     async def settled(self, record: Record, seconds: float) -> Record:
+        """Returns the subject's record once its first solve is over, or the time is up."""
         return await self._wait(record, lambda later: later.is_settled, seconds)
 
     async def entries(
         self, record: Record, seqs: range, change: NextChange, seconds: float
     ) -> list[str] | None:
-        """These entries, if they are made in time. `change` is from before `record` was read."""
+        """Waits for the entries with these `seqs`, and returns them, or `None` if the time is up.
+
+        `change` must have been taken before `record` was read.
+        """
         deadline = time.monotonic() + seconds
         entries: list[str] = []
         in_time = True
+        # The entries of a repeated request may be there already, and no notice will come for them.
         must_wait = record.head.version < seqs.start
         while in_time and len(entries) < len(seqs):
             if must_wait:
@@ -98,7 +117,10 @@ class Watcher:
         return entries if len(entries) == len(seqs) else None
 
     async def first(self, tag: str, look: Callable[[], str | None], deadline: float) -> str | None:
-        """What `look` first finds, trying at each notice for `tag`. `None` if the time runs out."""
+        """Calls `look` at each notice for `tag`, and returns the first text that it finds.
+
+        Returns `None` if it has found none by `deadline`.
+        """
         while True:
             change = self.next_change(tag)
             found = await run_in_threadpool(look)
@@ -106,9 +128,10 @@ class Watcher:
                 return found
 
     async def follow(self, record: Record, after: int) -> AsyncIterator[list[str]]:
-        """Each entry above `after`, once and in order, in chunks. An empty chunk marks a pause.
+        """Yields each entry above `after`, once and in order, in chunks.
 
-        Ends when a job does, and raises `NotFound` when the subject is deleted.
+        While nothing happens it yields an empty chunk now and then, so that the caller can send a
+        ping. It ends when a job does, and raises `NotFound` when the subject is deleted.
         """
         while not self.closed.is_set():
             change = self.next_change(record.subject.tag)
@@ -125,7 +148,7 @@ class Watcher:
     async def _wait(
         self, record: Record, is_done: Callable[[Record], bool], seconds: float
     ) -> Record:
-        """The record once it `is_done`, or as it is when the time is up."""
+        """Returns the record once it `is_done`, or as it is when the time is up."""
         deadline = time.monotonic() + seconds
         while not (is_done(record) or self.closed.is_set()) and time.monotonic() < deadline:
             change = self.next_change(record.subject.tag)
@@ -135,7 +158,7 @@ class Watcher:
         return record
 
     async def _wait_for_change(self, change: NextChange, deadline: float) -> bool:
-        """Waits until the lull is over. False if it is time to stop waiting instead."""
+        """Waits for `change`. Returns False if the deadline passes or the server stops instead."""
         if not self.closed.is_set():
             with suppress(TimeoutError):
                 async with asyncio.timeout(deadline - time.monotonic()):
@@ -149,7 +172,7 @@ class Watcher:
             return record
 
     async def _read(self, change: NextChange, record: Record, after: int) -> LogSlice:
-        """Listeners that are at the same place share one read."""
+        """Reads the entries above `after`. Streams that are at the same place share one read."""
         key = (record.uid, after)
         if key not in change.reads:
             change.reads[key] = asyncio.ensure_future(
@@ -158,9 +181,11 @@ class Watcher:
                 )
             )
             change.reads[key].add_done_callback(lambda _: change.reads.pop(key))
+        # The shield keeps a client that leaves from cancelling the read for the others.
         return await asyncio.shield(change.reads[key])
 
     def _wake(self, changed: str | None) -> None:
+        """Ends the waits on the tag that has `changed`, or with `None` all waits."""
         for tag in [changed] if changed else list(self._next_changes):
             if change := self._next_changes.pop(tag, None):
                 change.happened.set()

@@ -16,7 +16,7 @@ class Allowlist(NamedTuple):
 
     @classmethod
     def parse(cls, text: str) -> "Allowlist":
-        """Raises `ValueError` for an item that could never match."""
+        """Reads a comma-separated list. Raises `ValueError` for an item that could never match."""
         names, networks = set(), []
         for item in filter(None, map(str.strip, text.split(","))):
             if name := host_name(item):
@@ -34,14 +34,17 @@ class Allowlist(NamedTuple):
 
 def _network(text: str) -> IPv4Network | IPv6Network:
     network = ip_network(text.removeprefix("[").removesuffix("]"), strict=False)
-    # Mapped addresses are compared as the IPv4 ones that they are.
+    # The guard compares an IPv4-mapped address in its IPv4 form, so the network needs that form.
     if isinstance(network, IPv6Network) and (start := network.network_address.ipv4_mapped):
         return IPv4Network((start, network.prefixlen - 96))
     return network
 
 
 def host_name(host: str) -> str | None:
-    """`host` in its one spelling, if it is a name. Resolvers read `0x7f.1` as an address."""
+    """Returns `host` in lower case with no final dot, or `None` if it is not a name.
+
+    A host that ends in a number, such as `0x7f.1`, is not a name: resolvers read it as an address.
+    """
     name = host.lower().removesuffix(".")
     is_name = _NAME.fullmatch(name) and not _NUMBER.fullmatch(name.rpartition(".")[2])
     return name if is_name else None

@@ -12,9 +12,11 @@ _LEAST_BYTES_AN_ITEM = 100  # of JSON, for an agent or a good
 
 
 class Cache(Generic[T]):
-    """Drops the least recently used. A state is taken out while it is in use.
+    """Keeps states up to a bound on their memory, and drops the least recently used beyond it.
 
-    The largest does not count against the bound, or any other would push it out each time.
+    A state is taken out while it is in use, so no two threads change it, and one that was left half
+    changed by an error is never seen again. The largest state does not count against the bound. If
+    it did, and were over the bound by itself, any small one would push it out.
     """
 
     def __init__(self, megabytes: int, memory_per_json_byte: int) -> None:
@@ -25,11 +27,14 @@ class Cache(Generic[T]):
         self._lock = threading.Lock()
 
     def take(self, record: Record) -> T | None:
+        """Removes the subject's state and returns it. Its version may differ from the record's."""
         with self._lock:
             return self._remove(record.uid)
 
     def keep(self, record: Record, state: T, ledger: Ledger) -> None:
-        # The stored size sees long valuations, and the ledger's what was added since.
+        """Stores `state` as the most recently used. Its size is estimated from `ledger`."""
+        # The stored size allows for long valuations, but is only as new as the last snapshot. The
+        # ledger's count of agents and goods allows for what has been added since.
         size = max(record.state_bytes, _LEAST_BYTES_AN_ITEM * ledger.size())
         with self._lock:
             self._remove(record.uid)
@@ -38,6 +43,7 @@ class Cache(Generic[T]):
             while (excess := self._bytes - self._most_bytes) > 0:
                 if excess <= max(self._sizes.values()):
                     break
+                # A dict keeps the order of insertion, so its first key is the least recently used.
                 self._remove(next(iter(self._kept)))
 
     def _remove(self, uid: str) -> T | None:

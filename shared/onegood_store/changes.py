@@ -7,7 +7,11 @@ from onegood_store.keys import CHANGES_CHANNEL
 
 
 async def changes(redis_url: str) -> AsyncIterator[str | None]:
-    """Yields each tag or id. `None` comes on subscribing: anything may have been missed."""
+    """Yields the tag of each subject that changes, and the id of each question that is answered.
+
+    It yields `None` whenever it has subscribed. Redis does not store notices, so anything may have
+    changed before then.
+    """
     async with connect_async(redis_url) as client, client.pubsub() as channel:
         await channel.subscribe(CHANGES_CHANNEL)
         while True:

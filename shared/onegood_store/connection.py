@@ -18,7 +18,8 @@ from onegood_store.errors import CannotStart
 FORMAT_VERSION = 3
 _OLDER_FORMATS = ("1", "2")  # each is valid as it stands in the present one
 
-# Redis is away, loading, busy with a script, or refusing writes for want of room or replicas.
+# Any error of Redis counts as an outage. It may be away, loading, busy with a script, or refusing
+# writes for want of memory or replicas.
 Unavailable = redis.RedisError
 Full = redis.OutOfMemoryError
 
@@ -32,7 +33,10 @@ _OPTIONS: dict[str, Any] = {
 
 
 def connect(url: str) -> redis.Redis:
-    """A client that never repeats a command by itself: the first try may have been carried out."""
+    """Returns a client for `url`, or raises `InvalidInput` if the URL cannot be used.
+
+    The client never repeats a command by itself, since the first try may have been carried out.
+    """
     try:
         parts = urlsplit(url)
         if parts.netloc and not parts.hostname and "@" in parts.query + parts.fragment:
@@ -55,13 +59,13 @@ def connect_async(url: str) -> redis.asyncio.Redis:
 
 
 def place_of(url: str) -> str:
-    """Where `url` points, without its password."""
+    """Returns where `url` points, without its password, for use in messages."""
     parts = urlsplit(url)
     return parts.path if parts.scheme == "unix" else f"{parts.hostname}:{parts.port or 6379}"
 
 
 def answers(url: str) -> bool:
-    """Whether Redis is up and has loaded its data."""
+    """Returns whether Redis is up and has loaded its data."""
     try:
         with connect(url) as client:
             client.exists(keys.FORMAT)
@@ -71,7 +75,10 @@ def answers(url: str) -> bool:
 
 
 def prepare(url: str, only_to_read: bool = False) -> None:
-    """Marks an empty or older store with our format, or raises `CannotStart`."""
+    """Checks that this release can use the store, or raises `CannotStart`.
+
+    An empty or older store is marked with the present format, unless it is `only_to_read`.
+    """
     with connect(url) as client:
         where = place_of(url)
         try:
@@ -95,7 +102,7 @@ def prepare(url: str, only_to_read: bool = False) -> None:
 
 
 def risks(url: str) -> list[str]:
-    """The ways in which this Redis is set up to lose what it has accepted."""
+    """Returns the ways in which this Redis is set up to lose what it has accepted."""
     with connect(url) as client, suppress(Unavailable):
         info: dict[str, Any] = {**client.info("memory"), **client.info("persistence")}
         found = []
@@ -114,7 +121,7 @@ def risks(url: str) -> list[str]:
 
 
 class Script:
-    """A file in `lua/`. Each of its functions runs atomically, and is called here by name."""
+    """One file in `lua/`, whose commands are called by name. Redis runs each call atomically."""
 
     def __init__(self, client: redis.Redis, name: str) -> None:
         folder = files(__package__) / "lua"
@@ -127,5 +134,9 @@ class Script:
         )
 
     def __call__(self, command: str, /, *texts: str, **arguments: object) -> Any:
-        """Users' JSON goes in `texts`, which Lua stores unread: its parser would round numbers."""
+        """Runs `commands.<command>` in Redis, and returns its reply.
+
+        The command gets `arguments` as a Lua table. Users' JSON goes in `texts`, which Lua stores
+        without parsing, since its parser would round numbers.
+        """
         return self._run(args=[command, dumps(arguments), *texts])

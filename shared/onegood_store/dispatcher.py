@@ -52,12 +52,12 @@ class Dispatcher:
     def await_work(self, queue: Queue, seconds: float) -> None:
         """Blocks until there may be work on `queue`, or until `seconds` have passed.
 
-        The caller learns of new work sooner than a doorbell can bring it to any other process.
+        The caller learns of new work sooner than a Celery task can bring it to any other process.
         """
         if last_wakeup := self._script("quiet_since", queue=queue):
             block = int(seconds * 1000)
             self.client.xread({keys.wakeups(queue): last_wakeup}, count=1, block=block)
 
     def send_task_if_needed(self, queue: Queue) -> None:
-        """Rings the doorbell if more work waits on `queue` than doorbells are on their way."""
+        """Sends a work task if more work waits on `queue` than tasks are on their way."""
         self._tasks.send_work_task(self._script("queue_if_task_needed", queue=queue))

@@ -1,4 +1,13 @@
-"""Accepts work from clients. What a method has accepted is stored before it returns."""
+"""Accepts problems and updates from clients, and leaves them in an inbox for the workers.
+
+Each method is one atomic command of `lua/intake.lua`, so whatever it accepts is stored before it
+returns. An update's place in the inbox is its `seq`, which its entry in the log will have too. The
+problem has place 1.
+
+For example, an instance at version 7 with nothing pending is sent two updates. `append` stores them
+at places 8 and 9, marks the instance as due, and sends a Celery task. A worker later commits
+entries 8 and 9, which removes the updates from the inbox.
+"""
 
 import uuid
 
@@ -25,6 +34,7 @@ class Intake:
         self._job_ttl_seconds = job_ttl_seconds
 
     def submit_job(self, problem: NewProblem, key: str | None, request_id: str) -> Record:
+        """Stores a new job and returns its record, or that of the job that `key` made before."""
         # The id follows from the idempotency key, so a repeat finds the job while it exists.
         job = SubjectRef("job", digest(key)[:32] if key else uuid.uuid4().hex)
         outcome, record = self._create(job, problem, request_id)
@@ -35,7 +45,11 @@ class Intake:
     def open_instance(
         self, instance: SubjectRef, problem: NewProblem, request_id: str
     ) -> tuple[Record, bool]:
-        """Also says whether it is new. One whose problem was refused gives way to another."""
+        """Stores a new instance, and returns its record and whether it is new.
+
+        Sending the same problem again changes nothing. Another problem is a `Conflict`, unless the
+        instance's own was refused, in which case it takes that one's place.
+        """
         outcome, record = self._create(instance, problem, request_id)
         if outcome == "other":
             raise Conflict(
@@ -51,9 +65,11 @@ class Intake:
         most_pending: int,
         request_id: str,
     ) -> tuple[Record, range]:
-        """Gives the updates consecutive places in the inbox. A place is the entry's `seq`.
+        """Adds updates to the inbox, all or none, and returns the instance's record and their seqs.
 
-        A repeat gets its first answer, whatever has been accepted since.
+        A repeat of an idempotency key stores nothing and returns the seqs that it got at first,
+        whatever has been accepted since. Otherwise it raises `Conflict` if `if_version` is not the
+        last seq accepted, and `Busy` if more than `most_pending` updates would be waiting.
         """
         outcome, meta, task_queue, first = self._script(
             "append",
@@ -65,7 +81,7 @@ class Intake:
             most_pending=most_pending,
             request_id=request_id,
         )
-        record = Record.from_script(instance, meta)
+        record = Record.from_script(instance, meta)  # raises `NotFound` if there is none
         match outcome:
             case "other":
                 raise InvalidInput(_EVENT_REUSED if updates.is_event else _KEY_REUSED)
@@ -89,12 +105,15 @@ class Intake:
         self._script("cancel", tag=job.tag, time=now())
 
     def delete(self, subject: SubjectRef) -> None:
+        """Removes a job or an instance with all its keys, which ends any lease on it."""
         if not self._script("delete", tag=subject.tag):
             raise NotFound(f"there is no {subject}")
 
     def _create(
         self, subject: SubjectRef, problem: NewProblem, request_id: str
     ) -> tuple[str, Record]:
+        # A small instance is solved on the live queue, whose process then has its solver ready for
+        # the first update.
         may_be_quick = subject.kind == "instance" and problem.copies <= _SMALL_COPIES
         queue = queue_for(len(problem.text)) if may_be_quick else "solve"
         outcome, meta, task_queue, _ = self._script(

@@ -24,7 +24,10 @@ CELERY_PREFIX = "onegood:celery:"
 
 
 class SubjectRef(NamedTuple):
-    """A job or an instance. A job is an instance that takes no updates, and expires."""
+    """Identifies a subject, which is a job or an instance.
+
+    A job is stored as an instance that takes no updates and expires, so most code serves both.
+    """
 
     kind: Kind
     name: str
@@ -36,7 +39,7 @@ class SubjectRef(NamedTuple):
 
     @classmethod
     def named(cls, kind: Kind, name: str) -> "SubjectRef":
-        """With a name that a user gave."""
+        """Returns the subject with a name that a user gave, after checking the name's length."""
         if not name:
             raise InvalidInput(f"the {kind}'s name is empty")
         if len(name) > _LONGEST_NAME:
@@ -45,7 +48,10 @@ class SubjectRef(NamedTuple):
 
     @property
     def tag(self) -> str:
-        """The hash tag that its keys share. Percent-encoding keeps any name mere text."""
+        """The text that stands for it in keys, scripts and notices, such as `instance:term`.
+
+        The name is percent-encoded, so that none of its characters can pass for part of a key.
+        """
         return f"{self.kind}:{quote(self.name, safe='')}"
 
     def key(self, part: Part) -> str:
@@ -56,13 +62,18 @@ class SubjectRef(NamedTuple):
 
 
 def queue_for(json_bytes: int) -> Queue:
-    """For work that goes through the whole of a problem."""
+    """Returns the queue for work that goes through a whole problem of this size."""
     return "live" if json_bytes <= SMALL_BYTES else "solve"
 
 
 def index(kind: Kind) -> str:
+    """Returns the key of the sorted set that lists jobs or instances in order of creation."""
     return f"onegood:index:{kind}"
 
 
 def wakeups(queue: Queue) -> str:
+    """Returns the key of the stream that grows whenever new work is put on `queue`.
+
+    Processes that are already inside a task block on it, since no Celery task can reach them.
+    """
     return f"onegood:bell:{queue}"

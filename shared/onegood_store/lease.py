@@ -1,4 +1,13 @@
-"""A worker's exclusive hold on one job or instance, and all that it may write under it."""
+"""A worker's exclusive hold on one job or instance, and all that it may do under it.
+
+The holder reads pending updates from the inbox, and commits an entry for each. It renews the lease
+while it works, and releases it at the end. If it stops renewing, the `Dispatcher` gives the work to
+another process.
+
+The first holder may be merely slow, and go on. That is safe, because Redis refuses a commit unless
+the caller still owns the lease and the log still ends where the caller believes. So each update
+gets exactly one entry, however many workers have tried it.
+"""
 
 import json
 import time
@@ -23,10 +32,11 @@ T = TypeVar("T")
 _LEAST_TAIL_BYTES = 256 * 1024  # of entries between two snapshots
 _LARGEST_COMMIT = 500 * 2**20  # Redis drops a client that sends a text of over 512 MiB
 _RETRY_SECONDS = 0.25
-_RETRY_BYTES_A_SECOND = 10**8  # a large commit is sent less often, since it takes others' room
-_LARGE_COMMIT_SECONDS = 600  # Redis may never have room for it, though it takes all else
+_RETRY_BYTES_A_SECOND = 10**8  # a large commit is retried less often, as it slows others
+_LARGE_COMMIT_SECONDS = 600  # after which it fails, since Redis may never have room for it
 
-# A single step on so much JSON, or a collection of its objects, can hold up renewal for 1 ms.
+# One step on a large problem, or one garbage collection, holds the GIL and so delays renewal. A
+# lease therefore lasts at least 1 ms for so many bytes of the problem's JSON.
 _BYTES_A_LEASE_MS = 3000
 
 log = structlog.get_logger()
@@ -53,9 +63,10 @@ class PendingUpdate(NamedTuple):
 
 
 class Lease:
-    """Its reads and writes wait out an outage of Redis, so that finished work is not lost.
+    """The right to append to one subject's log, by the commands in `lua/lease.lua`.
 
-    A commit is safe to repeat: if the first was carried out, the second raises `LeaseLost`.
+    Its reads and writes wait out an outage of Redis, so that finished work is not lost. A commit is
+    safe to repeat: if the first was carried out, the second raises `LeaseLost`.
     """
 
     def __init__(
@@ -72,10 +83,11 @@ class Lease:
         others_wait: bool,
     ) -> None:
         self.queue = queue
-        self.record = record  # as it was when claimed
-        self.head = record.head
-        self.others_wait = others_wait  # as of the last commit
-        self.while_waiting: Callable[[], None] = lambda: None  # raises to end the wait
+        self.record = record  # as it was when the lease was acquired
+        self.head = record.head  # the end of the log, which each commit moves on
+        self.others_wait = others_wait  # whether other work was due, as of the last commit
+        # Called between tries during an outage. The holder can end the wait by raising from it.
+        self.while_waiting: Callable[[], None] = lambda: None
         self._last_wakeup = last_wakeup
         self._bytes = record.state_bytes
         self._client: Any = client  # redis-py types each reply as a union of every protocol's
@@ -85,6 +97,7 @@ class Lease:
         self._token = token
 
     def pending_problem(self) -> PendingUpdate:
+        """Returns the update that creates the job or the instance, which has place 1."""
         inbox = self._retry_while_unavailable(
             lambda: self._client.xrange(self._inbox, "1-0", "1-0")
         )
@@ -95,7 +108,11 @@ class Lease:
         return pending
 
     def pending_updates(self, most: int, wait_seconds: float = 0) -> list[PendingUpdate]:
-        """The next updates. If there are none, lingers until one comes or other work does."""
+        """Returns the next updates that have no entry, up to `most` of them.
+
+        If there are none, it waits up to `wait_seconds` for one. Other work arriving on the queue
+        ends the wait too, so that the caller can release this lease and turn to it.
+        """
 
         def read() -> Any:
             reads = self._client.pipeline(transaction=False)
@@ -104,6 +121,7 @@ class Lease:
                     self._inbox: f"{self.head.version}-0",
                     keys.wakeups(self.queue): self._last_wakeup,
                 }
+                # This read only blocks until either stream grows. The next fetches the updates.
                 reads.xread(seen, count=1, block=int(wait_seconds * 1000))
             reads.xrange(self._inbox, f"{self.head.version + 1}-0", count=most)
             return reads.execute()[-1]
@@ -111,7 +129,7 @@ class Lease:
         return _pending_updates(self._retry_while_unavailable(read))
 
     def next_type(self) -> str | None:
-        """That of the next update, however much memory the whole of it would take."""
+        """Returns the type of the next update without fetching it, as it may not fit in memory."""
         found: str | None = self._retry_while_unavailable(lambda: self._call("next_type"))
         return found
 
@@ -123,14 +141,20 @@ class Lease:
         updates: Sequence[PendingUpdate] = (),
         error: str = "",
     ) -> None:
-        """Appends to the log, all or nothing. `updates` are the updates that the entries answer.
+        """Appends entries to the log, all or none, and notifies the API.
 
-        A `failed` status takes `error`, or else the last entry's.
+        `updates` are those that the entries answer, and serve only to measure latency. A `status`
+        replaces the stored one, and `failed` is stored with `error`, or else the last entry's
+        error. `result` is that of a job that has succeeded.
+
+        Raises `LeaseLost` if the lease has passed to another or the log has moved on, and
+        `TooLarge` if Redis cannot store so much.
         """
         head = Head.after(entries[-1]) if entries else self.head
         texts = [*map(dumps, entries), dumps(result) if result else ""]
         if (size := max(map(len, texts))) > _LARGEST_COMMIT:
             raise TooLarge(f"the outcome takes {size} bytes, which is more than Redis can store")
+        # Updates that came in one request share a time, so Redis measures them together.
         accepted = Counter(pending.accepted_ms for pending in updates if pending.accepted_ms)
         arguments = {
             "base_version": self.head.version,
@@ -154,7 +178,10 @@ class Lease:
             self._tasks.send_snapshot_task(self.record.subject)
 
     def renew(self, progress: float) -> bool:
-        """False if the lease is lost. An outage is no loss yet: the lease may outlast it."""
+        """Extends the lease and stores the first solve's progress. Returns False if it is lost.
+
+        An outage of Redis does not count as a loss, since the lease may outlast it.
+        """
         lease_ms = max(self._lease_ms, self._bytes / _BYTES_A_LEASE_MS)
         try:
             return bool(self._call("renew", lease_ms=lease_ms, progress=progress))
@@ -162,7 +189,10 @@ class Lease:
             return True
 
     def release(self, fault: str = "") -> None:
-        """Lets go. Work that is left goes to the back of the queue; a `fault` counts against it."""
+        """Gives up the lease. If work is left, the subject goes to the back of the queue.
+
+        A `fault` says why the turn failed, and counts against that work as a worker's death does.
+        """
         self._tasks.send_work_task(
             self._retry_while_unavailable(lambda: self._call("release", fault=fault))
         )
@@ -172,6 +202,7 @@ class Lease:
         return self._script(command, *texts, **arguments, tag=tag, token=self._token)
 
     def _retry_while_unavailable(self, call: Callable[[], T], size: int = 0) -> T:
+        """Returns what `call` does, trying until Redis takes it. `size` is the bytes it sends."""
         has_warned, deadline = False, time.monotonic() + _LARGE_COMMIT_SECONDS
         while True:
             try:

@@ -10,6 +10,7 @@ from onegood_store.settings import Settings
 
 
 def configure_logging(settings: Settings) -> None:
+    """Sends structlog's events and the standard library's records to stderr, in one format."""
     on_terminal = sys.stderr.isatty()
     render: list[Processor]
     if settings.log_format == "console" or (settings.log_format == "auto" and on_terminal):

@@ -1,4 +1,4 @@
-"""Counts what the store holds. Read afresh each time, so there is no counter to drift."""
+"""Counts what the store holds. The counts are made afresh each time, so they cannot drift."""
 
 import json
 from collections import Counter
@@ -27,7 +27,7 @@ class StatusCounts(NamedTuple):
 
 
 class Latencies(NamedTuple):
-    """From an update's acceptance to the commit of its entry."""
+    """A histogram of the times from an update's acceptance to the commit of its entry."""
 
     within_bounds: list[int]  # how many took at most each of `LATENCY_BOUNDS_MS`, and then all
     sum_ms: float
@@ -42,6 +42,7 @@ class Metrics:
         return QueueLoad(*self._script("queue", queue=queue))
 
     def count_statuses(self, kind: Kind) -> StatusCounts:
+        """Counts jobs or instances by status, a few hundred a call so that no update is held up."""
         statuses, pending, after = Counter[str](), 0, "0"
         while after:
             after, more, counts = self._script(

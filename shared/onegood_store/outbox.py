@@ -1,4 +1,9 @@
-"""Hands out the subscriptions that have events to send, each under a lease."""
+"""Hands out the webhook subscriptions that have events to send, each to one API process at a time.
+
+Events are not stored apart from the log. A subscription has a cursor, the `seq` of the last entry
+delivered, and is due while its cursor is behind the log. The holder of its lease posts the next
+event and then advances the cursor, so a crash in between repeats an event but never skips one.
+"""
 
 import random
 import uuid
@@ -13,7 +18,7 @@ from onegood_store import keys
 from onegood_store.connection import Script
 from onegood_store.keys import Kind, SubjectRef
 
-NOTICE = "webhooks"  # announced like a tag, when a subscription is made or resumed
+NOTICE = "webhooks"  # published in place of a tag, when a subscription is made or resumed
 
 _WATCHED = "onegood:webhooks:watched"
 _TAGS_A_CALL = 200  # so that no script holds up Redis for long
@@ -27,6 +32,8 @@ _PAUSE_AFTER_SECONDS = 3 * 24 * 3600
 
 @dataclass(frozen=True)
 class SubscriptionLease:
+    """The right to deliver one subscription's events, with all that is needed to post them."""
+
     subject: SubjectRef
     token: str
     uid: str
@@ -37,17 +44,20 @@ class SubscriptionLease:
 
     @property
     def arguments(self) -> dict[str, str]:
+        """What a command of `lua/webhooks.lua` needs to check that the lease still holds."""
         return {"tag": self.subject.tag, "id": self.id, "token": self.token}
 
 
 class Acquired(NamedTuple):
+    """The leases that one call of `Outbox.acquire` got, and hints on when to call again."""
+
     leases: list[SubscriptionLease]
     next_in: float | None  # seconds until more is due, as far as is known
-    any_watched: bool
+    any_watched: bool  # whether any subscription exists that is neither paused nor finished
 
 
 class Outbox:
-    """A method that takes a lease does nothing once the lease has passed to another."""
+    """Leases subscriptions. A method that is given a lease does nothing once that is lost."""
 
     def __init__(self, client: redis.Redis, lease_seconds: float) -> None:
         self._client: Any = client  # redis-py types each reply as a union of every protocol's
@@ -57,12 +67,15 @@ class Outbox:
         self._kinds: Iterator[Kind] = cycle(self._cursors)
 
     def reindex(self, tags: Sequence[str]) -> None:
-        """Marks as due the subscriptions that these subjects have left behind."""
+        """Marks as due the subscriptions that are behind the logs of these subjects."""
         for start in range(0, len(tags), _TAGS_A_CALL):
             self._script("reindex", tags=tags[start : start + _TAGS_A_CALL])
 
     def sweep(self) -> None:
-        """Makes up for lost notices. It also walks on through all subjects, to mend the index."""
+        """Reindexes every subject that is known to have subscriptions, in case a notice was lost.
+
+        Each call also takes in the next few of all the subjects, so a damaged index mends in time.
+        """
         kind = next(self._kinds)
         self._cursors[kind], found = self._client.zscan(
             keys.index(kind), self._cursors[kind], count=_TAGS_A_CALL
@@ -71,6 +84,7 @@ class Outbox:
         self.reindex(list({*watched, *(tag for tag, _ in found)}))
 
     def acquire(self, most: int) -> Acquired:
+        """Leases up to `most` of the subscriptions that are due."""
         token = uuid.uuid4().hex
         acquired, next_ms, any_watched = self._script(
             "acquire", token=token, most=most, lease_ms=self._lease_ms
@@ -82,13 +96,16 @@ class Outbox:
         return Acquired(leases, next_ms / 1000 if next_ms >= 0 else None, bool(any_watched))
 
     def renew(self, leases: Sequence[SubscriptionLease]) -> list[SubscriptionLease]:
-        """Gives those that are lost."""
+        """Extends the leases, and returns those that are lost."""
         named = [lease.arguments for lease in leases]
         kept = self._script("renew", leases=named, lease_ms=self._lease_ms)
         return [lease for lease, is_kept in zip(leases, kept, strict=True) if not is_kept]
 
     def advance(self, lease: SubscriptionLease, seq: int | None) -> bool:
-        """Moves past an entry, or with `None` a job's end. False if the lease is lost."""
+        """Records that entry `seq` was delivered, or with `None` the end of a job.
+
+        Returns False if the lease is lost.
+        """
         return bool(self._script("advance", seq=str(seq or ""), **lease.arguments))
 
     def release(self, lease: SubscriptionLease) -> None:
@@ -97,7 +114,11 @@ class Outbox:
     def fail(
         self, lease: SubscriptionLease, error: str, asked_seconds: float = 0, pause: bool = False
     ) -> None:
-        """Lets go until the next attempt, which is no sooner than the receiver asked."""
+        """Records a failed attempt, and releases the subscription until it is time for the next.
+
+        The wait grows with the length of the outage, and is at least the `asked_seconds` of the
+        receiver's Retry-After. With `pause`, or after three days, it waits to be resumed.
+        """
         least = max(min(asked_seconds, _MOST_ASKED_SECONDS), _LEAST_WAIT_SECONDS)
         self._script(
             "fail",

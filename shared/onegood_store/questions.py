@@ -1,4 +1,8 @@
-"""Questions that the API puts to the workers. They change nothing, so they need no lease."""
+"""Passes the API's questions to the workers, and their answers back.
+
+A question needs a solver or seconds of work, but changes nothing, so it needs no lease. The API
+calls `ask` and then `collect`. A worker calls `take`, and then `answer` or `refuse`.
+"""
 
 import json
 import time
@@ -20,6 +24,8 @@ REFUSALS = (OverLimit, InvalidInput, NotFound, Conflict, Unanswered)
 
 
 class Question(NamedTuple):
+    """What a worker is asked. By topic, `body` is an update, an agent, `x`, or what to verify."""
+
     topic: Topic
     body: str
     request_id: str
@@ -42,9 +48,11 @@ class Questions:
         self._limit_seconds = limit_seconds
 
     def ask(self, question: Question, queue: Queue) -> QuestionHandle:
+        """Stores a question for the workers of `queue`. Raises `Unanswered` if none is running."""
         handle = QuestionHandle(uuid.uuid4().hex, time.monotonic() + self._limit_seconds)
         asked = self._script(
             "ask",
+            # The body may be large, so it goes as a text of its own and is not escaped as JSON.
             dumps({**question._asdict(), "body": ""}),
             question.body,
             id=handle.id,
@@ -59,7 +67,10 @@ class Questions:
         return handle
 
     def collect(self, handle: QuestionHandle) -> str | None:
-        """The answer as JSON text, if it is there. Raises what the worker refused with."""
+        """Removes and returns the answer as JSON text, or returns `None` if there is none yet.
+
+        If the worker refused the question, this raises the error that it refused with.
+        """
         if not (answer := self._script("collect", id=handle.id)):
             return None
         outcome, text = answer
@@ -75,7 +86,7 @@ class Questions:
         )
 
     def take(self, queue: Queue, process: str) -> tuple[QuestionHandle, Question] | None:
-        """The oldest question whose asker still waits."""
+        """Hands `process` the oldest question whose asker still waits, if there is one."""
         if not (taken := self._script("take", queue=queue, process=process)):
             return None
         id, left_ms, about, body = taken
@@ -88,6 +99,7 @@ class Questions:
         self._reply(handle, "answered", answer)
 
     def refuse(self, handle: QuestionHandle, error: Exception) -> None:
+        """Stores `error` in place of an answer, for `collect` to raise again."""
         kind = next((kind for kind in REFUSALS if isinstance(error, kind)), type(error))
         self._reply(handle, kind.__name__, str(error))
 

@@ -11,28 +11,30 @@ from onegood_store.keys import SubjectRef
 # Once its first solve is done, a job has `succeeded` and an instance is `ready`.
 Status = Literal["queued", "running", "succeeded", "ready", "failed", "cancelled"]
 
-LAST_SEQ = 2**53
+LAST_SEQ = 2**53  # Lua and JavaScript count exactly up to here
 
 
 @dataclass(frozen=True)
 class Record:
+    """The status of a job or an instance at the moment when it was read."""
+
     subject: SubjectRef
-    uid: str  # differs each time that a name is used
+    uid: str  # tells it from an earlier or later subject of the same name
     status: Status
-    head: Head
-    accepted: int  # the last `seq` given out
+    head: Head  # the `seq` and the hash of the log's last entry
+    accepted: int  # the last `seq` given out. Those above the head's are pending
     progress: float
     error: str | None
     trace: bool
     created: str
     finished: str | None
     deaths: int  # workers that lost their lease since the last commit
-    fault: str | None  # why, if one of them could say
+    fault: str | None  # why the last of them failed, if it lived to say
     state_bytes: int  # about the size of its problem and bundles, as JSON
 
     @classmethod
     def of(cls, subject: SubjectRef, meta: Mapping[str, str], uid: str | None = None) -> "Record":
-        """Raises `NotFound` if nothing is stored, or not the one with this `uid`."""
+        """Reads a `meta` hash. Raises `NotFound` if it is empty, or has another `uid`."""
         if not meta or uid not in (None, meta["uid"]):
             raise NotFound(f"there is no {subject}")
         solved = meta["status"] in ("succeeded", "ready")
@@ -54,7 +56,7 @@ class Record:
 
     @classmethod
     def from_script(cls, subject: SubjectRef, meta: list[str]) -> "Record":
-        """A script returns a hash as its fields and values in turn."""
+        """Reads a `meta` hash as a script returns it, with its fields and values in turn."""
         return cls.of(subject, dict(zip(meta[::2], meta[1::2], strict=True)))
 
     @property
@@ -63,7 +65,7 @@ class Record:
         return self.status not in ("queued", "running")
 
     def require_allocation(self, version: int | None = None) -> None:
-        """Raises unless the first solve went well, and the log has got to `version`."""
+        """Raises unless the first solve succeeded and the log has reached `version`."""
         if self.status not in ("succeeded", "ready"):
             raise self.lacks("allocation")
         if version is not None and version > self.head.version:
@@ -72,5 +74,6 @@ class Record:
             )
 
     def lacks(self, what: str) -> Conflict:
+        """Returns the error that says why the subject has no `what`, such as a result."""
         why = f"it failed: {self.error}" if self.error else f"its status is {self.status}"
         return Conflict(f"{self.subject} has no {what}; {why}")

@@ -71,7 +71,10 @@ class Settings(BaseSettings):
 
     @classmethod
     def load(cls, **options: Any) -> "Settings":
-        """The environment's settings, overridden by the options that are not `None`."""
+        """Returns the environment's settings, overridden by the options that are not `None`.
+
+        A bad value raises `InvalidInput`, which names the option or the variable that it came from.
+        """
         given = {name: value for name, value in options.items() if value is not None}
         try:
             return cls(**given)
@@ -88,5 +91,5 @@ class Settings(BaseSettings):
         return Limits(**{name: getattr(self, f"max_{name}") for name in _LIMITS})
 
     def environment(self) -> dict[str, str]:
-        """These settings as variables. A child process gets them so, never on its command line."""
+        """Returns the settings as variables for a child process, since others can see its flags."""
         return {_PREFIX + name.upper(): str(value) for name, value in self}

@@ -15,7 +15,7 @@ from onegood_store.workers import WorkerRegistry
 
 
 class Store:
-    """Connects on first use, and again in a forked process. Safe to share between threads."""
+    """Holds the parts. It is safe to share between threads, and connects anew after a fork."""
 
     def __init__(self, settings: Settings) -> None:
         self._client = connect(settings.redis_url)

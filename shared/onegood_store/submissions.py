@@ -1,6 +1,7 @@
 """Problems and updates as the store takes them. Making one needs no Redis, so any process can.
 
-A fingerprint is stored, and tells a repeat from another body: how it is made must never change.
+A fingerprint tells a repeated request from one with another body. Fingerprints are stored, so how
+they are made must never change.
 """
 
 import hashlib
@@ -11,9 +12,11 @@ from onegood._internal import Problem, Update, canonical, creation, dumps
 
 
 class NewProblem(NamedTuple):
+    """A problem that is ready for `Intake`."""
+
     text: str  # the update of the log's first entry
     fingerprint: str
-    copies: int
+    copies: int  # of all its goods, from which the time to solve it is guessed
     trace: bool
 
     @classmethod
@@ -24,6 +27,8 @@ class NewProblem(NamedTuple):
 
 
 class NewUpdates(NamedTuple):
+    """The updates of one request, ready for `Intake`."""
+
     texts: list[str]
     key_digest: str  # the idempotency key's digest. With no key, this and the next are empty
     fingerprint: str
@@ -34,6 +39,7 @@ class NewUpdates(NamedTuple):
         texts = [dumps(update.as_given()) for update in updates]
         if not key:
             return cls(texts, "", "", is_event)
+        # The fingerprint is of the parsed updates, so a repeat may be spelt differently.
         meaning = [update.model_dump(mode="json") for update in updates]
         return cls(texts, digest(key), digest(canonical(meaning)), is_event)
 

@@ -1,4 +1,9 @@
-"""The Celery side of the queue. A task carries no data: it says only that there is work."""
+"""Configures Celery, and sends its tasks.
+
+A work task carries no data. It says only that something is due on a queue, and the process that
+gets it asks the `Dispatcher` what that is. So one task can serve a whole inbox, and a task that is
+lost or delivered twice does no harm.
+"""
 
 import ssl
 from typing import Any
@@ -19,6 +24,7 @@ log = structlog.get_logger()
 
 
 def celery_app(redis_url: str) -> Celery:
+    """Returns a Celery app whose broker is the store's own Redis."""
     app = Celery("onegood", set_as_current=False)
     broker_url, tls = _broker(redis_url)
     app.conf.update(
@@ -31,9 +37,9 @@ def celery_app(redis_url: str) -> Celery:
             "socket_connect_timeout": 3,
             "socket_timeout": 30,
             "health_check_interval": 4,  # a connection that went silent is dropped in twice this
-            "max_retries": 0,  # or a ring would wait for Redis to come back
-            # Doorbells need no redelivery. And an acknowledgement kept in Redis can fail, after
-            # which kombu never frees its slot: a busy worker would stay deaf after an outage.
+            "max_retries": 0,  # or sending a task would wait for Redis to come back
+            # Our tasks need no redelivery. Besides, an acknowledgement kept in Redis can fail, and
+            # kombu then never frees its slot, so a busy worker would take no task after an outage.
             "ack_emulation": False,
         },
         broker_channel_error_retry=True,  # as a full Redis gives
@@ -43,7 +49,7 @@ def celery_app(redis_url: str) -> Celery:
         task_serializer="json",
         task_ignore_result=True,
         task_publish_retry=False,
-        # A busy worker holds back no doorbell that an idle one could answer.
+        # With these two, a busy worker reserves no task that an idle one could run.
         task_acks_late=True,
         worker_prefetch_multiplier=1,
         worker_cancel_long_running_tasks_on_connection_loss=False,
@@ -53,7 +59,7 @@ def celery_app(redis_url: str) -> Celery:
 
 
 def _broker(redis_url: str) -> tuple[str, dict[str, Any] | None]:
-    """The URL and TLS options by which kombu reaches the database that redis-py does."""
+    """Returns the URL and TLS options by which kombu reaches the same database as redis-py."""
     parts: dict[str, Any] = parse_url(redis_url)  # type: ignore[no-untyped-call]
     user, password = (quote(parts.get(part, ""), safe="") for part in ("username", "password"))
     login, database = f"{user}:{password}@" if user or password else "", parts.get("db", 0)
@@ -68,16 +74,22 @@ def _broker(redis_url: str) -> tuple[str, dict[str, Any] | None]:
 
 
 class TaskSender:
-    """A ring may fail or come twice. The work is stored already, and the sweeper rings again."""
+    """Sends tasks to the workers, and only logs a failure to do so.
+
+    The work is stored before its task is sent, and each worker's sweep sends another task for any
+    work that still waits.
+    """
 
     def __init__(self, app: Celery) -> None:
         self._app = app
 
     def send_work_task(self, queue: Queue | None) -> None:
+        """Tells the workers of `queue` that work is due. With `None`, it sends nothing."""
         if queue:
             self._send(WORK_TASK, queue)
 
     def send_snapshot_task(self, subject: SubjectRef) -> None:
+        """Asks for a new snapshot, on the `solve` queue so that no update waits for it."""
         self._send(SNAPSHOT_TASK, "solve", subject.tag)
 
     def _send(self, task: str, queue: Queue, *arguments: str) -> None:

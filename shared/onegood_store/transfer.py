@@ -1,4 +1,4 @@
-"""Takes an instance out of a store whole, and puts one in whole."""
+"""Reads an instance for an export, and stores an imported one in a single step."""
 
 import uuid
 from collections.abc import Iterator
@@ -19,7 +19,10 @@ _STAGING_SECONDS = 3600  # after which the keys of an import that was killed go
 
 
 class ExportPoint(NamedTuple):
-    """An instance at one moment. Its log and its receipts only grow, so they are read later."""
+    """The parts of an instance that can change, read at one moment.
+
+    Its log and its idempotency keys only grow, so they can be read later, up to this point.
+    """
 
     record: Record
     fingerprint: str
@@ -38,7 +41,10 @@ class Transfer:
         return ExportPoint(record, fingerprint, pending)
 
     def idempotency_keys(self, record: Record) -> Iterator[tuple[str, str]]:
-        """Those of the updates that were accepted by the time of `record`."""
+        """Yields the digest of each key that was used up to `record`, and what is stored for it.
+
+        That is the first `seq` that the key was given, a space, and the fingerprint of its body.
+        """
         for key_digest, first_use in self._client.hscan_iter(
             record.subject.key("receipts"), count=1000
         ):
@@ -47,6 +53,7 @@ class Transfer:
 
     @contextmanager
     def staging(self) -> Iterator["Staging"]:
+        """Gives a place to write an import to, and removes whatever of it was not published."""
         staging = Staging(self._client, self._script)
         try:
             yield staging
@@ -56,7 +63,7 @@ class Transfer:
 
 
 class Staging:
-    """An instance on its way in. Nobody sees any of it until it is published."""
+    """An instance that is being imported, under temporary keys that nothing else reads."""
 
     def __init__(self, client: Any, script: Script) -> None:
         self._client = client
@@ -76,7 +83,7 @@ class Staging:
         self._send(_WRITES_A_TRIP)
 
     def add_pending(self, text: str) -> None:
-        """After the last entry."""
+        """Adds an update that has no entry yet. All the entries must have been added before."""
         self.pending += 1
         fields = {"update": text, "request_id": "import"}
         self._writes.xadd(self._prefix + "inbox", fields, f"{self.version + self.pending}-0")
@@ -88,7 +95,11 @@ class Staging:
         self._send(_WRITES_A_TRIP)
 
     def publish(self, instance: SubjectRef, hash: str, fingerprint: str, created: str) -> bool:
-        """False if the instance is there already, with this very log and these updates."""
+        """Renames the staged keys to those of `instance`, and returns whether it did.
+
+        It returns False if the instance already has this very log and these pending updates, and
+        raises `Conflict` if it exists with others.
+        """
         self._send(0)
         outcome = self._script(
             "publish",
@@ -119,6 +130,7 @@ class Staging:
         return {"log": self.version, "inbox": self.pending, "receipts": len(self._key_digests)}
 
     def _send(self, least: int) -> None:
+        """Sends the buffered writes if there are `least` of them, and puts off the keys' expiry."""
         if len(self._writes) >= least:
             for part in self._counts():
                 self._writes.expire(self._prefix + part, _STAGING_SECONDS)

@@ -20,12 +20,15 @@ SubscriptionStatus = Literal["active", "retrying", "paused", "finished"]
 
 SECRET_PREFIX = "whsec_"
 
-# Time for a client whose answer was lost to ask again. A key that leaks later shows no secret.
+# For so long, a repeated request is shown the secret again, in case the first answer was lost.
+# After that, an idempotency key that leaks gives away no secret.
 _REPEAT_SECONDS = 600
 
 
 @dataclass(frozen=True)
 class Subscription:
+    """The status of one webhook. It leaves out the secret."""
+
     id: str
     url: str = field(repr=False)
     status: SubscriptionStatus
@@ -40,6 +43,7 @@ class Subscription:
     def of(cls, record: Record, text: str) -> "Subscription":
         hook = json.loads(text)
         status, delivered = _status(hook), int(hook["delivered"])
+        # The end of a job is one more event, after its last entry.
         end_waits = bool(record.finished) and status != "finished"
         is_waiting = status == "retrying" and "owner" not in hook
         return cls(
@@ -64,7 +68,10 @@ class Webhooks:
     def subscribe(
         self, subject: SubjectRef, url: str, after: int | None = None, key: str | None = None
     ) -> tuple[Subscription, str | None]:
-        """Also gives the secret, unless this repeats a request of long ago."""
+        """Stores a subscription to the entries above `after`, and returns it with its secret.
+
+        The secret is `None` if this repeats a request of more than ten minutes ago.
+        """
         if after is None and subject.kind == "job":
             after = 0  # nobody can subscribe before it starts, so "from now" would be a race
         outcome, meta, texts = self._script(
@@ -91,7 +98,7 @@ class Webhooks:
         return Subscription.of(record, texts[0]), secret
 
     def all(self, subject: SubjectRef) -> list[Subscription]:
-        """Oldest first."""
+        """Returns the subject's subscriptions, oldest first."""
         texts = self._client.hvals(subject.key("webhooks"))
         record = self._record(subject)
         found = [Subscription.of(record, text) for text in texts]
@@ -118,7 +125,7 @@ class Webhooks:
             raise _missing(subject, id)
 
     def _record(self, subject: SubjectRef) -> Record:
-        """Read on its own, since a full Redis 7.0 refuses even a transaction that only reads."""
+        """Reads the status by a command of its own, as a full Redis 7.0 refuses transactions."""
         return Record.of(subject, self._client.hgetall(subject.key("meta")))
 
 

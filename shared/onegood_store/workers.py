@@ -1,4 +1,4 @@
-"""Which workers live, and what becomes of the work of those that do not."""
+"""Keeps track of which workers live, and frees the work of those that have died."""
 
 import socket
 import uuid
@@ -18,6 +18,7 @@ def new_worker_name(queue: Queue) -> str:
 
 
 def process_name(worker: str, pid: int) -> str:
+    """Returns the name of a pool process, from which scripts read its queue, worker and pid."""
     return f"{worker}/{pid}"
 
 
@@ -27,13 +28,14 @@ class WorkerRegistry:
         self._tasks = tasks
 
     def clean_up(self) -> None:
-        """Removes expired jobs, and stops showing as under way what no worker has any more."""
+        """Removes expired jobs, and stops showing as running any work whose worker has gone."""
         self._script("clean_up")
 
     def sweep(self, queue: Queue, worker: str, pids: Iterable[int]) -> None:
-        """Says that `worker` lives with just these processes, tidies, and rings for waiting work.
+        """Records that `worker` is alive with just these processes, and then does `clean_up`.
 
-        So a dead process's lease ends at once, and only a whole worker's has to run out.
+        The leases of its other processes end at once, so a lease has to run out only when a whole
+        worker dies. If work waits with no task on its way, this sends one.
         """
         alive = dict.fromkeys(map(str, pids), True)
         task_queue = self._script(
@@ -42,11 +44,13 @@ class WorkerRegistry:
         self._tasks.send_work_task(task_queue)
 
     def sign_off(self, queue: Queue, worker: str) -> None:
+        """Removes a worker that is stopping from the live ones."""
         self._script("sign_off", queue=queue, worker=worker)
 
     def count_live(self) -> dict[Queue, int]:
         return {queue: len(self._script("list_workers", queue=queue)) for queue in QUEUES}
 
     def has_worker_here(self, queue: Queue) -> bool:
+        """Returns whether `queue` has a live worker on this host."""
         here = f"@{socket.gethostname()}"
         return any(name.endswith(here) for name in self._script("list_workers", queue=queue))

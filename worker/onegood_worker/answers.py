@@ -29,6 +29,7 @@ def answer_question(
     solvers: SolverCache,
     is_stopping: Callable[[], bool],
 ) -> None:
+    """Stores the answer to a question, or else the error that its asker is to raise."""
     about = {question.subject.kind: question.subject.name} if question.subject else {}
     with structlog.contextvars.bound_contextvars(
         **about, request_id=question.request_id, topic=question.topic
@@ -50,6 +51,8 @@ def answer_question(
 
 
 class _Answerer:
+    """Works out the answer to one question, within the time for which its asker waits."""
+
     def __init__(
         self,
         handle: QuestionHandle,
@@ -65,13 +68,13 @@ class _Answerer:
         self._is_stopping = is_stopping
 
     def answer(self) -> Json:
-        ways: dict[Topic, Callable[[], Json]] = {
+        by_topic: dict[Topic, Callable[[], Json]] = {
             "preview": self._preview,
             "explanation": self._explanation,
             "fairness": self._fairness,
             "verdict": self._verdict,
         }
-        return ways[self._question.topic]()
+        return by_topic[self._question.topic]()
 
     def _preview(self) -> Json:
         update = json.loads(self._question.body)
@@ -87,6 +90,7 @@ class _Answerer:
             agents = solver.ledger.edited.agents
             if agent in agents:
                 return solver.explain(agent, ignore_progress)
+        # This is raised outside the block, since any error inside it would drop the solver.
         raise NotFound(
             f"{self._question.subject} has no agent {quote(agent)}{suggestion(agent, agents)}"
         )
@@ -100,6 +104,7 @@ class _Answerer:
 
     def _verdict(self) -> Json:
         with self._in_time():
+            # The API passes the body on unparsed, with one character for each of its bytes.
             body = loads(self._question.body.encode("latin-1"))
             if not isinstance(body, dict) or body.keys() != {"problem", "result"}:
                 raise InvalidInput('the body must be an object with just "problem" and "result"')
@@ -113,7 +118,10 @@ class _Answerer:
 
     @contextmanager
     def _solver(self) -> Iterator[LiveSolver]:
-        """Loading has no time limit, so that a retry finds it done. Any error drops the solver."""
+        """Lends the subject's solver, and keeps it afterwards unless the block raised an error.
+
+        Loading it has no time limit, so that a question that is asked again finds it loaded.
+        """
         record = self._record()
         solver = self._solvers.take(record, self._refuse_if_stopping)
         solver.engine(self._refuse_if_stopping)
@@ -124,6 +132,8 @@ class _Answerer:
         self._solvers.keep(record, solver)
 
     def _in_time(self) -> AbstractContextManager[None]:
+        """Returns a context that is interrupted at the question's deadline, or by a shutdown."""
+
         def check() -> None:
             self._refuse_if_stopping()
             if time.monotonic() > self._handle.deadline:

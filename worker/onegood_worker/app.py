@@ -1,4 +1,4 @@
-"""A Celery prefork worker for one queue, with its tasks and its sweeper."""
+"""Runs a Celery prefork worker for one queue, with its two tasks and its periodic sweep."""
 
 import multiprocessing
 import os
@@ -31,7 +31,7 @@ log = structlog.get_logger()
 
 @contextmanager
 def _outage_logged() -> Iterator[None]:
-    """Nothing is lost by giving up here: the sweeper rings again once Redis is back."""
+    """Logs an outage of Redis and ends the block. A sweep sends a new task once Redis is back."""
     try:
         yield
     except Unavailable as error:
@@ -39,8 +39,12 @@ def _outage_logged() -> Iterator[None]:
 
 
 def run_worker(settings: Settings, queue: Queue) -> int:
-    """Works until SIGTERM or SIGINT. Work in hand is then put back for the next worker."""
+    """Works until SIGTERM or SIGINT, and returns the exit status.
+
+    Work that is under way at the signal is put back for the next worker.
+    """
     store = Store(settings)
+    # These are made before the pool forks, so each of its processes gets a copy of its own.
     collector = GarbageCollector()
     solvers = SolverCache(store.history, settings, collector)
     name = new_worker_name(queue)
@@ -66,7 +70,7 @@ def run_worker(settings: Settings, queue: Queue) -> int:
                 store.workers.sweep(queue, name, pool.info["processes"])
 
     class Sweeper(bootsteps.StartStopStep):
-        """On the consumer's own timer: a thread would not be safe in a process that forks."""
+        """Sweeps on the consumer's own timer, as a thread is not safe in a process that forks."""
 
         requires = ("celery.worker.consumer.tasks:Tasks",)
         timer: Any = None
@@ -88,7 +92,8 @@ def run_worker(settings: Settings, queue: Queue) -> int:
     signals.worker_process_init.connect(lambda **_: collector.disable_automatic(), weak=False)
     signals.task_postrun.connect(lambda **_: collector.collect_if_due(), weak=False)
     signals.setup_logging.connect(lambda **_: None, weak=False)  # leaves our logging in place
-    warnings.simplefilter("ignore", SecurityWarning)  # about root and pickle; tasks are JSON
+    # This warning is about running pickled tasks as root, and ours are JSON.
+    warnings.simplefilter("ignore", SecurityWarning)
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Celery prints its shutdown past any logging
     worker = store.celery.Worker(
         hostname=name,
@@ -102,7 +107,7 @@ def run_worker(settings: Settings, queue: Queue) -> int:
         without_heartbeat=True,
         without_mingle=True,
     )
-    # It is about a setting that we do set. Building the worker turns this warning on.
+    # This one asks for a setting that we do set. Building the worker turns it on, so it comes last.
     warnings.simplefilter("ignore", CPendingDeprecationWarning)
     log.info("worker_started", worker=name, queue=queue, processes=settings.concurrency)
     worker.start()

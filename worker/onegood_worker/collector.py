@@ -1,4 +1,4 @@
-"""Runs the cyclic garbage collector at moments of our choice, and never inside an update."""
+"""Runs Python's cyclic garbage collector between updates, and never inside one."""
 
 import gc
 
@@ -6,21 +6,27 @@ _LEAST_NEW_OBJECTS = 200_000
 
 
 class GarbageCollector:
-    """Left to itself, the collector walks every kept solver at some update, for seconds.
+    """Decides when a pool process collects garbage.
 
-    Solvers hold cycles, so one that is dropped must still be collected. That waits until the heap
-    has grown by half, which bounds the waste, and makes the cost a share of the growth's own.
+    Left to itself, Python would walk every kept solver in the middle of some update, for seconds.
+    But solvers hold cycles, so only a collection frees one that has been dropped. It runs once the
+    heap has grown by half, which bounds the wasted memory, and keeps the time spent on collecting
+    in proportion to the time spent on allocating.
     """
 
     def __init__(self) -> None:
         self._survivors = 0
 
     def disable_automatic(self) -> None:
-        """What is there so far lasts as long as the process, and is never walked again."""
+        """Turns automatic collection off, and exempts the objects that exist now from any other.
+
+        It must be called before any solver is made, since those objects are never freed.
+        """
         gc.disable()
         gc.freeze()
 
     def collect_if_due(self) -> None:
+        # This counts the containers made since the last collection, less those that were freed.
         new_objects = gc.get_count()[0]
         if new_objects > max(self._survivors // 2, _LEAST_NEW_OBJECTS):
             gc.collect()

@@ -15,7 +15,7 @@ log = structlog.get_logger()
 
 class ReconnectingConsumer(Consumer):
     def ensure_connected(self, conn: Any) -> Any:
-        """Celery's own pauses grow to 30 s, and no setting changes them."""
+        """Tries to connect twice a second. Celery's own pauses grow to 30 s, with no setting."""
         has_warned = False
         while True:
             try:

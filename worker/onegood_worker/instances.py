@@ -1,4 +1,13 @@
-"""Drains a live instance's inbox: one entry for each update, committed in batches."""
+"""Applies an instance's pending updates in order, and commits an entry for each.
+
+This is where an arriving good meets the solver: `_apply` passes its update to `LiveSolver.apply`,
+which runs AddOneGood and returns the entry. An update that cannot be applied gets an entry that
+rejects it, so the log has no gaps and later updates go on.
+
+A commit costs more than a usual update, so updates that wait together are committed together. Until
+then the solver is ahead of the log. So a turn that ends in any error does not keep its solver, and
+the next turn loads one from what was committed.
+"""
 
 import time
 from dataclasses import replace
@@ -12,13 +21,14 @@ from onegood_store.lease import PendingUpdate
 from onegood_worker.turn import Turn
 
 _BATCH_SIZE = 200
-_BATCH_SECONDS = 0.05
-_IDLE_SECONDS = 1.0
+_BATCH_SECONDS = 0.05  # after which a batch is committed, even if it has more updates
+_IDLE_SECONDS = 1.0  # for which the lease is kept, so that the next update needs no Celery task
 
 log = structlog.get_logger()
 
 
 def apply_pending_updates(turn: Turn) -> None:
+    """Works through the instance's inbox until it stays empty, or until other work waits."""
     _InboxProcessor(turn).run()
 
 
@@ -28,6 +38,7 @@ class _InboxProcessor:
         self._lease = turn.lease
         self._limits = turn.solvers.limits
         self._record = turn.lease.record
+        # This is `None` until the solver is needed, and again if an update has left it unusable.
         self._solver: LiveSolver | None = None
 
     def run(self) -> None:
@@ -35,7 +46,9 @@ class _InboxProcessor:
         if lease.head.version == 0:
             self._open(lease.pending_problem())
         elif self._record.accepted == lease.head.version and self._record.deaths == 0:
+            # Nothing is pending, so the instance is due only for this process to load it.
             self._preload_solver()
+        # The `solve` queue does only the first solve. Releasing the lease moves the instance on.
         if lease.queue != "live":
             return
         batch = lease.pending_updates(self._batch_size())
@@ -51,11 +64,16 @@ class _InboxProcessor:
             self._turn.solvers.keep(self._record, self._solver)
 
     def _batch_size(self) -> int:
-        """The batch that a worker died in goes one by one, so another death has one suspect."""
+        """Returns how many updates to commit together.
+
+        If a worker died in a batch, nobody knows which update killed it. So the next ones go one at
+        a time, and only the update that kills again is blamed.
+        """
         done = self._lease.head.version - self._record.head.version
         return 1 if self._record.deaths and done < _BATCH_SIZE else _BATCH_SIZE
 
     def _open(self, pending: PendingUpdate) -> None:
+        """Solves the instance's first problem, and commits entry 1."""
         update = pending.update()
 
         def create() -> Json:
@@ -75,11 +93,13 @@ class _InboxProcessor:
             self._ready_solver()
 
     def _apply_batch(self, batch: list[PendingUpdate]) -> None:
+        """Applies the batch, or as much of it as time allows, and commits the entries."""
         entries: list[Json] = []
         head, deadline = self._lease.head, time.monotonic() + _BATCH_SECONDS
         for pending in batch:
             entries.append(self._apply(head, pending.update()))
             head = Head.after(entries[-1])
+            # A lost solver is loaded again from the log, so the entries so far must be in it first.
             if time.monotonic() > deadline or not self._solver:
                 break
         self._lease.commit(entries, updates=batch[: len(entries)])
@@ -87,12 +107,17 @@ class _InboxProcessor:
             _log_entry(pending, entry)
 
     def _apply(self, head: Head, update: Json) -> Json:
+        """Returns the entry after `head` for one update, whether it is applied or rejected."""
+
         def apply() -> Json:
             if self._record.status == "failed":
                 raise InvalidInput("the instance's problem was refused, so it takes no updates")
-            solver = self._ready_solver()  # loading is not the update's own time
+            solver = self._ready_solver()  # outside the update's time limit
+            # Loading makes many objects. If they were left, the next update would wait for this.
             self._turn.solvers.collector.collect_if_due()
-            self._solver = None  # anything but a refusal may leave it in mid-step
+            # A refusal changes nothing. Any other error, such as a time limit, can come at any
+            # line, so the solver is put back only if the update was applied or refused.
+            self._solver = None
             try:
                 with self._turn.update_time_limit():
                     entry = solver.apply(
@@ -105,15 +130,18 @@ class _InboxProcessor:
             return entry
 
         entry = self._turn.attempt(head, update, apply)
+        # The solver did not make this entry, but its next one must follow it in the chain of
+        # hashes.
         if self._solver and entry["status"] == "rejected":
             self._solver.ledger.record(entry, None)
         return entry
 
     def _ready_solver(self) -> LiveSolver:
-        """Loaded at the last commit, which is why a batch ends while there is no solver."""
+        """Returns the solver, which is first loaded at the last commit if there is none."""
         if self._solver is None:
             record = replace(self._record, head=self._lease.head)
             self._solver = self._turn.solvers.take(record, self._turn.progress)
+        # Both are built on first use, which should not count as part of an update.
         self._solver.engine(self._turn.progress)
         self._solver.problem_size()
         return self._solver

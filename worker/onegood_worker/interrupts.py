@@ -1,7 +1,7 @@
-"""Signals in a pool process, both for the main thread only.
+"""Handles the signals of a pool process. Both contexts work only in the main thread.
 
-What a handler raises comes up anywhere, and pydantic may turn it into an error of its own. That
-must never pass for a fault of the work in hand.
+An error that a signal handler raises can come up at any line, and pydantic may then turn it into an
+error of its own. That must never be mistaken for a fault in the user's input.
 """
 
 import signal
@@ -13,7 +13,7 @@ _CHECK_SECONDS = 0.1
 
 @contextmanager
 def termination_deferred() -> Iterator[Callable[[], bool]]:
-    """Holds SIGTERM back until the block ends. Gives a way to ask whether it has come."""
+    """Holds SIGTERM back until the block ends, and gives a function that says if it has come."""
     has_come = False
 
     def note(*_: object) -> None:
@@ -31,7 +31,10 @@ def termination_deferred() -> Iterator[Callable[[], bool]]:
 
 @contextmanager
 def interruptible_by(check: Callable[[], None]) -> Iterator[None]:
-    """Whatever `check` raises ends the block wherever it is, so the block must do no I/O."""
+    """Calls `check` ten times a second during the block, which ends if `check` raises.
+
+    The block can be ended at any line, so it must do no I/O.
+    """
     is_inside = True
     raised: list[Exception] = []
 
@@ -51,4 +54,5 @@ def interruptible_by(check: Callable[[], None]) -> Iterator[None]:
         is_inside = False
         signal.setitimer(signal.ITIMER_REAL, 0)
         if raised:
+            # The block may have caught the error or replaced it, so it is raised again here.
             raise raised.pop() from None

@@ -1,4 +1,4 @@
-"""Runs a job: one solve, or with `trace` an entry for each good."""
+"""Runs a job: one solve or, with `trace`, an entry for each good as it arrives."""
 
 import time
 from functools import cached_property
@@ -16,6 +16,7 @@ log = structlog.get_logger()
 
 
 def run_job(turn: Turn) -> None:
+    """Solves the leased job, and commits its entries and its result or error."""
     pending = turn.lease.pending_problem()
     structlog.contextvars.bind_contextvars(request_id=pending.request_id)
     log.info("job_started", trace=turn.lease.record.trace)
@@ -30,10 +31,14 @@ class _JobRunner:
     def __init__(self, turn: Turn, creation: Json) -> None:
         self._turn = turn
         self._creation = creation
+        # The number of entries after the first. Without a trace, entry 1 is the whole solve.
         self._arrivals = len(creation["problem"]["goods"]) if turn.lease.record.trace else 0
 
     def run(self) -> str | None:
-        """Returns the error, if the job failed. A trace goes on from its last commit."""
+        """Makes the entries that the log lacks, and returns the error if the job failed.
+
+        A trace is committed as it goes, so it can be watched, and another worker can go on with it.
+        """
         lease = self._turn.lease
         head, commit_at = lease.head, time.monotonic() + _COMMIT_SECONDS
         entries: list[Json] = []
@@ -65,15 +70,18 @@ class _JobRunner:
 
     @cached_property
     def _solver(self) -> LiveSolver:
+        """The solver at the last commit. `_create` sets it instead if the job starts afresh."""
         return self._turn.solvers.take(self._turn.lease.record, self._turn.progress)
 
     def _create(self) -> Json:
+        """Returns entry 1, which solves the problem or, in a trace, the start of it."""
+
         def create() -> Json:
             with self._turn.solve_time_limit():
                 first, limits = self._problem, self._turn.solvers.limits
                 if self._arrivals:
                     limits.check_problem(first)
-                    Engine(first, self._turn.progress)  # refuses now what a plain job would
+                    Engine(first, self._turn.progress)  # raises if a plain job would be refused
                     first = self._trace.first
                 self._solver, entry = LiveSolver.create(first, self._turn.progress, limits)
             return entry
@@ -81,6 +89,7 @@ class _JobRunner:
         return self._turn.attempt(Head(), self._creation, create)
 
     def _add_next_good(self, head: Head) -> Json:
+        """Returns the entry after `head`, in which the trace's next good arrives."""
         place = head.version - 1
         update = self._trace.updates[place]
 
@@ -88,7 +97,7 @@ class _JobRunner:
             self._turn.progress((place + done) / self._arrivals)
 
         def add() -> Json:
-            solver = self._solver  # may read the store, which no alarm may break into
+            solver = self._solver  # may read the store, which must not be interrupted
             with self._turn.solve_time_limit():
                 return solver.apply(parse_update(update), progress)
 

@@ -21,22 +21,28 @@ log = structlog.get_logger()
 
 
 class SolverCache:
-    """A solver is taken out while it works, and kept again only if all it did was committed."""
+    """Lends solvers. One is given back with `keep` only if all that it did was committed."""
 
     def __init__(self, history: History, settings: Settings, collector: GarbageCollector) -> None:
         self._history = history
         self._cache = Cache[LiveSolver](settings.cache_megabytes, _MEMORY_PER_JSON_BYTE)
-        self._last_large: Record | None = None  # the last large one that was kept
+        self._last_large: Record | None = None  # of the last large instance that was kept
         self.collector = collector
-        self.limits = settings.limits()  # on new work; what is stored always loads
+        self.limits = settings.limits()  # these apply to new work; what is stored always loads
 
     def take(self, record: Record, progress: Progress) -> LiveSolver:
-        """A solver at the record's version, with the stored bundles. It never solves afresh."""
+        """Returns a solver at the record's version, whose bundles are the stored ones.
+
+        A kept solver that is a little behind repeats the updates that it missed. Otherwise one is
+        loaded from the log. The problem is never solved afresh, since that could give agents other
+        bundles of the same utility.
+        """
         solver = self._cache.take(record)
         if solver and solver.ledger.head != record.head:
             with suppress(BrokenChain):
                 solver.follow(self._entries_worth_repeating(record, solver.ledger), progress)
-        # Only the hash shows that this is the same history: Redis may have been restored.
+        # The hashes are compared too, since after a restore of Redis a version may have other
+        # entries.
         if solver and solver.ledger.head == record.head:
             return solver
         solver = LiveSolver(self._history.ledger(record))
@@ -44,12 +50,13 @@ class SolverCache:
         return solver
 
     def keep(self, record: Record, solver: LiveSolver) -> None:
+        """Keeps a solver for a later turn or question. It must have no uncommitted entries."""
         self._cache.keep(record, solver, solver.ledger)
         if record.subject.kind == "instance" and queue_for(record.state_bytes) != "live":
             self._last_large = replace(record, head=solver.ledger.head)
 
     def keeps_latest_large_instance(self) -> bool:
-        """Whether it has the latest version of an instance that another would be slow to load."""
+        """Returns whether it has the latest version of an instance that is slow to load."""
         if kept := self._last_large:
             with suppress(NotFound):
                 if self._history.record(kept.subject, kept.uid).head == kept.head:
@@ -58,12 +65,12 @@ class SolverCache:
         return False
 
     def _entries_worth_repeating(self, record: Record, ledger: Ledger) -> list[Json]:
-        """The entries that `ledger` missed, or none if repeating them costs more than loading."""
+        """Returns the entries that `ledger` missed, or none if loading is quicker than they are."""
         most_steps = ledger.size() // 4
         if record.head.version - ledger.head.version > most_steps:
             return []
         missed = list(self._history.entries(record, ledger.head.version, record.head.version))
-        if any(entry["update"]["type"] == "set_rule" for entry in missed):  # each touches everyone
+        if any(entry["update"]["type"] == "set_rule" for entry in missed):  # it affects all agents
             return []
         steps = sum(abs(c["after"] - c["before"]) for entry in missed for c in entry["changes"])
         return missed if steps <= most_steps else []

@@ -1,4 +1,16 @@
-"""One turn at a job or an instance: the lease is kept alive, and let go at the end."""
+"""A turn: the time for which one process holds the lease on one job or instance.
+
+`take_turn` runs the work while a thread renews the lease, and releases the lease at the end. The
+work calls the solver through `Turn.attempt`, which sorts what can go wrong into two kinds:
+
+- The update is at fault: it is invalid, takes too long, or makes the solver fail. It gets an entry
+  that rejects it.
+- The turn is interrupted: the lease is lost, the worker is stopping, or Redis is away. The update
+  gets no entry, and stays in the inbox for the next turn.
+
+An update can also kill its process, as by using all the memory. The store counts such deaths, and
+after a few the update is rejected without being tried.
+"""
 
 import threading
 import time
@@ -18,9 +30,9 @@ from onegood_worker.interrupts import interruptible_by
 from onegood_worker.solvers import SolverCache
 
 _RENEW_SECONDS = 0.25  # also how soon progress shows, and a cancelled solve stops
-_NEARLY_DONE = 0.99  # copies that are all handed out may have many swaps to go
-_MOST_DEATHS = 3  # after which the work is refused untried
-_MOST_DEATHS_IN_ALL = 5  # and then unread, since reading it may be what kills
+_NEARLY_DONE = 0.99  # the most progress shown, as swaps may go on after the last copy is out
+_MOST_DEATHS = 3  # after which the work is refused without being tried
+_MOST_DEATHS_IN_ALL = 5  # after which it is not even read, since reading it may be what kills
 
 log = structlog.get_logger()
 
@@ -33,11 +45,13 @@ class OutOfTime(Exception):
     """A solve or an update has passed its time limit."""
 
 
-# These end a turn, and say nothing against the work itself.
+# These end a turn, but do not mean that anything is wrong with the work itself.
 _INTERRUPTIONS = (LeaseLost, NotFound, Stopping, Unavailable)
 
 
 class Turn:
+    """Holds a lease for the work that is done under it, and stops that work when it must end."""
+
     def __init__(
         self,
         lease: Lease,
@@ -55,13 +69,17 @@ class Turn:
         lease.while_waiting = self._stop_if_over
 
     def progress(self, done: float) -> None:
-        """The solver's callback: notes how far it is, and stops it if the turn is over."""
+        """Notes how far the solver has got, and raises if the turn is over. The solver calls it."""
         self._done = min(done, _NEARLY_DONE)
         self._stop_if_over()
 
     @contextmanager
     def solve_time_limit(self) -> Iterator[None]:
-        """The steps of a job share one time limit. Waiting for Redis between them is free."""
+        """Raises `OutOfTime` in the block once the turn's solving has taken too long in all.
+
+        The steps of a job share the limit. Time spent waiting for Redis between them is not
+        counted.
+        """
         seconds, started = self._settings.job_limit_seconds, time.monotonic()
         with self._until(
             started + seconds - self._solving_seconds,
@@ -71,7 +89,10 @@ class Turn:
         self._solving_seconds += time.monotonic() - started
 
     def update_time_limit(self) -> AbstractContextManager[None]:
-        """An update cannot be cancelled, so one with a few zeros too many must end by itself."""
+        """Returns a context that raises `OutOfTime` in an update that takes too long.
+
+        Nobody can cancel an update, and all the later ones wait for it, so it must end by itself.
+        """
         seconds = self._settings.update_limit_seconds
         return self._until(
             time.monotonic() + seconds,
@@ -80,8 +101,9 @@ class Turn:
         )
 
     def attempt(self, head: Head, update: Json, apply: Callable[[], Json]) -> Json:
-        """The entry that `apply` makes, or else one that rejects the update and says why."""
+        """Returns the entry that `apply` makes, or else one that rejects the update."""
         record = self.lease.record
+        # The deaths count only against the turn's first update, which is the one they died at.
         if record.deaths >= _MOST_DEATHS and head == record.head:
             return rejected(head, update, _cause_of_deaths(record))
         try:
@@ -95,6 +117,7 @@ class Turn:
             return rejected(head, update, _fault("the solver", error))
 
     def keep_alive(self, finished: threading.Event) -> None:
+        """Renews the lease until the turn is `finished` or the lease is lost. A thread runs it."""
         while not self._lost and not finished.wait(_RENEW_SECONDS):
             self._lost = not self.lease.renew(round(self._done, 4))
 
@@ -105,7 +128,7 @@ class Turn:
             raise Stopping
 
     def _until(self, deadline: float, too_long: str) -> AbstractContextManager[None]:
-        """Ends the block wherever it is, also in steps that report no progress."""
+        """Returns a context that ends its block at `deadline`, even if it reports no progress."""
 
         def check() -> None:
             self._stop_if_over()
@@ -117,7 +140,10 @@ class Turn:
 
 
 def take_turn(turn: Turn, task: Callable[[Turn], None]) -> None:
-    """An unforeseen error counts as a death, so that such work is not tried for ever."""
+    """Runs `task` while the turn's lease is renewed, and then releases the lease.
+
+    An unforeseen error counts as a death, so that work that always fails is not tried for ever.
+    """
     finished, subject, fault = threading.Event(), turn.lease.record.subject, ""
     structlog.contextvars.bind_contextvars(**{subject.kind: subject.name})
     threading.Thread(target=turn.keep_alive, args=[finished], daemon=True).start()
@@ -132,7 +158,8 @@ def take_turn(turn: Turn, task: Callable[[Turn], None]) -> None:
         except Exception as error:
             log.exception("turn_failed")
             fault = str(error) if isinstance(error, TooLarge) else _fault("the worker", error)
-        with suppress(LeaseLost, Stopping):  # while Redis is away; the lease will run out
+        # These can be raised while Redis is away. The lease then runs out by itself.
+        with suppress(LeaseLost, Stopping):
             turn.lease.release(fault)
     finally:
         finished.set()
@@ -140,7 +167,10 @@ def take_turn(turn: Turn, task: Callable[[Turn], None]) -> None:
 
 
 def _refuse_unread(lease: Lease) -> None:
-    """An instance owes each update an entry, which here holds only its type."""
+    """Fails a job, or rejects an instance's next update, without reading it from the store.
+
+    Each update must have an entry, so this one gets an entry that holds only its type.
+    """
     error = _cause_of_deaths(lease.record)
     if lease.record.subject.kind == "job":
         lease.commit([], "failed", error=error)

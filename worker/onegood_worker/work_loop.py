@@ -1,4 +1,9 @@
-"""What a pool process does when a doorbell rings: rounds of work, until there is none."""
+"""What a pool process does on a work task: it takes turns and answers questions until none waits.
+
+Celery gives a task to any idle process, and one that lacks an instance's solver must load it. So a
+process that has the latest version of a large instance stays in its task, with no lease, and
+listens for new work itself. It hears of that work before any other process gets a task for it.
+"""
 
 import os
 import time
@@ -14,8 +19,8 @@ from onegood_worker.jobs import run_job
 from onegood_worker.solvers import SolverCache
 from onegood_worker.turn import Turn, take_turn
 
-_STAND_BY_SECONDS = 0.5  # between looks for a shutdown, or for a lease that has run out
-_SOLVE_TASK_SECONDS = 5.0  # after which it claims nothing more, so that snapshots get a slot
+_STAND_BY_SECONDS = 0.5  # between checks for a shutdown, or for a lease that has run out
+_SOLVE_TASK_SECONDS = 5.0  # after which a `solve` task ends, so that snapshot tasks get to run
 
 
 class WorkLoop:
@@ -29,6 +34,7 @@ class WorkLoop:
         self._solvers = solvers
 
     def run(self, is_stopping: Callable[[], bool]) -> None:
+        """Works until nothing is due on the queue, or until `is_stopping` says so."""
         dispatcher, deadline = self._store.dispatcher, time.monotonic() + _SOLVE_TASK_SECONDS
         while not is_stopping():
             if not self._work_once(is_stopping):
@@ -40,7 +46,10 @@ class WorkLoop:
                 return
 
     def _work_once(self, is_stopping: Callable[[], bool]) -> bool:
-        """A question and then a turn, so that neither starves. False if there was neither."""
+        """Answers one question and takes one turn, so that neither kind of work starves the other.
+
+        Returns False if there was neither.
+        """
         store, solvers = self._store, self._solvers
         process = process_name(self._worker, os.getpid())
         if asked := store.questions.take(self._queue, process):

@@ -42,6 +42,7 @@ class AccessControl:
         await (refusal or self._app)(scope, receive, send)
 
     def _check_key(self, request: Request) -> Response | None:
+        """Returns the refusal, unless the request has a key that allows what it asks."""
         method, path = request.method, request.scope["path"]
         scheme, _, key = request.headers.get("authorization", "").partition(" ")
         offered = _digest(key.encode("latin-1").strip() if scheme.lower() == "bearer" else b"")
@@ -56,7 +57,11 @@ class AccessControl:
 
 
 def _check_local(request: Request) -> Response | None:
-    """A web page can make a browser call loopback, under its own name or from its own origin."""
+    """Returns the refusal, unless the request is one that a foreign web page could not send.
+
+    Such a page can make a browser call loopback, either under the page's own host name (by DNS
+    rebinding) or from the page's own origin.
+    """
     host = request.headers.get("host", "localhost")
     try:
         name = urlsplit(f"//{host}").hostname or ""
@@ -78,8 +83,10 @@ def _digests(keys: str) -> list[bytes]:
 
 
 def _digest(key: bytes) -> bytes:
-    return hashlib.sha256(key).digest()  # of one length, so that a comparison's time tells nothing
+    """Hashes a key, so that all have one length and a comparison's time tells nothing of them."""
+    return hashlib.sha256(key).digest()
 
 
 def _is_among(offered: bytes, known: list[bytes]) -> bool:
+    # Unlike `any`, `sum` compares with every key, so the time does not tell which one matched.
     return sum(hmac.compare_digest(offered, key) for key in known) > 0

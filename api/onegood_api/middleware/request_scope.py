@@ -1,4 +1,4 @@
-"""What happens around every request: its id, its log line, and the reading of its body."""
+"""Gives each request an id, adds the headers that all answers have, and logs the answer."""
 
 import re
 import time
@@ -48,4 +48,5 @@ class RequestScope:
 
 
 def request_id() -> str:
+    """Returns the id of the request in hand. It is stored with the work, for the worker's log."""
     return str(structlog.contextvars.get_contextvars()["request_id"])

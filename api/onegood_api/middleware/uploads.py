@@ -9,10 +9,12 @@ from onegood_store.errors import Busy
 
 _FULL_BODIES = 4
 _UNCOUNTED_BYTES = 2**20  # of each body, so that large ones never keep ordinary ones out
-_SILENT_SECONDS = 60  # a client that vanished sends no goodbye, and would keep its room for ever
+_SILENT_SECONDS = 60  # or a client that vanished would keep its part of the budget for ever
 
 
 class UploadBudget:
+    """Counts each body against one budget until its request ends, and raises `Busy` past that."""
+
     def __init__(self, app: ASGIApp, max_body_bytes: int) -> None:
         self._app = app
         self._bytes_left = _FULL_BODIES * max_body_bytes

@@ -1,1 +1,11 @@
-"""Work that may run in a side process."""
+"""Work that takes time in proportion to a body or a state, and the processes that can do it.
+
+`side_work` decides where a call runs, and `side_process` is the program that runs it elsewhere. The
+functions that they call are in the other modules:
+
+    parsing    turns a body into what is stored, with `forms` and `cloud_events`
+    rendering  turns stored JSON into CSV or a workbook
+    ledgers    reads an instance's problem or allocation from its log
+
+A side process imports these each time that it starts, so they must not import FastAPI.
+"""

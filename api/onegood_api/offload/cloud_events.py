@@ -18,14 +18,17 @@ class IncomingEvent(NamedTuple):
 
 
 def attributes_in(headers: Mapping[str, str]) -> dict[str, str]:
-    """Those of an event in the binary mode. A request that is no such event has none."""
+    """Returns the attributes of an event in the binary mode. Any other request has none."""
     return {name: _decoded(name, headers) for name in _REQUIRED if f"ce-{name}" in headers}
 
 
 def event_of(
     body: Any, media_type: str, attributes: Mapping[str, str], limits: Limits
 ) -> IncomingEvent | None:
-    """No update has a `specversion`, so a structured event is known even without its media type."""
+    """Returns the CloudEvent that a parsed body and its headers make up, if they are one.
+
+    No update has a `specversion`, so a structured event is known even without its media type.
+    """
     if media_type == STRUCTURED or (isinstance(body, dict) and "specversion" in body):
         if not isinstance(body, dict):
             raise InvalidInput(f"a CloudEvent must be an object, not {describe(body)}")
@@ -41,6 +44,7 @@ def _decoded(name: str, headers: Mapping[str, str]) -> str:
 
 
 def _key(attributes: Mapping[str, Any], prefix: str) -> str:
+    """Checks the event's attributes, and returns an idempotency key made of its source and id."""
     for name in _REQUIRED:
         if (value := attributes.get(name)) in (None, ""):
             raise InvalidInput(f"{prefix}{name}: is required in a CloudEvent")
@@ -53,6 +57,7 @@ def _key(attributes: Mapping[str, Any], prefix: str) -> str:
 
 
 def _data(event: Mapping[str, Any], limits: Limits) -> Any:
+    """Returns a structured event's data, which may be JSON, a text of JSON, or Base64 of that."""
     data, encoded = event.get("data"), event.get("data_base64")
     if (data is None) == (encoded is None):
         raise InvalidInput('a CloudEvent must hold its update in one of "data" and "data_base64"')
@@ -65,6 +70,7 @@ def _data(event: Mapping[str, Any], limits: Limits) -> Any:
         data = data.encode(errors="surrogatepass")
     else:
         return data
-    JsonSizeCounter(limits).feed(data)  # to the body's gauge, this was one text
+    # When the body was measured, all of this counted as a single text.
+    JsonSizeCounter(limits).feed(data)
     with within("data"):
         return loads(data)

@@ -39,7 +39,7 @@ def read_form(body: bytes, boundary: bytes, limits: Limits) -> Reading:
 
 
 def _parts(body: bytes, boundary: bytes) -> list[tuple[str, str, bytes]]:
-    """The name, the file name and the content of each."""
+    """Returns the name, the file name and the content of each part of the form."""
     parts: list[tuple[str, str, bytes]] = []
     ended: list[bool] = []
 

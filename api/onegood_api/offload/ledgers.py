@@ -21,10 +21,11 @@ class LedgerCache:
         self._cache = Cache[Ledger](megabytes, _MEMORY_PER_JSON_BYTE)
 
     def read(self, record: Record, version: int | None, extract: Extract) -> bytes:
-        """`extract` of the state at `version`, or else at the record's, as JSON text."""
+        """Returns `extract` of the state at `version`, by default the record's, as JSON text."""
         if version not in (None, record.head.version):
             return dumps(extract(self._history.ledger(record, version))).encode()
         ledger = self._cache.take(record)
+        # A kept ledger catches up, unless it is so far behind that loading afresh is quicker.
         if ledger and record.head.version - ledger.head.version <= ledger.size():
             with suppress(BrokenChain):
                 ledger.read(self._history.entries(record, ledger.head.version, record.head.version))
@@ -39,7 +40,7 @@ class LedgerCache:
 def read_in_side_process(
     redis_url: str, megabytes: int, record: Record, version: int | None, extract: Extract
 ) -> bytes:
-    """`LedgerCache.read` in a side process, which has a connection and a cache of its own."""
+    """Does `LedgerCache.read` in a side process, with a connection and a cache of its own."""
     return _ledgers(redis_url, megabytes).read(record, version, extract)
 
 

@@ -16,9 +16,10 @@ class Upload(NamedTuple):
     limits: Limits
 
     def read(self) -> tuple[Problem, list[str] | None]:
-        """The problem and, of a form, the notes on how its files were read."""
+        """Returns the problem and, for a form, the notes on how its files were read."""
         if self.boundary is None:
             return self.limits.parse_problem(loads(self.body)), None
+        # This is imported late, so that a side process that reads JSON starts sooner.
         from onegood_api.offload.forms import read_form
 
         reading = read_form(self.body, self.boundary, self.limits)
@@ -26,11 +27,13 @@ class Upload(NamedTuple):
 
 
 def problem(upload: Upload, trace: bool) -> tuple[NewProblem, list[str] | None]:
+    """Returns the problem as the store takes it, and any notes on how it was read."""
     parsed, notes = upload.read()
     return NewProblem.of(parsed, trace), notes
 
 
 def conversion(upload: Upload) -> bytes:
+    """Returns the answer of `/v1/convert`."""
     parsed, notes = upload.read()
     return dumps({"problem": parsed.as_given(), "notes": notes or []}).encode()
 
@@ -47,7 +50,7 @@ def updates(
     limits: Limits,
     most: int,
 ) -> NewUpdates:
-    """One update or a list, bare or as the data of a CloudEvent."""
+    """Parses one update or a list of at most `most`, bare or as the data of a CloudEvent."""
     data, place = loads(body), ""
     if event := event_of(data, media_type, attributes, limits):
         data, key, place = event.data, event.key, "data"

@@ -25,9 +25,10 @@ def log_file(entries: Iterable[str], format: str) -> Iterator[str]:
 
 
 def with_entry(text: str, use: Callable[[Json], T]) -> T:
-    """Parses an entry for `use`, and lets other threads run meanwhile: a first entry can be huge.
+    """Parses an entry and returns `use(entry)`, without holding the GIL for all that time.
 
-    They get a turn at each call of the hook. The collector would give them none.
+    A first entry can be huge. Other threads can run at each call of the hook, which is its only
+    purpose. They could not run during a garbage collection, so the collector is paused.
     """
     with collector_paused():
         return use(json.loads(text, object_hook=lambda fields: fields))

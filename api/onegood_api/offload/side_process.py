@@ -15,7 +15,7 @@ _PR_SET_PDEATHSIG = 1
 
 
 def _end_with_api(api: int) -> None:
-    """Has Linux end this process with the API, and before it if memory runs out.
+    """Has Linux end this process when the API ends, and prefer it if memory runs out.
 
     On other systems an orphan ends once it finds its pipes closed.
     """
@@ -23,11 +23,13 @@ def _end_with_api(api: int) -> None:
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
         with suppress(OSError):
             Path("/proc/self/oom_score_adj").write_text("1000")
+        # The API may have ended before Linux was asked.
         if os.getppid() != api:
             sys.exit(1)
 
 
 def _next_outcome() -> tuple[object, Exception | None]:
+    """Reads one call and makes it. Returns its result, or else its error."""
     function, arguments = pickle.load(sys.stdin.buffer)
     try:
         return function(*arguments), None

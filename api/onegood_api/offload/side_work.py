@@ -31,7 +31,11 @@ log = structlog.get_logger()
 
 
 class SideWork:
-    """Calls functions that pickle can name. The request's body must have been read."""
+    """Runs a function in the event loop, in a thread, or in a side process.
+
+    The function must be one that pickle can name. The request's body must have been read, since the
+    connection is watched for the client leaving.
+    """
 
     def __init__(self, stopping: asyncio.Event) -> None:
         self._stopping = stopping
@@ -42,7 +46,7 @@ class SideWork:
     async def by_size(
         self, request: Request, size: int, function: Callable[[*Given], T], *given: *Given
     ) -> T:
-        """For work that goes through `size` bytes of JSON."""
+        """Calls a function that goes through `size` bytes of JSON, wherever that size suits."""
         if size <= _QUICK_BYTES:
             return function(*given)
         if size <= _THREAD_BYTES:
@@ -52,6 +56,8 @@ class SideWork:
     async def in_new_process(
         self, request: Request, function: Callable[[*Given], T], *given: *Given
     ) -> T:
+        """Calls the function in a process of its own, whose memory is freed when it returns."""
+
         async def call() -> T:
             async with self._process_slots:
                 process = _Process()
@@ -65,7 +71,10 @@ class SideWork:
     async def in_kept_process(
         self, request: Request, function: Callable[[*Given], T], *given: *Given
     ) -> T:
-        """For a function with a cache. Calls take turns, and one that has begun is finished."""
+        """Calls the function in the one lasting side process, where it can keep a cache.
+
+        Calls take turns. One that has begun is finished even if its client leaves.
+        """
 
         def call() -> T:
             if self._kept and self._kept.has_ended():
@@ -85,7 +94,7 @@ class SideWork:
         self._kept_thread.shutdown()
 
     async def _while_wanted(self, request: Request, call: Awaitable[T]) -> T:
-        """Gives up as soon as the client leaves or the server stops."""
+        """Returns the call's result, but gives up once the client leaves or the server stops."""
         work = asyncio.ensure_future(call)
         leaving = asyncio.create_task(_client_disconnect(request))
         waits = [work, leaving, asyncio.create_task(self._stopping.wait())]
@@ -106,7 +115,7 @@ class SideWork:
 
 
 class _Process:
-    """Linux ends it along with the thread that started it, so that must be a lasting one."""
+    """One side process. Start it from a lasting thread, since Linux ends it with that thread."""
 
     def __init__(self) -> None:
         self._process = subprocess.Popen(
@@ -119,6 +128,7 @@ class _Process:
         )
 
     def call(self, function: Callable[..., T], given: tuple[object, ...]) -> T:
+        """Returns or raises as the function does, or raises `ChildProcessError` if it dies."""
         calls, outcomes = self._process.stdin, self._process.stdout
         assert calls and outcomes
         result: T
@@ -143,7 +153,7 @@ class _Process:
         return self._process.poll() is not None
 
     def kill(self) -> None:
-        """With any process that it started, as for a workbook."""
+        """Kills the process and any that it started, such as the reader of a workbook."""
         if sys.platform == "win32":
             self._process.kill()
         elif self._process.returncode is None:  # or its id may be another's by now
@@ -151,7 +161,7 @@ class _Process:
                 os.killpg(self._process.pid, signal.SIGKILL)
 
     def close(self) -> None:
-        """Only while no call is under way."""
+        """Kills the process and closes its pipes. No call may be under way."""
         with suppress(OSError), self._process:
             self.kill()
 

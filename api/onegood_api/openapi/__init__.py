@@ -1,4 +1,10 @@
-"""Completes the OpenAPI document with what FastAPI cannot tell from the routes."""
+"""Completes the OpenAPI document with what FastAPI cannot tell from the routes.
+
+bodies    the bodies of requests
+refusals  the errors that each route can give
+events    what is posted to webhooks
+examples  recorded requests and answers
+"""
 
 from functools import cache
 
@@ -54,6 +60,7 @@ _WITH_LOCATION = ("submit_job", "open_instance", "add_instance_webhook", "add_jo
 
 
 def complete_openapi(app: FastAPI) -> None:
+    """Makes `app` serve the completed document, which is built when it is first asked for."""
     generate = app.openapi
 
     @cache

@@ -1,4 +1,4 @@
-"""The bodies of requests. Routes parse them by hand, to keep numbers exact."""
+"""Describes the bodies of requests. Routes parse them without FastAPI, to keep numbers exact."""
 
 from typing import Any
 
@@ -31,18 +31,19 @@ def ref(name: str) -> Json:
 
 
 def body(shapes: dict[str, Json]) -> Json:
-    """Takes a schema for each media type."""
+    """Returns an operation's `requestBody`, given a schema for each media type."""
     content = {media_type: {"schema": schema} for media_type, schema in shapes.items()}
     return {"requestBody": {"required": True, "content": content}}
 
 
 def without_null(schema: Json) -> Json:
-    """For a parameter or a form's field, which can be left out but cannot be null."""
+    """Drops null from the schema of a parameter or a form's field, which can only be left out."""
     only: Json = schema["anyOf"][0] if schema.get("anyOf", [])[1:] == [{"type": "null"}] else schema
     return only
 
 
 def schemas() -> Json:
+    """Returns the component schemas that FastAPI does not find in the routes."""
     found: Json = {}
     for name, shape in _SHAPES.items():
         found[name] = TypeAdapter(shape).json_schema(ref_template=_REFERENCE)

@@ -1,4 +1,4 @@
-"""Puts into the document the exchanges in `examples.json`, which a real service took part in."""
+"""Adds to the document the exchanges in `examples.json`, recorded from a real service."""
 
 import json
 from importlib.resources import files

@@ -62,6 +62,7 @@ def common_refusals() -> Json:
 
 
 def refusals_of(operation: Json, path: str, is_open: bool) -> Json:
+    """Returns an operation's error responses, by status. An open route needs no key."""
     statuses = [] if is_open else ["401", "403", "503"]
     if path.startswith("/v1/"):
         statuses.append("422")

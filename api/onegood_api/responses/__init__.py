@@ -1,1 +1,9 @@
-"""What the API answers with."""
+"""What the API answers with.
+
+models        the shapes of its JSON answers
+errors        every refusal, as problem details
+downloads     results and logs as files
+streams       a log as Server-Sent Events
+agent_filter  which entries of a log concern one agent
+metrics       the store's counts, for Prometheus
+"""

@@ -7,9 +7,10 @@ from onegood_api.offload.rendering import with_entry
 
 
 def mentions_agent(text: str, agent: str | None) -> bool:
-    """Of an entry as it is stored. With no agent to follow, every entry does."""
+    """Returns whether a stored entry names `agent`. If that is `None`, every entry counts."""
     if agent is None:
         return True
+    # Searching the text rules out most entries without parsing them.
     return dumps(agent) in text and with_entry(text, lambda entry: agent in _agents_in(entry))
 
 

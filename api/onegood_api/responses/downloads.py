@@ -52,12 +52,12 @@ class LogDownload(StreamingResponse):
         try:
             await super().stream_response(send)
         except (NotFound, Unavailable) as error:
-            # Left unfinished, the answer breaks off, and no client takes it for the whole log.
+            # The answer is left unfinished, so that no client takes what it got for the whole log.
             log.warning("download_broken_off", error=str(error))
 
 
 def _chunks(pieces: Iterable[str]) -> Iterator[bytes]:
-    """Each chunk is fetched in a thread, which a single entry is not worth."""
+    """Joins the pieces into large chunks, since fetching each chunk costs a trip to a thread."""
     chunk = bytearray()
     for piece in pieces:
         chunk += piece.encode()
@@ -68,7 +68,10 @@ def _chunks(pieces: Iterable[str]) -> Iterator[bytes]:
 
 
 def _attachment(subject: SubjectRef, what: str, format: str) -> dict[str, str]:
-    """RFC 6266, with nothing in the file's name that a header, a path or a shell would act on."""
+    """Returns the header that names a download (RFC 6266).
+
+    The file's name has no character that a header, a path or a shell would act on.
+    """
     stem = re.sub(r"^-|[^-\w\x80-\U0010ffff]", "_", printable(subject.name))[:_LONGEST_STEM]
     name = f"{stem}-{what}.{format}"
     plain = re.sub(r"[^ -~]", "_", name)

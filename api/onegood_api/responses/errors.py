@@ -1,4 +1,4 @@
-"""Every error as RFC 9457 `application/problem+json`."""
+"""Turns every error into RFC 9457 problem details, so that no route has to catch one."""
 
 from collections.abc import Mapping
 from http import HTTPStatus

@@ -1,4 +1,4 @@
-"""The store's figures, in Prometheus's text format."""
+"""Writes the store's metrics in Prometheus's text format."""
 
 from collections.abc import Iterator, Mapping
 from typing import get_args

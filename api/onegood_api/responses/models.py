@@ -85,6 +85,7 @@ class AppliedReceipt(Entries, Receipt):
 
 
 def path_of(subject: SubjectRef) -> str:
+    """Returns the path of a job or an instance in the API."""
     name = subject.name
     # In a URL, a bare `.` or `..` would be a step between folders.
     segment = name.replace(".", "%2E") if name in (".", "..") else quote(name, safe="")
@@ -94,7 +95,7 @@ def path_of(subject: SubjectRef) -> str:
 def json_response(
     text: str | bytes, status: int = 200, headers: Mapping[str, str] | None = None
 ) -> Response:
-    """For JSON that is text already. Entries go out byte for byte as they were stored."""
+    """Answers with JSON that is text already, so entries go out byte for byte as stored."""
     return Response(text, status, headers, "application/json")
 
 

@@ -31,7 +31,7 @@ class LogStream(EventSourceResponse):
             except RuntimeError:  # uvicorn tells only a connection's last request that it closed
                 raise ClientDisconnect from None
 
-        # Counted here, since a generator that was never started would never give its place back.
+        # The stream is counted here and not in its generator, which never ends if it never starts.
         with self._watcher.listener(), suppress(ClientDisconnect):
             await super().__call__(scope, receive, send_or_end)
 
@@ -39,6 +39,7 @@ class LogStream(EventSourceResponse):
 async def _events(
     service: Service, record: Record, after: int, agent: str | None
 ) -> AsyncIterator[str]:
+    """Yields the stream's text, with a ping whenever it has been silent for a while."""
     last_sent = time.monotonic()
     with suppress(NotFound):
         async for entries in service.watcher.follow(record, after):

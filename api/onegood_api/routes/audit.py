@@ -47,6 +47,7 @@ def get_job_events(
     agent: AgentFilter = None,
     format: LogFormat = "json",
 ) -> Response:
+    """Returns the entries of the job's log, in order."""
     return _events(service, job, after, limit, agent, format)
 
 
@@ -59,6 +60,7 @@ def get_instance_events(
     agent: AgentFilter = None,
     format: LogFormat = "json",
 ) -> Response:
+    """Returns the entries of the instance's log, in order."""
     return _events(service, instance, after, limit, agent, format)
 
 
@@ -70,7 +72,10 @@ async def stream_job(
     agent: AgentFilter = None,
     last_event_id: LastEventId = None,
 ) -> Response:
-    """Server-Sent Events: `id` is the `seq` and `data` the entry. Ends when the job does."""
+    """Streams the log as Server-Sent Events, until the job ends.
+
+    An event's `id` is the `seq`, and its `data` is the entry.
+    """
     return await _stream(service, job, after, agent, last_event_id)
 
 
@@ -82,7 +87,7 @@ async def stream_instance(
     agent: AgentFilter = None,
     last_event_id: LastEventId = None,
 ) -> Response:
-    """Server-Sent Events: `id` is the `seq` and `data` the entry."""
+    """Streams the log as Server-Sent Events. An event's `id` is the `seq`, its `data` the entry."""
     return await _stream(service, instance, after, agent, last_event_id)
 
 
@@ -105,14 +110,14 @@ def _events(
 def _json_entries(
     service: Service, subject: SubjectRef, after: int, limit: int, agent: str | None
 ) -> list[str]:
-    """Empty only at the log's end, however far off the agent's next entry is."""
+    """Returns one page of entries. It is empty only at the log's end, even for one agent."""
     if agent is None:
         return service.history.log_slice(subject, after, limit).entries
     return list(islice(_scan(service, service.history.record(subject), after, agent), limit))
 
 
 def _scan(service: Service, record: Record, after: int, agent: str | None) -> Iterator[str]:
-    """Up to the record's version."""
+    """Yields the entries above `after` that mention `agent`, up to the record's version."""
     while after < record.head.version:
         limit = min(record.head.version - after, _ENTRIES_PER_SCAN)
         entries = service.history.log_slice(record.subject, after, limit, record.uid).entries
@@ -123,6 +128,6 @@ def _scan(service: Service, record: Record, after: int, agent: str | None) -> It
 async def _stream(
     service: Service, subject: SubjectRef, after: int, agent: str | None, resume: int | None
 ) -> Response:
-    # Looked up here, since an error inside the stream could no longer change its status.
+    # The subject is looked up first, since a stream that has begun can no longer answer with 404.
     record = await run_in_threadpool(service.history.record, subject)
     return LogStream(service, record, after if resume is None else resume, agent)

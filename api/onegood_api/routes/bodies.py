@@ -1,4 +1,7 @@
-"""Receives bodies, and refuses one as soon as it shows itself to be too much."""
+"""Receives the bodies of requests, and has them parsed where that holds up no other request.
+
+A body is measured as it arrives, and refused as soon as it passes a limit.
+"""
 
 from collections.abc import Callable
 from typing import TypeVar, TypeVarTuple
@@ -16,7 +19,7 @@ Given = TypeVarTuple("Given")
 
 
 async def read_json(request: Request, service: Service) -> bytes:
-    """Whatever the Content-Type says, since `curl -d` says that it is a URL-encoded form."""
+    """Receives a JSON body. The Content-Type is ignored, since `curl -d` sends that of a form."""
     return await read_bytes(
         request, service.settings.max_body_bytes, JsonSizeCounter(service.limits)
     )
@@ -25,23 +28,28 @@ async def read_json(request: Request, service: Service) -> bytes:
 async def read_problem(
     request: Request, service: Service, use: Callable[[parsing.Upload, *Given], T], *given: *Given
 ) -> T:
-    """What `use` makes of a problem, sent as JSON or as a form."""
+    """Receives a problem as JSON or as a form, and returns `use(upload, *given)`."""
     kind, parameters = _content_type(request)
     if kind == "multipart/form-data" and (boundary := parameters.get(b"boundary")):
         body = await read_bytes(request, service.settings.max_body_bytes)
         upload = parsing.Upload(body, boundary, service.limits)
-        # However small it is: a workbook is compressed, and its reader could crash.
+        # Even a small form gets a process, since a workbook is compressed and its reader may crash.
         return await service.side_work.in_new_process(request, use, upload, *given)
     upload = parsing.Upload(await read_json(request, service), None, service.limits)
     return await service.side_work.by_size(request, len(upload.body), use, upload, *given)
 
 
 async def read_update(request: Request, service: Service) -> str:
+    """Receives one update, checks its shape, and returns it as JSON text."""
     body = await read_json(request, service)
     return await service.side_work.by_size(request, len(body), parsing.update, body, service.limits)
 
 
 async def read_updates(request: Request, service: Service, key: str | None) -> NewUpdates:
+    """Receives one update or a list, bare or in a CloudEvent, and checks their shapes and sizes.
+
+    Whether an update fits the instance is for the worker to say, when the update's turn comes.
+    """
     kind, _ = _content_type(request)
     if kind.startswith("application/cloudevents") and kind != cloud_events.STRUCTURED:
         detail = f"send CloudEvents one at a time, as {cloud_events.STRUCTURED} or in binary mode"
@@ -57,6 +65,7 @@ async def read_updates(request: Request, service: Service, key: str | None) -> N
 async def read_bytes(
     request: Request, most_bytes: int, size_counter: JsonSizeCounter | None = None
 ) -> bytes:
+    """Receives a whole body, or answers 413 as soon as it is over `most_bytes`."""
     too_large = HTTPException(413, f"the body is over {most_bytes} bytes (ONEGOOD_MAX_BODY_BYTES)")
     if int(request.headers.get("content-length", 0)) > most_bytes:
         raise too_large

@@ -17,19 +17,19 @@ router = APIRouter(prefix="/v1", tags=["formats"])
 
 @router.post("/convert", response_model=Conversion, openapi_extra=PROBLEM_BODY)
 async def convert(request: Request, service: TheService) -> Response:
-    """The problem that these files hold, with notes on how they were read."""
+    """Returns the problem that these files hold, with notes on how they were read."""
     return json_response(await read_problem(request, service, parsing.conversion))
 
 
 @router.get("/schemas/problem", response_model=dict[str, object])
 def get_problem_schema() -> Response:
-    """The JSON Schema of a problem."""
+    """Returns the JSON Schema of a problem."""
     return json_response(_schema_text("problem"))
 
 
 @router.get("/schemas/update", response_model=dict[str, object])
 def get_update_schema() -> Response:
-    """The JSON Schema of an update."""
+    """Returns the JSON Schema of an update."""
     return json_response(_schema_text("update"))
 
 

@@ -12,14 +12,14 @@ router = APIRouter(tags=["health"])
 @router.head("/healthz", include_in_schema=False)
 @router.get("/healthz")
 async def is_alive() -> dict[str, str]:
-    """200 while this process answers."""
+    """Answers 200 for as long as this process runs."""
     return {"status": "alive"}
 
 
 @router.head("/readyz", include_in_schema=False)
 @router.get("/readyz")
 def is_ready(service: TheService) -> dict[str, object]:
-    """200 while Redis answers and a worker lives, and 503 otherwise."""
+    """Answers 200 while Redis answers and a worker is running, and 503 otherwise."""
     workers = service.store.workers.count_live()
     if not any(workers.values()):
         raise HTTPException(503, "no worker is running", {"Retry-After": "1"})
@@ -28,5 +28,5 @@ def is_ready(service: TheService) -> dict[str, object]:
 
 @router.get("/metrics", response_class=PlainTextResponse)
 def get_metrics(service: TheService) -> PlainTextResponse:
-    """For Prometheus. The figures are the whole store's, so every API gives the same."""
+    """Returns metrics for Prometheus. They cover the whole store, so every API gives the same."""
     return PlainTextResponse(exposition(service.store), media_type=MEDIA_TYPE)

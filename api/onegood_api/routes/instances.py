@@ -54,7 +54,7 @@ async def open_instance(
     instance: InstanceInPath,
     wait: Wait = 0,
 ) -> OpenedInstance:
-    """409 if the name is in use for another problem."""
+    """Opens an instance and has its problem solved. 409 if the name is in use for another."""
     problem, notes = await read_problem(request, service, parsing.problem, False)
     record, is_new = await run_in_threadpool(
         service.intake.open_instance, instance, problem, request_id()
@@ -70,7 +70,7 @@ async def open_instance(
 def list_instances(
     service: TheService, cursor: Cursor = None, limit: PageSize = 100
 ) -> InstanceList:
-    """Newest first."""
+    """Lists the instances, newest first."""
     records, following = service.history.records("instance", cursor, limit)
     return InstanceList(instances=list(map(InstanceStatus.of, records)), next=following)
 
@@ -79,7 +79,10 @@ def list_instances(
 async def get_instance(
     service: TheService, instance: InstanceInPath, wait: Wait = 0
 ) -> InstanceStatus:
-    """With `wait`, answers once all that was accepted before this request has its entry."""
+    """Returns the instance's status.
+
+    With `wait`, it answers once every update that was accepted before this request has its entry.
+    """
     return InstanceStatus.of(await service.watcher.status(instance, wait))
 
 
@@ -98,17 +101,22 @@ async def send_updates(
     if_version: IfVersion = None,
     idempotency_key: IdempotencyKey = None,
 ) -> Response:
-    """A list is accepted whole or not at all. Each update is then applied or rejected alone.
+    """Accepts one update or a list, and returns the `seq` that each one's entry will have.
+
+    A list is accepted whole or not at all. Each update is then applied or rejected by itself. If
+    that is done within `wait`, the answer holds the entries too.
 
     The body may be a CloudEvent, structured or binary. Its `source` and `id` are then the key.
     """
     updates = await read_updates(request, service, idempotency_key)
     most_pending = service.settings.max_pending
+    # This comes before the updates are stored, since a worker may commit them at once.
     change = service.watcher.next_change(instance.tag)
     record, seqs = await run_in_threadpool(
         service.intake.append, instance, updates, if_version, most_pending, request_id()
     )
     log.info("updates_accepted", instance=instance.name, first_seq=seqs.start, count=len(seqs))
+    # The answer is put together as text, so that entries go out as stored, and are never parsed.
     receipt = f'"seqs":{dumps(list(seqs))}'
     if wait and (entries := await service.watcher.entries(record, seqs, change, wait)) is not None:
         return json_response(f'{{{receipt},"entries":{json_list(entries)}}}')
@@ -124,6 +132,7 @@ async def get_allocation(
     format: ResultFormat = "json",
     wait: Wait = 0,
 ) -> Response:
+    """Returns the allocation, at the latest version or at a past one."""
     result = await _read_state(request, service, instance, version, wait, Ledger.result)
     return await result_response(request, service, instance, result, format)
 
@@ -136,7 +145,7 @@ async def get_problem(
     version: Version = None,
     wait: Wait = 0,
 ) -> Response:
-    """The first problem, with every applied update written into it."""
+    """Returns the first problem, with every applied update written into it."""
     return json_response(await _read_state(request, service, instance, version, wait, problem_of))
 
 
@@ -155,6 +164,7 @@ async def _read_state(
     wait: float,
     extract: Extract,
 ) -> bytes:
+    """Returns what `extract` takes from the instance's state at `version`, as JSON."""
     record = await service.watcher.status(instance, wait)
     record.require_allocation(version)
     if record.state_bytes <= _THREAD_STATE_BYTES:

@@ -42,6 +42,7 @@ async def submit_job(
     wait: Wait = 0,
     idempotency_key: IdempotencyKey = None,
 ) -> SubmittedJob:
+    """Accepts a problem to be solved once, and returns the job's status."""
     problem, notes = await read_problem(request, service, parsing.problem, trace)
     record = await run_in_threadpool(
         service.intake.submit_job, problem, idempotency_key, request_id()
@@ -55,13 +56,14 @@ async def submit_job(
 
 @router.get("")
 def list_jobs(service: TheService, cursor: Cursor = None, limit: PageSize = 100) -> JobList:
-    """Newest first."""
+    """Lists the jobs, newest first."""
     records, following = service.history.records("job", cursor, limit)
     return JobList(jobs=[JobStatus.of(record) for record in records], next=following)
 
 
 @router.get("/{id}")
 async def get_job(service: TheService, job: JobInPath, wait: Wait = 0) -> JobStatus:
+    """Returns the job's status. With `wait`, it answers once the job has ended."""
     return JobStatus.of(await service.watcher.status(job, wait))
 
 
@@ -73,7 +75,7 @@ async def get_job_result(
     format: ResultFormat = "json",
     wait: Wait = 0,
 ) -> Response:
-    """409 unless the job succeeded."""
+    """Returns the job's allocation. 409 unless the job succeeded."""
     await service.watcher.status(job, wait)
     result = await run_in_threadpool(service.history.job_result, job)
     return await result_response(request, service, job, result, format)
@@ -81,7 +83,7 @@ async def get_job_result(
 
 @router.post("/{id}/cancel")
 def cancel_job(service: TheService, job: JobInPath) -> JobStatus:
-    """Stops a running solve too. 409 if the job has succeeded or failed."""
+    """Cancels the job, even if it is being solved. 409 if it has succeeded or failed."""
     service.intake.cancel(job)
     record = service.history.record(job)
     if record.status != "cancelled":

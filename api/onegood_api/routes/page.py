@@ -27,7 +27,8 @@ _HEADERS = {
         "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
         "require-trusted-types-for 'script'; trusted-types 'none'"
     ),
-    "Cache-Control": "no-cache",  # or an upgrade could leave a browser with modules of two releases
+    # Otherwise an upgrade could leave a browser with modules of two releases.
+    "Cache-Control": "no-cache",
     "Referrer-Policy": "no-referrer",
 }
 

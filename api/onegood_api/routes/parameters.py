@@ -28,7 +28,10 @@ async def _instance(
 
 
 async def refuse_unknown_parameters(request: Request) -> None:
-    """A misspelt `version` must not pass for the latest. `wait` is harmless on any route."""
+    """Refuses a query parameter that the route does not take, except the harmless `wait`.
+
+    Otherwise a misspelt `version` would silently give the latest.
+    """
     known = ["wait", *(field.alias for field in request.scope["route"].dependant.query_params)]
     for name in request.query_params:
         if name not in known:
@@ -36,7 +39,7 @@ async def refuse_unknown_parameters(request: Request) -> None:
 
 
 def decoded(segment: str, what: str) -> str:
-    """Routes match the path as it was sent, so a segment is still percent-encoded."""
+    """Decodes a segment of the path, which is still percent-encoded when a route gets it."""
     try:
         return unquote_to_bytes(segment.encode("latin-1")).decode()
     except UnicodeError:

@@ -40,7 +40,7 @@ X = Annotated[
 async def preview_update(
     request: Request, service: TheService, instance: InstanceInPath, wait: Wait = 0
 ) -> Response:
-    """The entry that this update would make now, or a rejected one if it would be refused."""
+    """Returns the entry that this update would make now, applied or rejected. Stores nothing."""
     update = await read_update(request, service)
     return await _ask_about(service, instance, wait, "preview", update)
 
@@ -49,7 +49,7 @@ async def preview_update(
 async def explain_in_instance(
     service: TheService, instance: InstanceInPath, agent: AgentInPath, wait: Wait = 0
 ) -> Response:
-    """The agent's bundle, and why it has no more."""
+    """Returns the agent's bundle, and why it has no more."""
     return await _ask_about(service, instance, wait, "explanation", agent)
 
 
@@ -57,7 +57,7 @@ async def explain_in_instance(
 async def explain_in_job(
     service: TheService, job: JobInPath, agent: AgentInPath, wait: Wait = 0
 ) -> Response:
-    """The agent's bundle, and why it has no more. 409 unless the job succeeded."""
+    """Returns the agent's bundle, and why it has no more. 409 unless the job succeeded."""
     return await _ask_about(service, job, wait, "explanation", agent)
 
 
@@ -69,6 +69,7 @@ async def get_instance_fairness(
     version: Version = None,
     wait: Wait = 0,
 ) -> Response:
+    """Reports on the fairness of the allocation, at the latest version or at a past one."""
     return await _ask_about(service, instance, wait, "fairness", x or "", version)
 
 
@@ -76,13 +77,13 @@ async def get_instance_fairness(
 async def get_job_fairness(
     service: TheService, job: JobInPath, x: X = None, wait: Wait = 0
 ) -> Response:
-    """409 unless the job succeeded."""
+    """Reports on the fairness of the job's allocation. 409 unless the job succeeded."""
     return await _ask_about(service, job, wait, "fairness", x or "")
 
 
 @router.post("/verify", response_model=Verdict, openapi_extra=VERIFY_BODY)
 async def verify_result(request: Request, service: TheService) -> Response:
-    """Whether `result` is the rule's allocation for `problem`. 200 either way: look at `ok`."""
+    """Checks that `result` is the rule's allocation for `problem`. 200 either way: see `ok`."""
     body = await read_json(request, service)
     question = Question("verdict", body.decode("latin-1"), request_id())  # the worker parses it
     return await _ask(service, question, queue_for(len(body)))
@@ -98,7 +99,8 @@ async def _ask_about(
 ) -> Response:
     record = await service.watcher.status(subject, wait)
     record.require_allocation(version)
-    # Live workers keep an instance's solver, so its size does not matter to what that can answer.
+    # Live workers keep an instance's solver, which answers quickly at any size. Other questions go
+    # through the whole problem, so a large one goes to the `solve` queue.
     uses_live_solver = subject.kind == "instance" and topic != "fairness"
     queue = "live" if uses_live_solver else queue_for(record.state_bytes)
     question = Question(topic, body, request_id(), subject, record.uid, version)
@@ -106,6 +108,7 @@ async def _ask_about(
 
 
 async def _ask(service: Service, question: Question, queue: Queue) -> Response:
+    """Puts the question to the workers, and waits for the answer."""
     handle = await run_in_threadpool(service.questions.ask, question, queue)
     answer = await service.watcher.first(
         handle.id, lambda: service.questions.collect(handle), handle.deadline

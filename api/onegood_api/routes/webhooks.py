@@ -30,7 +30,7 @@ async def _webhooks(service: TheService) -> Webhooks:
 
 
 async def _sees_whole_urls(request: Request, service: TheService) -> bool:
-    """A URL may hold a token, with which a reader could write to the receiver."""
+    """Returns False for a read key, since a URL may hold a token for writing to the receiver."""
     return not has_keys(service.settings) or getattr(request.state, "may_write", False)
 
 
@@ -40,6 +40,8 @@ Id = Annotated[str, Path(description="The subscription's `id`.")]
 
 
 def _add_routes(kind: Kind, path: str, owner: Any) -> None:
+    """Adds the routes for one kind of subject. `owner` is the type of its path parameter."""
+
     @router.post(path, name=f"add_{kind}_webhook", status_code=201, openapi_extra=WEBHOOK_BODY)
     async def add(
         request: Request,
@@ -49,8 +51,11 @@ def _add_routes(kind: Kind, path: str, owner: Any) -> None:
         subject: owner,
         idempotency_key: IdempotencyKey = None,
     ) -> NewWebhook:
-        """Keep the `secret`: no other route shows it. 409 past ONEGOOD_MAX_WEBHOOKS."""
-        asked = await _admitted(request, service, subject)
+        """Subscribes a URL to the log. 409 past ONEGOOD_MAX_WEBHOOKS.
+
+        Keep the `secret`, since no other route shows it.
+        """
+        asked = await _checked_request(request, service, subject)
         subscription, secret = await run_in_threadpool(
             webhooks.subscribe, subject, asked.url, asked.after, idempotency_key
         )
@@ -61,11 +66,12 @@ def _add_routes(kind: Kind, path: str, owner: Any) -> None:
 
     @router.get(path, name=f"list_{kind}_webhooks")
     def list_all(webhooks: TheWebhooks, subject: owner, whole: WholeUrls) -> WebhookList:
-        """Oldest first."""
+        """Lists the subscriptions, oldest first."""
         return WebhookList(webhooks=[Webhook.of(found, whole) for found in webhooks.all(subject)])
 
     @router.get(path + "/{webhook}", name=f"get_{kind}_webhook")
     def get(webhooks: TheWebhooks, subject: owner, webhook: Id, whole: WholeUrls) -> Webhook:
+        """Returns the subscription's status."""
         return Webhook.of(webhooks.one(subject, webhook), whole)
 
     @router.post(path + "/{webhook}/resume", name=f"resume_{kind}_webhook")
@@ -77,21 +83,25 @@ def _add_routes(kind: Kind, path: str, owner: Any) -> None:
 
     @router.delete(path + "/{webhook}", name=f"delete_{kind}_webhook", status_code=204)
     def delete(webhooks: TheWebhooks, subject: owner, webhook: Id) -> None:
-        """An event that is on its way may still arrive."""
+        """Removes the subscription. An event that is on its way may still arrive."""
         webhooks.unsubscribe(subject, webhook)
         _log("webhook_deleted", subject, webhook)
 
 
-async def _admitted(request: Request, service: Service, subject: SubjectRef) -> WebhookRequest:
+async def _checked_request(
+    request: Request, service: Service, subject: SubjectRef
+) -> WebhookRequest:
+    """Reads a request to subscribe, and refuses it if its URL may not be posted to."""
     try:
         body = await read_bytes(request, _MOST_BODY_BYTES)
-    except HTTPException:  # whose message names the limit on other bodies
+    except HTTPException:  # its message names the setting that limits other bodies
         raise HTTPException(
             413, f"a subscription's body may have {_MOST_BODY_BYTES} bytes"
         ) from None
     asked = validated(WebhookRequest.model_validate, loads(body))
-    await run_in_threadpool(service.history.record, subject)  # no lookup for what does not exist
-    await Guard(service.settings.webhook_allow).admit(asked.url)
+    # This raises if there is no such subject, before any host is looked up for it.
+    await run_in_threadpool(service.history.record, subject)
+    await Guard(service.settings.webhook_allow).check_new_url(asked.url)
     return asked
 
 

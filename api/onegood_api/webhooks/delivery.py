@@ -1,4 +1,4 @@
-"""One turn at one subscription: sends what it lags by, in order, under a lease."""
+"""Delivers the events that one subscription is behind by, in order, under a lease."""
 
 import asyncio
 import time
@@ -20,10 +20,10 @@ from onegood_store.outbox import SubscriptionLease
 
 T = TypeVar("T")
 
-_DELIVERY_SECONDS = 10  # then others that wait get its place, and the host is looked up afresh
+_DELIVERY_SECONDS = 10  # then it makes room for others, and the host is looked up afresh
 _IDLE_SECONDS = 1  # so that a run of updates shares one lease and one connection
 _MOST_EVENTS_A_READ = 32
-_QUICK_BYTES = 100_000  # signed sooner than a thread could be asked to
+_QUICK_BYTES = 100_000  # signing so few takes less time than handing them to a thread
 _THREADS = 4
 
 log = structlog.get_logger()
@@ -35,16 +35,17 @@ class Deliverer:
         self._outbox = service.store.outbox
         self._guard = Guard(service.settings.webhook_allow)
         self._threads = anyio.CapacityLimiter(_THREADS)  # apart from those that serve requests
-        # One copy of each, however many slow receivers it is on its way to.
+        # This holds one copy of each event, however many slow receivers it is on its way to.
         self._under_way: WeakValueDictionary[str, WebhookEvent] = WeakValueDictionary()
         self._closed = False
 
     def close(self) -> None:
-        """Ends each turn after the event that it is sending."""
+        """Ends each delivery after the event that it is sending."""
         self._closed = True
 
     async def deliver(self, lease: SubscriptionLease) -> None:
-        # If Redis is away the lease runs out, and the next turn starts from the stored cursor.
+        """Sends the subscription's events, and then releases its lease or records the failure."""
+        # If Redis is away the lease runs out, and the next delivery starts from the stored cursor.
         with suppress(Unavailable, NotFound):
             try:
                 await self._send_all(lease)
@@ -63,7 +64,8 @@ class Deliverer:
     async def _send_all(self, lease: SubscriptionLease) -> None:
         limit = self._service.settings.webhook_limit_seconds
         deadline = time.monotonic() + _DELIVERY_SECONDS
-        after, count = lease.delivered, 1  # one is enough to learn that a receiver is still down
+        # One event is enough to learn that a receiver is still down. Reads grow as posts succeed.
+        after, count = lease.delivered, 1
         sender = Sender(lease.url, self._guard, limit, await self._call(default_trust))
         async with aclosing(sender):
             while events := await self._next_events(lease, after, count):
@@ -79,6 +81,8 @@ class Deliverer:
     async def _next_events(
         self, lease: SubscriptionLease, after: int, count: int
     ) -> list[WebhookEvent]:
+        """Returns up to `count` entries as events, after a short wait if there are none yet."""
+
         def read() -> list[WebhookEvent]:
             log_slice = self._service.history.log_slice(lease.subject, after, count, lease.uid)
             return [

@@ -27,7 +27,7 @@ class WebhookEvent:
     body: bytes
 
     def headers(self, secret: str) -> dict[str, str]:
-        """For an attempt that is made now."""
+        """Returns the headers, with the signature, for an attempt that is made now."""
         timestamp = str(int(time.time()))
         key = base64.b64decode(secret.removeprefix(SECRET_PREFIX))
         signature = hmac.new(key, f"{self.id}.{timestamp}.".encode(), "sha256")
@@ -41,7 +41,7 @@ class WebhookEvent:
 
 
 def events_of(log_slice: LogSlice, after: int) -> list[WebhookEvent]:
-    """The events of the page that follows `after`, with a job's end once nothing else is left."""
+    """Returns an event for each entry, and one for a job's end if no entry is left after them."""
     record = log_slice.record
     events = []
     for seq, entry in enumerate(log_slice.entries, after + 1):
@@ -56,7 +56,8 @@ def events_of(log_slice: LogSlice, after: int) -> list[WebhookEvent]:
 def _event(
     record: Record, seq: int | None, kind: str, made: str | None, identity: str, data: str
 ) -> WebhookEvent:
-    # Not from `seq`, which stands for another entry once a name is reused or a backup restored.
+    # The id is not made from `seq`, which stands for another entry once a name is used again or a
+    # backup is restored. Receivers would drop such an event as a repeat.
     id = hashlib.sha256((record.uid + identity).encode()).hexdigest()[:32]
     attributes = {
         "specversion": "1.0",

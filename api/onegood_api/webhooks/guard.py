@@ -36,7 +36,7 @@ class Forbidden(Exception):
 
 
 async def look_up(name: str) -> list[str]:
-    """In a thread of its own: in a shared pool, names that hang would hold up the others."""
+    """Resolves a name in a thread of its own, so that names that hang hold up no others."""
     found = await anyio.to_thread.run_sync(
         lambda: socket.getaddrinfo(name, None, type=socket.SOCK_STREAM),
         abandon_on_cancel=True,
@@ -46,12 +46,14 @@ async def look_up(name: str) -> list[str]:
 
 
 class Guard:
+    """Permits public addresses, and the hosts and networks in ONEGOOD_WEBHOOK_ALLOW."""
+
     def __init__(self, allow: str, resolve: Resolver = look_up) -> None:
         self._allowed = Allowlist.parse(allow)
         self._resolve = resolve
 
-    async def admit(self, text: str) -> None:
-        """Refuses a new URL that is bound to fail. A name that has no address yet may get one."""
+    async def check_new_url(self, text: str) -> None:
+        """Refuses a URL that is bound to fail. A name that has no address yet is let through."""
         url = parse_url(text)
         try:
             with suppress(OSError):
@@ -61,7 +63,10 @@ class Guard:
             raise InvalidInput(f"url: {error}") from None
 
     async def addresses(self, url: httpx.URL) -> list[Address]:
-        """Where `url` may be reached. Connect to these, since a second lookup could differ."""
+        """Returns the permitted addresses of the URL's host, or raises `Forbidden` if it has none.
+
+        Connect to these and not to the name, since a second lookup could give other addresses.
+        """
         host = url.raw_host.decode()
         name = host_name(host)
         found: Sequence[str]
@@ -82,7 +87,7 @@ class Guard:
 
 
 def parse_url(text: str) -> httpx.URL:
-    """No message quotes more than the host, since the rest may hold a token."""
+    """Parses a webhook's URL. No error quotes more than the host, as the rest may hold a token."""
     if len(text) > LONGEST_URL:
         raise InvalidInput(f"url: is longer than {LONGEST_URL} characters")
     if not text.isprintable() or " " in text or "\\" in text:
@@ -104,7 +109,7 @@ def parse_url(text: str) -> httpx.URL:
 
 
 def origin_of(text: str) -> str:
-    """All of a URL that may be logged, or shown to a read key."""
+    """Returns the scheme, host and port, which are all that the log or a read key may see."""
     url = httpx.URL(text)
     return f"{url.scheme}://{url.netloc.decode()}"
 

@@ -1,4 +1,4 @@
-"""Finds the subscriptions that are due, and keeps a turn running for each, in the API's loop."""
+"""Leases the subscriptions that are due, and keeps a delivery running for each."""
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
@@ -19,7 +19,7 @@ T = TypeVar("T")
 _MOST_DELIVERIES = 500  # each holds a socket
 _POLL_SECONDS = 1.0
 _SWEEP_SECONDS = 4.0
-_GATHER_SECONDS = 0.02  # notices that come so close together cost one look
+_GATHER_SECONDS = 0.02  # notices that come this close together cost one call to Redis
 _STOP_SECONDS = 2.0
 
 log = structlog.get_logger()
@@ -27,6 +27,7 @@ log = structlog.get_logger()
 
 @asynccontextmanager
 async def delivering(service: Service) -> AsyncIterator[None]:
+    """Delivers webhooks in the background for as long as the context lasts."""
     async with _Scheduler(service).running():
         yield
 
@@ -63,11 +64,13 @@ class _Scheduler:
             if tag is None or tag == NOTICE:
                 self._look_again.set()
                 continue
-            self._changed.add(tag)  # even if none is known to be watched, since one may just be
+            # This is noted even if no subscription is known, since one may just have been made.
+            self._changed.add(tag)
             if self._any_watched:
                 self._look_again.set()
 
     async def _start_due(self) -> None:
+        """Starts a delivery for each subscription that is due, and waits until more may be."""
         self._look_again.clear()
         changed, self._changed = list(self._changed), set()
         if changed:
@@ -91,6 +94,7 @@ class _Scheduler:
             self._look_again.set()
 
     async def _renew(self) -> None:
+        """Renews the leases of the running deliveries, and cancels those whose lease is lost."""
         if self._running:
             for lost in await _call(self._outbox.renew, list(self._running)):
                 if delivery := self._running.get(lost):
@@ -101,7 +105,7 @@ class _Scheduler:
         self._look_again.set()
 
     async def _stop_deliveries(self) -> None:
-        """Lets posts under way end, which saves repeats, and frees the rest for another API."""
+        """Gives posts under way time to end, to avoid repeats, and then releases their leases."""
         self._deliverer.close()
         if self._running:
             await asyncio.wait(self._running.values(), timeout=_STOP_SECONDS)
@@ -129,5 +133,5 @@ async def _repeat(action: Callable[[], Awaitable[None]], pause: float) -> None:
 
 
 async def _call(function: Callable[..., T], *arguments: object) -> T:
-    """In a thread that no request or turn can be using, so that leases are renewed in time."""
+    """Calls a function in a thread of its own, so that busy threads never delay a renewal."""
     return await anyio.to_thread.run_sync(function, *arguments, limiter=anyio.CapacityLimiter(1))

@@ -22,7 +22,7 @@ _PIECE_BYTES = 64 * 1024
 
 
 class Undelivered(Exception):
-    """Read keys and the log see the message, so it holds nothing of the URL's path or the reply."""
+    """A post failed. Read keys see the message, so it quotes no URL's path and no reply."""
 
     def __init__(self, cause: str, asked_seconds: float = 0, is_gone: bool = False) -> None:
         super().__init__(cause)
@@ -50,7 +50,7 @@ class Sender:
         await self._transport.aclose()
 
     async def post(self, body: bytes, headers: Mapping[str, str]) -> None:
-        """Raises `Undelivered` unless the receiver answers 2xx in time."""
+        """Posts one event. Raises `Undelivered` unless the receiver answers 2xx in time."""
         try:
             async with asyncio.timeout(self._limit_seconds):
                 reply = await self._reply_to(body, headers)
@@ -70,6 +70,7 @@ class Sender:
             )
 
     async def _reply_to(self, body: bytes, headers: Mapping[str, str]) -> httpx.Response:
+        """Sends the request to the first of the host's addresses that takes a connection."""
         if not self._addresses:
             self._addresses = (await self._guard.addresses(self._url))[:_MOST_ADDRESSES]
         while True:
@@ -99,13 +100,13 @@ class Sender:
 
 
 async def _in_pieces(body: bytes) -> AsyncIterator[bytes]:
-    """A connection keeps its own copy of what it is given, until the receiver has read that."""
+    """Yields the body in pieces, since a connection copies whatever it has not yet sent."""
     for start in range(0, len(body), _PIECE_BYTES):
         yield body[start : start + _PIECE_BYTES]
 
 
 async def _discard_body(reply: httpx.Response) -> None:
-    """Only the status counts. A short body is read so that the connection can be used again."""
+    """Reads a short reply's body and ignores it, so that the connection can be used again."""
     try:
         with suppress(OSError, httpx.TransportError):
             async with asyncio.timeout(_REPLY_BODY_SECONDS):
@@ -117,6 +118,7 @@ async def _discard_body(reply: httpx.Response) -> None:
 
 
 def _seconds_asked(retry_after: str) -> float:
+    """Returns the wait that a Retry-After header asks for, or 0 if it cannot be read."""
     if retry_after.isascii() and retry_after.isdigit():
         return float(retry_after)
     with suppress(ValueError, OverflowError):
@@ -126,6 +128,7 @@ def _seconds_asked(retry_after: str) -> float:
 
 
 def _cause(error: BaseException) -> str:
+    """Returns a short reason for a failed post, from the errors that led to `error`."""
     link: BaseException | None = error
     while link:
         match link:

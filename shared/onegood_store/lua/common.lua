@@ -1,4 +1,8 @@
--- Goes before each script, after FORMAT is set. docs/architecture.md describes the keys.
+-- The names of keys, and the steps that several scripts share. `connection.Script` puts this before
+-- each of the other files, after setting FORMAT. docs/architecture.md describes the keys.
+--
+-- Each command takes its arguments as the table `a`. A `tag` names a job or an instance, and `meta`
+-- is the hash that holds its status. A command's `false` reaches Python as `None`.
 
 if (tonumber(redis.call('GET', 'onegood:format')) or 0) > FORMAT then
   return redis.error_reply('NEWER a newer onegood has taken this store over')
@@ -8,7 +12,7 @@ local commands = {}
 
 local FIRST_TEXT = 3 -- ARGV holds the command, its arguments, and then the texts
 local EXPIRY = 'onegood:expiry'
-local HELD = 'onegood:held' -- all that has a lease's owner, and perhaps some that had one
+local HELD = 'onegood:held' -- the tags that are under a lease, and perhaps some that were
 local ANSWERING = 'onegood:answering' -- the process that has each question
 local PARTS = {'meta', 'inbox', 'log', 'snapshot', 'milestones', 'result', 'receipts', 'webhooks'}
 
@@ -17,7 +21,8 @@ local function kind_of(tag) return string.match(tag, '^%a+') end
 local function index_of(tag) return 'onegood:index:' .. kind_of(tag) end
 local function wakeups(queue) return 'onegood:bell:' .. queue end
 
--- All that has work to do, scored by when a worker may take it: at once, or when its lease ends.
+-- The tags that have work to do, each scored by when a worker may acquire it. That is when the work
+-- came, or, under a lease, when the lease will run out.
 local function due(queue) return 'onegood:due:' .. queue end
 
 local function questions(queue) return 'onegood:questions:' .. queue end
@@ -28,16 +33,19 @@ local function now_ms()
   return time[1] * 1000 + time[2] / 1000
 end
 
+-- Returns the subject's status as a table, or false if there is no such subject.
 local function meta_of(tag)
   local flat, meta = redis.call('HGETALL', key(tag, 'meta')), {}
   for i = 1, #flat, 2 do meta[flat[i]] = flat[i + 1] end
   return #flat > 0 and meta
 end
 
+-- Tells every API process that the subject has changed, so that it wakes the requests that wait.
 local function announce(tag) redis.call('PUBLISH', 'onegood:changed', tag) end
 
 local function reply_of(id) return 'onegood:answer:' .. id end
 
+-- Stores the answer to a question, and notifies its asker.
 local function reply(id, outcome, text)
   redis.call('HDEL', ANSWERING, id)
   redis.call('HSET', reply_of(id), 'outcome', outcome, 'text', text)
@@ -47,30 +55,39 @@ end
 
 local function live_workers(queue) return redis.call('ZCOUNT', workers(queue), now_ms(), '+inf') end
 
+-- Counts the subjects and the questions that a worker could start on now.
 local function waiting(queue)
   return redis.call('ZCOUNT', due(queue), '-inf', now_ms()) + redis.call('LLEN', questions(queue))
 end
 
+-- Returns when a lease that is acquired or renewed now runs out. lease.lua explains `stretch`.
 local function lease_end(a, meta) return now_ms() + a.lease_ms * (meta.stretch or 1) end
 
+-- Returns the place in the wakeups stream after which any item means that new work has come.
 local function last_wakeup(queue)
   local last = redis.call('XREVRANGE', wakeups(queue), '+', '-', 'COUNT', 1)[1]
   return last and last[1] or '0-0'
 end
 
-local function wake_waiting_workers(queue) redis.call('XADD', wakeups(queue), 'MAXLEN', 1, '*', 'rung', 1) end
+local function wake_waiting_workers(queue)
+  redis.call('XADD', wakeups(queue), 'MAXLEN', 1, '*', 'rung', 1)
+end
 
--- The queue's name if more work waits than doorbells are on their way, else false.
+-- Returns the queue's name if more work waits than Celery tasks are on their way, and else false.
+-- Scripts do not write Celery's messages, so the caller sends the task.
 local function queue_if_task_needed(queue)
   return redis.call('LLEN', 'onegood:celery:' .. queue) < waiting(queue) and queue
 end
 
+-- Marks a subject as due, and returns the queue to send a task to, or false. A subject that is
+-- already due or under a lease needs nothing: its worker will find the new work in the inbox.
 local function enqueue(tag, queue)
   if redis.call('ZADD', due(queue), 'NX', now_ms(), tag) == 0 then return false end
   wake_waiting_workers(queue)
   return queue_if_task_needed(queue)
 end
 
+-- Gives a job its last status, ends any lease on it, and sets the time at which it is removed.
 local function finish_job(tag, meta, status, time)
   redis.call('HDEL', key(tag, 'meta'), 'owner')
   redis.call('HSET', key(tag, 'meta'), 'status', status, 'finished', time)

@@ -1,6 +1,7 @@
 -- Stores snapshots. history.py calls this command.
 
--- Some of the snapshots that are replaced stay as milestones, from which past versions are read.
+-- Replaces the snapshot if this one is newer and of the same instance. Some of those that are
+-- replaced stay as milestones, from which past versions are read.
 function commands.save_snapshot(a)
   local meta, snapshot = meta_of(a.tag), key(a.tag, 'snapshot')
   local newest = tonumber(redis.call('HGET', snapshot, 'version') or 0)

@@ -1,6 +1,8 @@
--- What clients do. Each command checks before it writes, since a script is not rolled back.
+-- Accepts work from clients. intake.py calls these commands.
+--
+-- Redis does not roll a script back, so each command makes all its checks before it writes.
 
--- Puts the texts in the inbox, from the place `first` on.
+-- Puts the texts in the inbox, from the place `first` on. An item's stream id is its `seq`.
 local function add_to_inbox(a, first)
   local inbox, accepted_ms = key(a.tag, 'inbox'), math.floor(now_ms())
   for i = FIRST_TEXT, #ARGV do
@@ -13,6 +15,7 @@ local function answer(tag, outcome, task_queue, first_seq)
   return {outcome, redis.call('HGETALL', key(tag, 'meta')), task_queue or false, first_seq or 0}
 end
 
+-- Stores a job or an instance, with its problem as the first item of its inbox.
 function commands.create(a)
   local meta = meta_of(a.tag)
   if meta and meta.fingerprint == a.fingerprint then return answer(a.tag, 'same') end
@@ -31,9 +34,11 @@ function commands.create(a)
   return answer(a.tag, 'created', enqueue(a.tag, a.queue))
 end
 
+-- Adds updates to an instance's inbox, and marks the instance as due.
 function commands.append(a)
   local meta = meta_of(a.tag)
   if not meta then return answer(a.tag, 'missing') end
+  -- A repeat is looked for first, since it must succeed even if the checks below would now fail.
   local first_use = a.key_digest ~= '' and redis.call('HGET', key(a.tag, 'receipts'), a.key_digest)
   if first_use then
     local first, fingerprint = string.match(first_use, '^(%d+) (.*)$')

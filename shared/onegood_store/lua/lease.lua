@@ -1,9 +1,14 @@
--- What workers do. Only the owner of a lease can write, and only on top of the stored head.
+-- What the holder of a lease may do. lease.py calls these commands.
+--
+-- Only the owner of the lease can write, and only on top of the log's present last entry.
 
 local MOST_STRETCH = 64
 
--- An ousted owner that calls did not die. Redis was away, or one long step held up its renewals.
--- The next would meet that step too, so leases are stretched until something is committed.
+-- Returns the subject's `meta` if the caller owns its lease, and else false.
+--
+-- A caller whose lease was taken over has shown that it did not die, so its death is taken back.
+-- Either Redis was away, or one long step held up its renewals. The next owner would meet that step
+-- too, so `stretch` doubles the length of leases until something is committed.
 local function owned(a)
   local meta = meta_of(a.tag)
   if meta and meta.ousted == a.token and tonumber(meta.stretch or 1) < MOST_STRETCH then
@@ -14,7 +19,8 @@ local function owned(a)
   return meta and meta.owner == a.token and meta
 end
 
--- `accepted` lists a time and how many of the committed updates were accepted then, in turn.
+-- Adds to the histogram of latencies. `accepted` alternates a time of acceptance and the number of
+-- committed updates that were accepted then.
 local function note_latencies(accepted, bounds_ms)
   local now = now_ms()
   for i = 1, #accepted, 2 do
@@ -36,14 +42,17 @@ function commands.renew(a)
   return 1
 end
 
+-- Returns the type of the first update in the inbox, found without parsing it.
 function commands.next_type(a)
   local item = redis.call('XRANGE', key(a.tag, 'inbox'), '-', '+', 'COUNT', 1)[1]
   return item and string.match(item[2][2], '"type":"([%a_]+)"') or false
 end
 
--- The texts are the entries, and then a job's result (or an empty text).
+-- Appends entries to the log, or returns false if the caller may not. The texts are the entries,
+-- followed by a job's result or an empty text.
 function commands.commit(a)
   local meta = owned(a)
+  -- This check is why no update gets two entries, even if two workers have applied it.
   if not meta or tonumber(meta.version) ~= a.base_version or meta.hash ~= a.base_hash then
     return false
   end
@@ -52,6 +61,7 @@ function commands.commit(a)
     version, bytes = version + 1, bytes + #ARGV[i]
     redis.call('XADD', key(a.tag, 'log'), version .. '-0', 'entry', ARGV[i])
   end
+  -- A commit shows that the work can be done, so earlier deaths no longer count against it.
   redis.call('HSET', meta_key, 'version', version, 'hash', a.hash, 'deaths', 0)
   redis.call('HDEL', meta_key, 'ousted', 'stretch', 'fault')
   note_latencies(a.accepted, a.latency_bounds_ms)
@@ -64,8 +74,10 @@ function commands.commit(a)
     if a.status ~= '' then finish_job(a.tag, meta, a.status, a.time) end
   else
     if a.status ~= '' then redis.call('HSET', meta_key, 'status', a.status) end
+    -- The updates that now have entries leave the inbox in the same atomic step.
     redis.call('XTRIM', key(a.tag, 'inbox'), 'MINID', (version + 1) .. '-0')
-    -- A snapshot is due once the entries since the last outweigh it: constant work an entry.
+    -- A snapshot is due once the entries since the last one are larger than it. Its cost is then a
+    -- constant share of the cost of those entries, however large the instance is.
     if a.base_version == 0 then
       redis.call('HSET', meta_key, 'base_bytes', bytes)
     elseif redis.call('HINCRBY', meta_key, 'tail_bytes', bytes)
@@ -78,7 +90,8 @@ function commands.commit(a)
   return {last_wakeup(meta.queue), waiting(meta.queue), wants_snapshot}
 end
 
--- With a fault, the turn counts as a death.
+-- Ends the lease, and makes the subject due again if it has work left. Returns the queue to send a
+-- task to, or false. A `fault` counts as a death.
 function commands.release(a)
   local meta = owned(a)
   if not meta then return false end
@@ -86,13 +99,13 @@ function commands.release(a)
   redis.call('ZREM', due(meta.queue), a.tag)
   local is_job = kind_of(a.tag) == 'job'
   local has_work = is_job or meta.accepted ~= meta.version
-  if not has_work then -- whatever killed earlier workers, it was no update
+  if not has_work then -- earlier deaths must not count against an update still to come
     redis.call('HDEL', key(a.tag, 'meta'), 'deaths', 'ousted', 'stretch', 'fault')
   elseif a.fault ~= '' then
     redis.call('HSET', key(a.tag, 'meta'), 'deaths', (meta.deaths or 0) + 1, 'fault', a.fault)
   end
   if not is_job and meta.version ~= '0' and meta.queue ~= 'live' then
-    -- Solved on the slow queue: have a live worker load it before the first update comes.
+    -- It was solved on the `solve` queue. A live worker now loads it, before an update comes.
     redis.call('HSET', key(a.tag, 'meta'), 'queue', 'live')
     return enqueue(a.tag, 'live')
   end

@@ -1,10 +1,12 @@
--- Counts. Nothing is written, and no call takes long enough to hold up an update.
+-- Counts what is stored. metrics.py calls these commands, which write nothing.
 
+-- Returns how much work waits, and how many subjects are under a lease.
 function commands.queue(a)
   return {waiting(a.queue), redis.call('ZCOUNT', due(a.queue), '(' .. now_ms(), '+inf')}
 end
 
--- The last place counted (or false at the end), the pending updates, and JSON of the statuses.
+-- Counts the next `most` subjects of a kind. Returns the place to go on from (or false at the end),
+-- the number of their pending updates, and their statuses' counts as JSON.
 function commands.subjects(a)
   local page = redis.call('ZRANGEBYSCORE', 'onegood:index:' .. a.kind, '(' .. a.after, '+inf',
     'WITHSCORES', 'LIMIT', 0, a.most)

@@ -1,12 +1,13 @@
--- Reads an instance at one moment, and turns staged keys into one in one step.
+-- Reads an instance at one moment, and publishes an imported one. transfer.py calls these commands.
 
--- `post` and `Staging` both write the update as a item's first field.
+-- Both intake.lua and `Staging` write the update as the first field of an inbox's item.
 local function updates_in(inbox)
   local updates = {}
   for i, item in ipairs(redis.call('XRANGE', inbox, '-', '+')) do updates[i] = item[2][2] end
   return updates
 end
 
+-- Returns whether the instance's pending updates begin with the staged ones.
 local function has_staged_updates(a)
   local stored = updates_in(key(a.tag, 'inbox'))
   for i, update in ipairs(updates_in(a.staging .. 'inbox')) do
@@ -21,6 +22,7 @@ function commands.export_point(a)
   return {redis.call('HGETALL', meta), fingerprint, updates_in(key(a.tag, 'inbox'))}
 end
 
+-- Turns the staged keys into an instance, unless one exists or some of those keys have expired.
 function commands.publish(a)
   local meta = meta_of(a.tag)
   if meta and meta.status ~= 'failed' then
@@ -44,6 +46,6 @@ function commands.publish(a)
     'accepted', a.counts.log + a.counts.inbox, 'version', a.counts.log, 'hash', a.hash,
     'base_bytes', a.base_bytes)
   redis.call('ZADD', index_of(a.tag), place, a.tag)
-  enqueue(a.tag, 'live') -- a sweeper rings for it
+  enqueue(a.tag, 'live') -- a worker's next sweep sends the task
   return 'created'
 end

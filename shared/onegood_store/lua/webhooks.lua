@@ -1,8 +1,11 @@
--- Subscriptions and their leases. The truth is a subject's `webhooks` hash, of JSON by id.
--- The two indexes follow from it, so `review` can mend them and stale members do no harm.
+-- Stores subscriptions and their leases. webhooks.py and outbox.py call these commands.
+--
+-- The truth is each subject's `webhooks` hash, which holds a subscription (`hook`) as JSON by its
+-- id. The two indexes follow from it, so `reindex` can mend them, and stale members do no harm. A
+-- hook's `free_at` is when it may next be acquired: after its lease, or after a wait to retry.
 
 local DUE = 'onegood:webhooks:due' -- "TAG ID" of each with an event to send, scored by `free_at`
-local WATCHED = 'onegood:webhooks:watched' -- the tags that have one which may yet be sent to
+local WATCHED = 'onegood:webhooks:watched' -- the tags that have an open subscription
 
 local function clock() return math.floor(now_ms()) end -- cjson keeps only 14 digits
 
@@ -17,6 +20,7 @@ local function has_work(hook, meta)
   return is_open(hook) and (meta.finished or tonumber(hook.delivered) < tonumber(meta.version))
 end
 
+-- Puts a subscription in the index of those that are due, or takes it out.
 local function schedule(tag, hook, meta)
   if has_work(hook, meta) then
     redis.call('ZADD', DUE, hook.free_at, tag .. ' ' .. hook.id)
@@ -87,6 +91,8 @@ function commands.reindex(a)
   end
 end
 
+-- Leases the subscriptions that are due. Also returns the milliseconds until the next is due (or
+-- -1), and whether any subject has an open subscription.
 function commands.acquire(a)
   local leases = {}
   for _, member in ipairs(redis.call('ZRANGEBYSCORE', DUE, '-inf', clock(), 'LIMIT', 0, a.most)) do
@@ -104,7 +110,7 @@ function commands.acquire(a)
   return {leases, next_at and math.max(next_at - clock(), 0) or -1, redis.call('EXISTS', WATCHED)}
 end
 
--- The fence: only the owner of a lease changes a subscription. Gives whether `a` names the owner.
+-- Applies `change` to a subscription if `a` names the owner of its lease. Returns 1 if so, else 0.
 local function as_owner(a, change)
   local meta, hook = meta_of(a.tag), load(a.tag, a.id)
   if not (meta and hook and hook.owner == a.token) then return 0 end

@@ -1,4 +1,4 @@
--- Which workers live, and what becomes of the work of those that do not.
+-- Records which workers live, and frees the work of dead ones. workers.py calls these commands.
 
 local function expire_jobs()
   for _, tag in ipairs(redis.call('ZRANGEBYSCORE', EXPIRY, '-inf', now_ms(), 'LIMIT', 0, 500)) do
@@ -7,7 +7,8 @@ local function expire_jobs()
   end
 end
 
--- A process is named WORKER/PID, and a lease's token begins with that.
+-- Returns whether `process` belongs to the worker that is sweeping, but is no longer in its pool. A
+-- process is named WORKER/PID, and a lease's token begins with that name.
 local function is_dead_process_of(a, process)
   local worker, pid = string.match(process, '^([^/]*)/(%d+)')
   return worker and worker == a.worker and not a.pids[pid]
@@ -18,6 +19,7 @@ local function has_live_worker(process)
   return tonumber(redis.call('ZSCORE', workers(queue), worker) or 0) > now_ms()
 end
 
+-- Makes the work of dead processes due at once, and shows as queued any whose lease has run out.
 local function end_leases(a)
   for _, tag in ipairs(redis.call('SMEMBERS', HELD)) do
     local meta = meta_of(tag)
@@ -32,6 +34,7 @@ local function end_leases(a)
   end
 end
 
+-- Refuses the questions that dead processes had taken, so that their askers need not wait.
 local function refuse_orphaned_questions(a)
   local flat = redis.call('HGETALL', ANSWERING)
   for i = 1, #flat, 2 do
@@ -48,7 +51,7 @@ function commands.clean_up(a)
 end
 
 function commands.sweep(a)
-  -- A removal comes first, after which a full Redis lets the script write.
+  -- A full Redis allows a removal, and then lets the rest of the script write, so this is first.
   redis.call('ZREMRANGEBYSCORE', workers(a.queue), '-inf', now_ms())
   redis.call('ZADD', workers(a.queue), now_ms() + a.alive_ms, a.worker)
   commands.clean_up(a)

@@ -27,7 +27,7 @@ def admit(url, allow="", found=None):
             raise socket.gaierror
         return found
 
-    asyncio.run(Guard(allow, resolve).admit(url))
+    asyncio.run(Guard(allow, resolve).check_new_url(url))
 
 
 def url_of(address):
