@@ -7,6 +7,7 @@ from onegood._base.errors import InvalidInput
 
 NO_LIMIT = sys.maxsize**2  # above any sum of counts
 
+# What a limit counts, in a refusal's words, where its name alone would not say.
 _COUNTED = {
     "values": "JSON values",
     "holdings": "pairs of an agent and a good that a result could list",
@@ -22,7 +23,7 @@ class OverLimit(InvalidInput):
 
 @dataclass(frozen=True)
 class Bounds:
-    """Each field is the setting `ONEGOOD_MAX_` and its name."""
+    """The most that is allowed of each thing. The setting for `goods` is `ONEGOOD_MAX_GOODS`."""
 
     values: int = NO_LIMIT  # in one body
     # In one problem:

@@ -1,116 +1,140 @@
-"""A problem's totals, kept current at a cost that does not grow with the problem."""
+"""Counts what a problem expands to, and keeps the count current through updates.
+
+Besides its agents, members, goods and copies, a problem has two sizes that its text does not show.
+Its *expansion* is the number of links that the solver may have to keep, at about 100 bytes each.
+Its *holdings* are the pairs of an agent and a good that a result could list.
+
+The first count looks at the whole problem. After that an update is counted from its `Difference`
+alone, so that checking the limits does not make it as slow as the problem is large.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from onegood._limits.bounds import NO_LIMIT, Bounds
-from onegood._limits.patterns import Views
+from onegood._limits.patterns import PatternLinks
 from onegood._model.problem import Problem
 from onegood._updates.difference import Difference
 from onegood._valuations.sizes import MemoryEstimate, SharedPattern
 
-_LONG_ID = 200
+_LONG_ID = 200  # characters
 _CHARACTERS_PER_LINK = 100
-_SCREENING_STEPS = 100_000  # and a few for each good and agent
-_NOBODY = MemoryEstimate(0)
-_LIMITED = ("agents", "members", "goods", "copies")  # the first of the totals
+_QUICK_CHECK_STEPS = 100_000  # and a few for each good and agent
+_NO_VALUATION = MemoryEstimate(0)
+_LIMITED = ("agents", "members", "goods", "copies")  # the first four fields of `Totals`, in order
 _GROWN = "with this update the instance would be"
 
 
 class Overcounted(Exception):
-    """Over a limit by a count that may be too high. Only a new census can tell."""
+    """An update is over a limit by a count that may be too high. Only a fresh count can tell."""
 
 
 class Totals(NamedTuple):
+    """The counts that are plain sums over the agents and the goods."""
+
     agents: int
     members: int
     goods: int
     copies: int
-    own_links: int  # those of the valuations that no view shares
+    own_links: int  # the valuations' links outside shared patterns
     long_goods: int  # the length of long ids, in links
     long_agents: int
 
     def links(self) -> int:
-        """A result repeats a good's id for each holder, and an agent's for each holding."""
+        """Returns the links outside shared patterns, including those for long ids.
+
+        A result repeats a good's id for each holder, and an agent's id for each good that it holds.
+        """
         if not (self.long_goods or self.long_agents):
             return self.own_links
         holders, held = (min(self.copies, n + self.members) for n in (self.agents, self.goods))
         return self.own_links + self.long_goods * holders + self.long_agents * held
 
     def holdings(self, shared_wants: int) -> int:
-        """Copies are only counts. What takes memory is each good that each agent holds."""
+        """Returns the most holdings that there can be. Each needs both a copy and a want."""
         return min(self.copies, self.own_links + shared_wants)
 
 
 class ProblemSize:
+    """The size of one problem. For each update, call `check` and then, if it is applied, `add`."""
+
     def __init__(self, problem: Problem, limits: Bounds) -> None:
-        """Raises `OverLimit`, and does so before any work that the limits would forbid."""
-        self.totals, self._views, users = _admitted(problem, limits, NO_LIMIT)
+        """Counts a problem. It raises `OverLimit` before any work that the limits would forbid."""
+        self.totals, self._patterns, users = _count_within_limits(problem, limits, NO_LIMIT)
         self.is_exact = True  # until a want is added, which may have been there already
-        self._views.add_users(users)
+        self._patterns.add_users(users)
 
     @property
     def expansion(self) -> int:
-        return self.totals.links() + self._views.links
+        return self.totals.links() + self._patterns.links
 
     @property
     def holdings(self) -> int:
-        return self.totals.holdings(self._views.wants)
+        return self.totals.holdings(self._patterns.wants)
 
     def check(self, change: Difference, limits: Bounds) -> None:
-        """Raises `OverLimit` for a total that would both rise and end above its limit."""
+        """Raises `OverLimit` if a count would both rise and end above its limit.
+
+        So an instance that is over a limit that was lowered can still shrink. It raises
+        `Overcounted` instead if the count may be too high.
+        """
         before = self.totals
-        is_plain = not (change.new_good or change.agent or before.long_goods or before.long_agents)
-        if is_plain and before.copies + change.copies <= min(limits.copies, limits.holdings):
-            return  # the commonest update: only copies can rise, and holdings are no more than they
+        is_only_copies = not (
+            change.new_good or change.agent or before.long_goods or before.long_agents
+        )
+        # This is the commonest update. Only copies can rise, and holdings are at most the copies.
+        if is_only_copies and before.copies + change.copies <= min(limits.copies, limits.holdings):
+            return
         after, users = self._after(change)
         for limit, old, new in zip(_LIMITED, before, after, strict=False):
             if new > old:
                 limits.require(limit, new, _GROWN)
         growth = after.links() - before.links()
         if change.new_good:
-            growth += self._views.growth_by(change.new_good)
+            growth += self._patterns.growth_by(change.new_good)
         if users:
             room = max(0, limits.expansion - self.expansion) - growth
-            growth += self._views.growth(users, room)
+            growth += self._patterns.growth(users, room)
         self._check_rise("expansion", self.expansion, self.expansion + growth, limits)
-        wants = self._views.wants + self._views.more_wants(users, change.new_good)
+        wants = self._patterns.wants + self._patterns.more_wants(users, change.new_good)
         self._check_rise("holdings", self.holdings, after.holdings(wants), limits)
 
     def add(self, change: Difference) -> None:
+        """Brings the counts up to date with an update."""
         self.totals, users = self._after(change)
         if change.links:
             self.is_exact = False
         if good := change.new_good or change.old_good:
-            self._views.count_good(good, 1 if change.new_good else -1)
+            self._patterns.count_good(good, 1 if change.new_good else -1)
         if users:
-            self._views.add_users(users)
+            self._patterns.add_users(users)
 
     def _check_rise(self, limit: str, old: int, new: int, limits: Bounds) -> None:
-        """For a count that may be too high."""
+        """Checks the expansion or the holdings, the two counts that may be too high."""
         if new > old and new > getattr(limits, limit):
             if not self.is_exact:
                 raise Overcounted
             limits.require(limit, new, _GROWN)
 
     def _after(self, change: Difference) -> tuple[Totals, Mapping[SharedPattern, int]]:
-        """The totals, and the change in each view's users."""
+        """Returns the totals after an update, and the change in each shared pattern's users."""
         agents, members, goods, copies, links, long_goods, long_agents = self.totals
         copies, links = copies + change.copies, links + change.links
         users: Mapping[SharedPattern, int] = {}
         if good := change.new_good or change.old_good:
             step = 1 if change.new_good else -1
             goods += step
-            long_goods += step * _length([good.id])
+            long_goods += step * _links_of_long_ids([good.id])
         if change.agent:
             valuations = change.new_valuation, change.old_valuation
             new, old = (
-                valuation.estimate_memory() if valuation else _NOBODY for valuation in valuations
+                valuation.estimate_memory() if valuation else _NO_VALUATION
+                for valuation in valuations
             )
             step = bool(change.new_valuation) - bool(change.old_valuation)
             agents += step
-            long_agents += step * _length([change.agent])
+            long_agents += step * _links_of_long_ids([change.agent])
             members += new.members - old.members
             links += new.links - old.links
             users = Counter(new.patterns)
@@ -118,32 +142,47 @@ class ProblemSize:
         return Totals(agents, members, goods, copies, links, long_goods, long_agents), users
 
 
-def screen(problem: Problem, limits: Bounds) -> None:
-    """Refuses most of what a census would. That takes time for each link, and this does not."""
-    _admitted(problem, limits, _SCREENING_STEPS + 2 * (len(problem.goods) + len(problem.agents)))
+def check_size_quickly(problem: Problem, limits: Bounds) -> None:
+    """Refuses most of what `ProblemSize` would, in time that is proportional to the input.
+
+    A full count may take a step for each link. This one stops after a few for each good and agent.
+    """
+    _count_within_limits(
+        problem, limits, _QUICK_CHECK_STEPS + 2 * (len(problem.goods) + len(problem.agents))
+    )
 
 
-def _admitted(
+def _count_within_limits(
     problem: Problem, limits: Bounds, effort: int
-) -> tuple[Totals, Views, Counter[SharedPattern]]:
-    """The totals, the goods ready for views, and each view's users."""
+) -> tuple[Totals, PatternLinks, Counter[SharedPattern]]:
+    """Counts a problem, with at most `effort` steps for its patterns, or raises `OverLimit`.
+
+    It returns the totals, the patterns' index of goods, and the users that are yet to be added.
+    """
     goods, agents = problem.goods, problem.agents
     copies = sum(good.copies for good in goods)
     limits.require("copies", copies, "goods")
     links, members, users = 0, 0, Counter[SharedPattern]()
     for agent in agents:
-        footprint = agent.valuation.estimate_memory()
-        links += footprint.links
-        members += footprint.members
-        for view in footprint.patterns:
-            users[view] += 1
-    long_ids = _length(good.id for good in goods), _length(agent.id for agent in agents)
-    totals, views = Totals(len(agents), members, len(goods), copies, links, *long_ids), Views(goods)
-    growth = views.growth(users, limits.expansion - totals.links(), effort)
+        estimate = agent.valuation.estimate_memory()
+        links += estimate.links
+        members += estimate.members
+        for shared in estimate.patterns:
+            users[shared] += 1
+    long_ids = (
+        _links_of_long_ids(good.id for good in goods),
+        _links_of_long_ids(agent.id for agent in agents),
+    )
+    totals, patterns = (
+        Totals(len(agents), members, len(goods), copies, links, *long_ids),
+        PatternLinks(goods),
+    )
+    growth = patterns.growth(users, limits.expansion - totals.links(), effort)
     limits.require("expansion", totals.links() + growth, "the problem")
-    limits.require("holdings", totals.holdings(views.more_wants(users)), "the problem")
-    return totals, views, users
+    limits.require("holdings", totals.holdings(patterns.more_wants(users)), "the problem")
+    return totals, patterns, users
 
 
-def _length(ids: Iterable[str]) -> int:
+def _links_of_long_ids(ids: Iterable[str]) -> int:
+    """Returns the memory that one mention of each long id takes, in links."""
     return sum(length // _CHARACTERS_PER_LINK for length in map(len, ids) if length > _LONG_ID)

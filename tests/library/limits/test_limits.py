@@ -77,7 +77,7 @@ def test_a_problem_may_reach_each_limit_and_not_pass_it(limit):
 
 
 def test_reading_a_problem_takes_no_time_for_each_link_and_solving_still_counts_them(monkeypatch):
-    monkeypatch.setattr("onegood._limits.problem_size._SCREENING_STEPS", 0)
+    monkeypatch.setattr("onegood._limits.problem_size._QUICK_CHECK_STEPS", 0)
 
     def problem(size):
         quotas = ([{"each": "slot", "limit": n}] for n in range(size))
@@ -231,7 +231,7 @@ def test_an_instance_over_the_limits_opens_follows_and_takes_what_does_not_grow_
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_the_census_kept_through_updates_equals_a_new_one(kind):
+def test_the_size_kept_through_updates_equals_a_new_one(kind):
     for seed in range(6 * ROUNDS):
         rng, ids = random.Random(seed), [f"g{j}" for j in range(7)]
         problem = draw_problem(rng, 4, 5, 8, kind, to_come=2)

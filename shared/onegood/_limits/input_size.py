@@ -1,7 +1,7 @@
-"""The limits that show in the input itself.
+"""Checks the lengths of lists in the input itself: of goods, agents, members, bases and so on.
 
-These take plain data of any shape as well as models, so that they can come before validation,
-which is itself costly for long lists of bases or gains. What is malformed they leave to it.
+Validating a long list of bases or gains is costly, so these checks come first. They therefore take
+plain data of any shape as well as models, and leave whatever is malformed to validation.
 """
 
 from onegood._base.errors import quote
@@ -11,6 +11,7 @@ from onegood._valuations import KINDS
 
 
 def check_problem(limits: Bounds, problem: object) -> None:
+    """Raises `OverLimit`, naming the place, if a list in the problem is too long."""
     goods, agents = list_of(problem, "goods"), list_of(problem, "agents")
     limits.require("goods", len(goods), "goods")
     limits.require("agents", len(agents), "agents")
@@ -27,8 +28,9 @@ def check_problem(limits: Bounds, problem: object) -> None:
 
 
 def check_update(limits: Bounds, update: object) -> None:
-    """Whichever of a valuation, an agent with one, and a rule it brings."""
-    fields = vars(update) if isinstance(update, Model) else update  # a model is slow to miss in
+    """Raises `OverLimit` if the valuation, agent or rule that an update brings is too large."""
+    # Asking a model for a field that it lacks is slow, and this runs for every update.
+    fields = vars(update) if isinstance(update, Model) else update
     if not isinstance(fields, dict):
         return
     if "valuation" in fields:
@@ -40,7 +42,7 @@ def check_update(limits: Bounds, update: object) -> None:
 
 
 def _check_valuation(limits: Bounds, valuation: object) -> int:
-    """Returns its number of members."""
+    """Checks a valuation's size, and returns its number of members, for the problem's total."""
     name = field_of(valuation, "kind", "approval")
     kind = KINDS.get(name) if isinstance(name, str) else None
     if not (kind and (size := kind.input_size(valuation))):
@@ -50,7 +52,7 @@ def _check_valuation(limits: Bounds, valuation: object) -> int:
 
 
 def _check_rule(limits: Bounds, rule: object) -> None:
-    """Gains may be one text with commas, which no count of JSON values sees."""
+    """Checks the number of gains. They may be one text with commas, which is one JSON value."""
     gains = rule if isinstance(rule, str) else field_of(rule, "gains")
     count = gains.count(",") + 1 if isinstance(gains, str) else len(list_of(rule, "gains"))
     limits.require("gains", count, "rule")
