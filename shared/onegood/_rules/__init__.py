@@ -11,8 +11,9 @@ To add a rule:
    must be positive and never rise, or the paper's theorems fail.
 2. List it in `RULES` below. Problems, updates, the command line and the schemas then accept it.
 3. State its claim once more in `_checks/claims.py`, so that `verify` does not rely on step 1.
-4. Give its f in `tests/support/rules.py`, which puts it through every shared test, and give it a
-   row in `docs/rules.md`. Tests fail until steps 3 and 4 have their code.
+4. Give its f in `tests/support/rules.py`, which puts it through every shared test. The tests fail
+   until this step and the one before are done.
+5. Tell users of it: in `docs/rules.md`, in the help of `--rule`, and in the page's `rules.js`.
 """
 
 from typing import TYPE_CHECKING, Annotated, Any
