@@ -19,7 +19,7 @@ from onegood.client import (
     Refused,
     Rejected,
     Unconfirmed,
-    _calls,
+    _client,
     _log,
 )
 from tests.support.clients import client_of
@@ -172,13 +172,13 @@ def test_any_text_is_a_name(client, name):
 
 def test_lists_go_past_a_page(client, monkeypatch):
     names = [client.open(uuid.uuid4().hex, PROBLEM).name for _ in range(3)]
-    monkeypatch.setattr(_calls, "_PAGE", 2)
+    monkeypatch.setattr(_client, "_PAGE_SIZE", 2)
     with closing(client.instances()) as listed:
         assert [status.name for status in islice(listed, 3)] == names[::-1]
 
 
 def test_entries_come_in_pages_up_to_the_version_at_the_start(live, http, monkeypatch):
-    monkeypatch.setattr(_log, "_PAGE", 4)
+    monkeypatch.setattr(_log, "_PAGE_SIZE", 4)
     live.apply_all([SEAT] * 10)
     entries = live.entries()
     first = next(entries)

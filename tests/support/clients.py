@@ -60,3 +60,9 @@ def nowhere():
     with socket.socket() as held:
         held.bind(("127.0.0.1", 0))
         yield f"http://127.0.0.1:{held.getsockname()[1]}"
+
+
+def public_methods(cls):
+    """Returns by name the public methods that a class has in Python, its own or inherited."""
+    members = inspect.getmembers(cls, inspect.isfunction)
+    return {name: method for name, method in members if not name.startswith("_")}

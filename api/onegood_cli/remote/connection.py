@@ -10,10 +10,10 @@ import typer
 
 from onegood import InvalidInput
 from onegood.client import Client, Refused, ServiceError, Unavailable
-from onegood.client._steps import Send
+from onegood.client._effects import Send
 
 _USUAL_PATIENCE = 60
-_PROBE = Send("GET", "/healthz", silence=5)
+_PROBE = Send("GET", "/healthz", timeout=5)
 _PROBE_PATIENCE = 0.5
 
 
@@ -50,7 +50,7 @@ def connected(url: str | None, patience: float | None, lasting: bool = False) ->
 def _probe(client: Client) -> None:
     try:
         with suppress(Refused):  # a proxy may pass on only the API's routes
-            client._link.run(client._link.read(_PROBE, _PROBE_PATIENCE))
+            client._driver.run(client._driver.read(_PROBE, _PROBE_PATIENCE))
     except Unavailable as error:
         error.add_note(
             "Start a service with `onegood serve`, or name one with --url or ONEGOOD_URL."

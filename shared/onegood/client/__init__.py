@@ -1,11 +1,23 @@
-"""A client for the onegood service: `Client` blocks, and `AsyncClient` is the same for asyncio.
+"""A client for the onegood service. `Client` blocks, and `AsyncClient` is the same for asyncio.
 
-The names below are its public surface. Modules that begin with `_` are private.
+The names in `__all__` are public, and the modules are private. The example of each public name goes
+on from this one, with a service that has nothing in it yet.
+
+Example:
+    >>> from onegood.client import Client
+    >>> client = Client("http://127.0.0.1:8000")
+    >>> problem = {
+    ...     "goods": [{"id": "seat", "copies": 3}],
+    ...     "agents": [
+    ...         {"id": "ana", "weight": 2, "valuation": {"wants": ["seat"]}},
+    ...         {"id": "ben", "valuation": {"wants": ["seat"]}},
+    ...     ],
+    ... }
 """
 
 from onegood.client._answers import InstanceStatus, JobStatus, Webhook
 from onegood.client._asyncio import AsyncClient, AsyncInstance, AsyncJob
-from onegood.client._blocking import Client, Instance, Job
+from onegood.client._client import Client
 from onegood.client._errors import (
     Conflict,
     Failed,
@@ -17,6 +29,8 @@ from onegood.client._errors import (
     Unavailable,
     Unconfirmed,
 )
+from onegood.client._instance import Instance
+from onegood.client._job import Job
 
 __all__ = [
     "AsyncClient",

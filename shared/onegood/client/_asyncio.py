@@ -1,101 +1,140 @@
-"""The asyncio client. Its methods are the shared steps, run by the asyncio driver."""
+"""The asyncio client, which runs the blocking client's methods on the asyncio driver.
 
-from collections.abc import AsyncGenerator, Callable, Coroutine
-from typing import Any, Concatenate, Generic, ParamSpec, Self, TypeVar
+Each public method is written once, in a class such as `JobMethods`, and is typed as it is in the
+blocking client. It does no I/O itself, and ends with `return self._driver.run(operation)` or
+`return self._driver.iterate(iteration)`. On the asyncio driver, these give a coroutine and an
+asynchronous generator, so the same method serves here.
 
-from onegood.client import _calls, _instances, _jobs, _log, _subject, _updating, _webhooks
+No editor or type checker can work that out, so `_asyncio.pyi` lists the asyncio signatures for
+them. To add a method, write it in the shared class, and add its line there. A test fails if the
+two differ.
+"""
+
+import inspect
+from collections.abc import AsyncGenerator, Callable, Generator
+from functools import wraps
+from typing import Any, Self, TypeVar, get_args, get_origin
+
 from onegood.client._answers import InstanceStatus, JobStatus, Status
-from onegood.client._drivers import AsyncLink
-from onegood.client._methods import named_after
-from onegood.client._steps import Steps, Walk
-from onegood.client._subject import Progress, Subject
+from onegood.client._client import ClientMethods
+from onegood.client._drivers import AsyncDriver
+from onegood.client._handle import HandleMethods
+from onegood.client._instance import Instance, InstanceMethods
+from onegood.client._job import Job, JobMethods
 
-P = ParamSpec("P")
 S = TypeVar("S", bound=Status)
-T = TypeVar("T")
+
+_NEVER_AWAITED = ("job", "instance")  # they make no request
 
 
-def _call(
-    steps: Callable[Concatenate[Any, P], Steps[T]],
-) -> Callable[Concatenate[Any, P], Coroutine[Any, Any, T]]:
-    async def method(self: "_Handle[Any]", /, *args: P.args, **kwargs: P.kwargs) -> T:
-        return await self._link.run(steps(self._subject, *args, **kwargs))
-
-    return named_after(steps, method)
-
-
-def _iterator(
-    steps: Callable[Concatenate[Any, P], Walk[T]],
-) -> Callable[Concatenate[Any, P], AsyncGenerator[T, None]]:
-    def method(
-        self: "_Handle[Any]", /, *args: P.args, **kwargs: P.kwargs
-    ) -> AsyncGenerator[T, None]:
-        return self._link.walk(steps(self._subject, *args, **kwargs))
-
-    return named_after(steps, method)
+def _add_asyncio_forms(cls: type, shared: type) -> None:
+    """Overrides in `cls` each public method that `shared` defines, with its asyncio form."""
+    for name, method in vars(shared).items():
+        if not name.startswith("_"):
+            form = _asyncio_form(method)
+            form.__qualname__ = f"{cls.__name__}.{name}"
+            setattr(cls, name, form)
 
 
-class _Handle(Generic[S]):
-    def __init__(self, link: AsyncLink, subject: Subject[S]) -> None:
-        self._link = link
-        self._subject = subject
+def _asyncio_form(method: Callable[..., Any]) -> Callable[..., Any]:
+    """Returns the method as `inspect`, `help` and `unittest.mock` should see it under asyncio.
 
-    def __repr__(self) -> str:
-        return f"<{self._subject} at {self._link.url}>"
+    The shared method already returns a coroutine, but they would not know it without `async def`.
+    """
 
-    async def status(self) -> S:
-        """Its status now."""
-        return await self._link.run(_subject.status_of(self._subject))
+    async def awaited(*args: Any, **kwargs: Any) -> Any:
+        return await method(*args, **kwargs)
 
-    async def wait(self, *, progress: Progress | None = None, timeout: float | None = None) -> S:
-        """Waits for the solve and for the updates accepted so far, or raises `Failed`."""
-        return await self._link.run(_calls.wait(self._subject, progress=progress, timeout=timeout))
+    def called(*args: Any, **kwargs: Any) -> Any:
+        return method(*args, **kwargs)
 
-    explain = _call(_calls.explain)
-    entries = _iterator(_log.entries)
-    follow = _iterator(_log.follow)
-    subscribe = _call(_webhooks.subscribe)
-    webhooks = _call(_webhooks.webhooks)
-    resume_webhook = _call(_webhooks.resume_webhook)
-    unsubscribe = _call(_webhooks.unsubscribe)
-    delete = _call(_calls.delete)
-
-
-class AsyncJob(_Handle[JobStatus]):
-    """A `Job` for asyncio."""
-
-    def __init__(self, client: "AsyncClient", id: str) -> None:
-        super().__init__(client._link, _subject.job(client._link, id))
-        self.id = id
-
-    result = _call(_jobs.result)
-    fairness = _call(_jobs.fairness)
-    cancel = _call(_jobs.cancel)
+    signature = inspect.signature(method)
+    returns = signature.return_annotation
+    if get_origin(returns) is Generator:
+        form, returns = called, AsyncGenerator[get_args(returns)[0], None]
+    else:
+        form = called if method.__name__ in _NEVER_AWAITED else awaited
+        returns = {Job: AsyncJob, Instance: AsyncInstance}.get(returns, returns)
+    wraps(method)(form)
+    del form.__wrapped__  # or `unittest.mock` would follow it, and find a blocking method
+    form.__annotations__ = method.__annotations__ | {"return": returns}
+    form.__signature__ = signature.replace(return_annotation=returns)
+    return form
 
 
-class AsyncInstance(_Handle[InstanceStatus]):
-    """An `Instance` for asyncio."""
-
-    def __init__(self, client: "AsyncClient", name: str) -> None:
-        super().__init__(client._link, _subject.instance(client._link, name))
-        self.name = name
-
-    send = _call(_updating.send)
-    apply = _call(_updating.apply)
-    apply_all = _call(_updating.apply_all)
-    preview = _call(_updating.preview)
-    result = _call(_instances.result)
-    problem = _call(_instances.problem)
-    fairness = _call(_instances.fairness)
+class _AsyncHandle(HandleMethods[S]):
+    pass
 
 
-class AsyncClient:
-    """A `Client` for asyncio. Tasks of one event loop may share it."""
+class AsyncJob(_AsyncHandle[JobStatus], JobMethods):
+    """A `Job` for asyncio. Get one from `AsyncClient.submit` or `AsyncClient.job`.
 
-    def __init__(
-        self, url: str | None = None, key: str | None = None, *, patience: float = 60
-    ) -> None:
-        self._link = AsyncLink(url, key, patience)
+    Await its methods, and use `entries` and `follow` in `async for`.
+
+    Attributes:
+        id: The id that the service gave it.
+
+    Example:
+        >>> import asyncio
+        >>> from onegood.client import AsyncClient
+        >>> async def main():
+        ...     async with AsyncClient() as client:
+        ...         job = await client.submit(problem)
+        ...         return [agent.utility for agent in (await job.result()).agents]
+        >>> asyncio.run(main())
+        [2, 1]
+    """
+
+
+class AsyncInstance(_AsyncHandle[InstanceStatus], InstanceMethods):
+    """An `Instance` for asyncio. Get one from `AsyncClient.open` or `AsyncClient.instance`.
+
+    Await its methods, and use `entries` and `follow` in `async for`.
+
+    Attributes:
+        name: The name that it was opened under.
+
+    Example:
+        >>> import asyncio
+        >>> from onegood.client import AsyncClient
+        >>> async def main():
+        ...     async with AsyncClient() as client:
+        ...         spring = await client.open("spring", problem)
+        ...         await spring.apply({"type": "add_copies", "good": "seat"})
+        ...         return [entry.update["type"] async for entry in spring.entries()]
+        >>> asyncio.run(main())
+        ['create', 'add_copies']
+    """
+
+
+class AsyncClient(ClientMethods):
+    """A `Client` for asyncio. The tasks of one event loop may share one.
+
+    Await `submit` and `open`, and use `jobs` and `instances` in `async for`. Its methods have the
+    blocking client's docstrings, so their examples leave out the `await`.
+
+    Args:
+        url: The service's URL. By default it is ONEGOOD_URL, or else http://127.0.0.1:8000.
+        key: The API key. By default it is ONEGOOD_API_KEY, or else none.
+        patience: For how many seconds after its first failure a request is tried again.
+
+    Raises:
+        InvalidInput: An argument, SSL_CERT_FILE or a proxy variable cannot be used.
+
+    Example:
+        >>> import asyncio
+        >>> from onegood.client import AsyncClient
+        >>> async def main():
+        ...     async with AsyncClient() as client:
+        ...         await asyncio.gather(client.open("a", problem), client.open("b", problem))
+        ...         return sorted([status.name async for status in client.instances()])
+        >>> asyncio.run(main())
+        ['a', 'b']
+    """
+
+    _driver_type = AsyncDriver
+    _job_type = AsyncJob
+    _instance_type = AsyncInstance
 
     async def __aenter__(self) -> Self:
         return self
@@ -104,35 +143,17 @@ class AsyncClient:
         await self.aclose()
 
     async def aclose(self) -> None:
-        """Closes its connections."""
-        await self._link.http.aclose()
+        """Closes the client's connections, as leaving an `async with` block does.
 
-    async def submit(
-        self, problem: _calls.AnyProblem, *, trace: bool = False, idempotency_key: str | None = None
-    ) -> AsyncJob:
-        """A new job, once it is stored. With `trace`, each good gets an entry of its own."""
-        return self.job(
-            await self._link.run(_jobs.submit(self._link, problem, trace, idempotency_key))
-        )
+        Example:
+            >>> import asyncio
+            >>> from onegood.client import AsyncClient
+            >>> asyncio.run(AsyncClient().aclose())
+        """
+        await self._driver.http.aclose()
 
-    async def open(self, name: str, problem: _calls.AnyProblem) -> AsyncInstance:
-        """The instance that began with `problem`, made if need be. `Conflict` if another did."""
-        instance = self.instance(name)
-        await self._link.run(_instances.create(instance._subject, problem))
-        return instance
 
-    def job(self, id: str) -> AsyncJob:
-        """A job that exists. This makes no request."""
-        return AsyncJob(self, id)
-
-    def instance(self, name: str) -> AsyncInstance:
-        """An instance that exists. This makes no request."""
-        return AsyncInstance(self, name)
-
-    def jobs(self) -> AsyncGenerator[JobStatus, None]:
-        """Newest first."""
-        return self._link.walk(_calls.listing(self._link, "jobs", JobStatus))
-
-    def instances(self) -> AsyncGenerator[InstanceStatus, None]:
-        """Newest first."""
-        return self._link.walk(_calls.listing(self._link, "instances", InstanceStatus))
+_add_asyncio_forms(_AsyncHandle, HandleMethods)
+_add_asyncio_forms(AsyncJob, JobMethods)
+_add_asyncio_forms(AsyncInstance, InstanceMethods)
+_add_asyncio_forms(AsyncClient, ClientMethods)

@@ -1,4 +1,7 @@
-"""The two drivers, which perform the effects. They are all that blocking and asyncio differ in."""
+"""The two drivers, which perform the effects of an operation: one blocks, and one awaits.
+
+They are the only code in the client that does I/O.
+"""
 
 import asyncio
 import time
@@ -9,8 +12,8 @@ from typing import Any, TypeVar
 import httpx
 
 from onegood import InvalidInput
-from onegood.client._link import Link
-from onegood.client._steps import Emit, Pause, Read, Send, Steps, Walk
+from onegood.client._effects import Emit, Iteration, Operation, Pause, Read, Send
+from onegood.client._requester import Requester
 
 T = TypeVar("T")
 
@@ -19,22 +22,25 @@ _CONNECT_SECONDS = 5
 _POOL = httpx.Limits(max_connections=None, max_keepalive_connections=20, keepalive_expiry=2)
 
 
-class BlockingLink(Link):
+class BlockingDriver(Requester):
     def __init__(self, url: str | None, key: str | None, patience: float) -> None:
         super().__init__(url, key, patience)
-        with _environment_blamed():  # a transport of our own is one with no proxy
+        with _naming_bad_variables():
+            # Given a transport, httpx ignores the proxy variables, as it should for loopback.
             direct = httpx.HTTPTransport(limits=_POOL) if self.is_local else None
             self.http = httpx.Client(headers=self.headers, limits=_POOL, transport=direct)
 
-    def run(self, steps: Steps[T]) -> T:
-        [result] = self.walk(_emitting(steps))
+    def run(self, operation: Operation[T]) -> T:
+        """Performs the operation's effects, and returns its result."""
+        [result] = self.iterate(_emitting(operation))
         return result
 
-    def walk(self, steps: Walk[T]) -> Generator[T, None, None]:
+    def iterate(self, iteration: Iteration[T]) -> Generator[T, None, None]:
+        """Performs the iteration's effects, and yields each item that it emits."""
         chunks: Iterator[bytes] = iter(())
         reply: Any = None
-        with ExitStack() as stream:
-            while effect := _advance(steps, reply):
+        with ExitStack() as stream:  # closes the open stream, also if the caller stops early
+            while effect := _advance(iteration, reply):
                 try:
                     match effect:
                         case Send(streamed=False):
@@ -44,7 +50,7 @@ class BlockingLink(Link):
                             request = _request(self.http, self.url, effect)
                             reply = self.http.send(request, stream=True)
                             stream.callback(reply.close)
-                            if not reply.is_success:
+                            if not reply.is_success:  # its body explains the failure
                                 reply.read()
                             chunks = reply.iter_bytes()
                         case Read():
@@ -59,22 +65,24 @@ class BlockingLink(Link):
                     reply = error
 
 
-class AsyncLink(Link):
+class AsyncDriver(Requester):
+    """Does what `BlockingDriver` does, line for line, but awaits each effect."""
+
     def __init__(self, url: str | None, key: str | None, patience: float) -> None:
         super().__init__(url, key, patience)
-        with _environment_blamed():
+        with _naming_bad_variables():
             direct = httpx.AsyncHTTPTransport(limits=_POOL) if self.is_local else None
             self.http = httpx.AsyncClient(headers=self.headers, limits=_POOL, transport=direct)
 
-    async def run(self, steps: Steps[T]) -> T:
-        [result] = [item async for item in self.walk(_emitting(steps))]
+    async def run(self, operation: Operation[T]) -> T:
+        [result] = [item async for item in self.iterate(_emitting(operation))]
         return result
 
-    async def walk(self, steps: Walk[T]) -> AsyncGenerator[T, None]:
+    async def iterate(self, iteration: Iteration[T]) -> AsyncGenerator[T, None]:
         chunks: AsyncIterator[bytes]
         reply: Any = None
         async with AsyncExitStack() as stream:
-            while effect := _advance(steps, reply):
+            while effect := _advance(iteration, reply):
                 try:
                     match effect:
                         case Send(streamed=False):
@@ -100,7 +108,8 @@ class AsyncLink(Link):
 
 
 @contextmanager
-def _environment_blamed() -> Iterator[None]:
+def _naming_bad_variables() -> Iterator[None]:
+    """Turns httpx's errors about the environment's variables into ones that name the variable."""
     try:
         yield
     except OSError as error:
@@ -109,13 +118,15 @@ def _environment_blamed() -> Iterator[None]:
         raise InvalidInput(f"a proxy variable cannot be used: {error}") from error
 
 
-def _emitting(steps: Steps[T]) -> Walk[T]:
-    yield Emit((yield from steps))
+def _emitting(operation: Operation[T]) -> Iteration[T]:
+    """Turns an operation into an iteration whose only item is its result."""
+    yield Emit((yield from operation))
 
 
-def _advance(steps: Walk[T], reply: object) -> Send | Read | Pause | Emit[T] | None:
+def _advance(iteration: Iteration[T], reply: object) -> Send | Read | Pause | Emit[T] | None:
+    """Passes in the outcome of the last effect, and returns the next effect, or None at the end."""
     try:
-        return steps.throw(reply) if isinstance(reply, Exception) else steps.send(reply)
+        return iteration.throw(reply) if isinstance(reply, Exception) else iteration.send(reply)
     except StopIteration:
         return None
 
@@ -126,5 +137,5 @@ def _request(http: httpx.Client | httpx.AsyncClient, url: str, send: Send) -> ht
         url + send.target,
         content=send.body,
         headers=send.headers,
-        timeout=httpx.Timeout(send.silence, connect=_CONNECT_SECONDS),
+        timeout=httpx.Timeout(send.timeout, connect=_CONNECT_SECONDS),
     )

@@ -1,4 +1,7 @@
-"""Entries as they came. An entry's hash covers any field that a later service has added."""
+"""Builds entries from the service's JSON, and keeps any field that a later service has added.
+
+An entry's hash covers all of its fields, so a log could not be verified with one of them dropped.
+"""
 
 from typing import Any
 
@@ -21,8 +24,12 @@ class _LaterEntry(Entry, extra="allow"):
 
 
 def entry_of(data: Any) -> Entry:
+    """Returns a plain `Entry` if it knows every field, and otherwise one that keeps the others.
+
+    Models of different classes are never equal, so the plain class is used wherever it can be.
+    """
     try:
-        return Entry.model_validate(data, extra="forbid")  # only this class equals the library's
+        return Entry.model_validate(data, extra="forbid")
     except ValidationError:
         return _LaterEntry.model_validate(data)
 

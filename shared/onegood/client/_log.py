@@ -1,4 +1,10 @@
-"""Reading a log, in pages or live, with no entry missed or repeated."""
+"""Reads a log, in pages or as it grows, with no entry missed or repeated.
+
+A reader remembers the `seq` and the hash of the last entry that it gave, and asks for what comes
+after that `seq`. But an instance may meanwhile be deleted and made again, and its entry 8 would not
+follow from the old entry 7. So the reader also gets entry 7 again, and raises `HistoryChanged` if
+its hash differs.
+"""
 
 from collections.abc import Iterator
 
@@ -7,79 +13,79 @@ import httpx
 from onegood import Entry, InvalidInput
 from onegood._log.entries import Head
 from onegood.client._answers import JobStatus, Status
+from onegood.client._backoff import Backoff
+from onegood.client._effects import Emit, Iteration, Operation, Read, Send
 from onegood.client._encoding import target
 from onegood.client._entries import entries_in, entry_of
 from onegood.client._errors import HistoryChanged, Unavailable
-from onegood.client._patience import Patience
-from onegood.client._steps import Emit, Read, Send, Steps, Walk
-from onegood.client._subject import Subject, last_accepted, settle, status_of
+from onegood.client._resource import Resource, last_accepted
 
-_PAGE = 1000
-_SILENCE_SECONDS = 30  # the service pings every few seconds, so this is a dead connection
+_PAGE_SIZE = 1000
+_STREAM_TIMEOUT_SECONDS = 30  # the service pings every few seconds, so by then it is gone
 
 
-def entries(
-    subject: Subject[Status], after: int | Entry = 0, *, agent: str | None = None
-) -> Walk[Entry]:
-    """The entries that the log has now, after this `seq` or entry, or only those about `agent`."""
-    reader = _Reader(subject, after, agent)
+def entries(resource: Resource[Status], after: int | Entry, agent: str | None) -> Iteration[Entry]:
+    """Emits the entries after `after`, up to the last that the log has at the start."""
+    reader = _LogReader(resource, after, agent)
     yield from reader.pages((yield from reader.start()).version)
 
 
-def follow(
-    subject: Subject[Status], after: int | Entry = 0, *, agent: str | None = None
-) -> Walk[Entry]:
-    """Like `entries`, and then each new one as it is made, once and in order, through outages.
-
-    It ends when a job does. It raises `NotFound` after a deletion, and `HistoryChanged` if the
-    name has come to mean another log.
-    """
-    reader, patience = _Reader(subject, after, agent), Patience(subject.link.patience)
+def follow(resource: Resource[Status], after: int | Entry, agent: str | None) -> Iteration[Entry]:
+    """Emits the entries after `after` from the stream, and reconnects whenever that is cut."""
+    reader, backoff = _LogReader(resource, after, agent), Backoff(resource.requester.patience)
     status = yield from reader.start()
     if not isinstance(status, JobStatus) and status.status != "ready":
-        yield from settle(subject, 1)  # the stream would not tell of a refused problem
+        yield from resource.wait(1)  # the stream would not tell of a refused problem
     while not (isinstance(status, JobStatus) and status.finished):
         try:
-            yield from reader.stream(patience)
-            trouble = Unavailable(f"{subject.link.url} ended the stream")
+            yield from reader.stream(backoff)
+            failure = Unavailable(f"{resource.requester.url} ended the stream")
         except httpx.RequestError as error:
-            trouble = subject.link.silent(error)
-        status = yield from status_of(subject)
+            failure = resource.requester.no_answer(error)
+        # The status tells a job's end, or a deletion, from an outage.
+        status = yield from resource.status()
         if not (isinstance(status, JobStatus) and status.finished):
-            yield from patience.bear(trouble)
+            yield from backoff.pause_or_raise(failure)
+    # Only a finished job gets here. Its stream may have been cut before the last entries.
     yield from reader.pages(status.version)
 
 
-def page(
-    subject: Subject[Status], after: int, limit: int, agent: str | None = None
-) -> Steps[list[Entry]]:
-    query = target(f"{subject.path}/events", after=after, limit=limit, agent=agent)
-    return subject.link.get(query, entries_in)
+def get_entries(
+    resource: Resource[Status], after: int, limit: int, agent: str | None = None
+) -> Operation[list[Entry]]:
+    """Returns up to `limit` of the entries with a `seq` above `after`, in one request."""
+    query = target(f"{resource.path}/events", after=after, limit=limit, agent=agent)
+    return resource.requester.get(query, entries_in)
 
 
-class _Reader:
-    """Knows its place by hash, and checks it after each answer begins, before it trusts that."""
+class _LogReader:
+    """Keeps a place in a log, and emits the entries after it."""
 
-    def __init__(self, subject: Subject[Status], after: int | Entry, agent: str | None) -> None:
-        self._subject = subject
+    def __init__(self, resource: Resource[Status], after: int | Entry, agent: str | None) -> None:
+        self._resource = resource
         self._agent = agent
         self._head = Head(after.seq, after.hash) if isinstance(after, Entry) else Head(after)
         if self._head.version < 0:
             raise InvalidInput(f"after: must be 0 or more, not {after}")
 
-    def start(self) -> Steps[Status]:
-        status = yield from status_of(self._subject)
+    def start(self) -> Operation[Status]:
+        """Returns the status, or raises `HistoryChanged` if the place is past the log's end."""
+        status = yield from self._resource.status()
+        # A job's entries are not announced as pending, so a running one may yet reach the place.
         is_growing = isinstance(status, JobStatus) and not status.finished
         if self._head.version > last_accepted(status) and not is_growing:
             raise HistoryChanged(
-                f"{self._subject} has no entry {self._head.version}; its last is {status.version}"
+                f"{self._resource} has no entry {self._head.version}; its last is {status.version}"
             )
         return status
 
-    def pages(self, version: int) -> Walk[Entry]:
-        is_first = True
+    def pages(self, version: int) -> Iteration[Entry]:
+        """Emits the entries up to `version`, with a request for each page of them."""
+        is_first = True  # the place is checked even if there is nothing new to read
         while is_first or self._head.version < version:
-            found = yield from page(self._subject, self._head.version, _PAGE, self._agent)
+            found = yield from get_entries(
+                self._resource, self._head.version, _PAGE_SIZE, self._agent
+            )
             yield from self._check_place()
             for entry in found:
                 if entry.seq > version:
@@ -89,45 +95,60 @@ class _Reader:
                 return
             is_first = False
 
-    def stream(self, patience: Patience) -> Walk[Entry]:
-        link, events = self._subject.link, EventParser()
-        query = target(f"{self._subject.path}/stream", after=self._head.version, agent=self._agent)
-        response = yield from link.read(Send("GET", query, silence=_SILENCE_SECONDS, streamed=True))
+    def stream(self, backoff: Backoff) -> Iteration[Entry]:
+        """Emits the entries of one connection to the stream, until that ends."""
+        requester, events = self._resource.requester, StreamParser()
+        query = target(f"{self._resource.path}/stream", after=self._head.version, agent=self._agent)
+        response = yield from requester.read(
+            Send("GET", query, timeout=_STREAM_TIMEOUT_SECONDS, streamed=True)
+        )
         if not response.headers.get("content-type", "").startswith("text/event-stream"):
-            raise link.stranger()
+            raise requester.unexpected_answer()
         yield from self._check_place()
         while chunk := (yield Read()):
             for data in events.feed(chunk):
-                patience.renew()
-                yield self._emit(link.parse_json(data, entry_of))
-            if events.is_between:  # a ping counts, but not an entry that is always cut short
-                patience.renew()
+                backoff.reset()
+                yield self._emit(requester.parse_json(data, entry_of))
+            # A ping shows that the stream works. Part of an entry does not, or a stream that is
+            # always cut within the same entry would be tried for ever.
+            if events.is_between_events:
+                backoff.reset()
 
     def _emit(self, entry: Entry) -> Emit[Entry]:
         self._head = Head(entry.seq, entry.hash)
         return Emit(entry)
 
-    def _check_place(self) -> Steps[None]:
+    def _check_place(self) -> Operation[None]:
+        """Raises `HistoryChanged` unless the log still has the entry at this place.
+
+        It is called after an answer begins and before any of it is emitted. A check before the
+        request would miss a log that was replaced in between. If only the `seq` was known, this
+        learns the hash.
+        """
         if self._head.version:
-            found = yield from page(self._subject, self._head.version - 1, 1)
+            found = yield from get_entries(self._resource, self._head.version - 1, 1)
             stored = found[0].hash if found else ""
             if self._head.hash not in ("", stored):
-                raise self._subject.replaced()
+                raise self._resource.history_changed()
             self._head = self._head._replace(hash=stored)
 
 
-class EventParser:
-    """The data of whole Server-Sent Events. Those of a named type are not entries."""
+class StreamParser:
+    """Splits a stream of Server-Sent Events into entries, however its bytes are cut into chunks."""
 
     def __init__(self) -> None:
         self._line = bytearray()
         self._fields: list[tuple[bytes, bytes]] = []
 
     @property
-    def is_between(self) -> bool:
+    def is_between_events(self) -> bool:
         return not (self._line or self._fields)
 
     def feed(self, chunk: bytes) -> Iterator[bytes]:
+        """Yields the data of each event that this chunk completes.
+
+        Pings have no data, and an event of a named type is not an entry, so both are skipped.
+        """
         *ends, rest = chunk.split(b"\n")
         for end in ends:
             line = bytes(self._line + end).removesuffix(b"\r")

@@ -6,21 +6,21 @@ from types import SimpleNamespace
 
 import pytest
 
-from onegood.client import Unavailable, _patience
-from onegood.client._log import EventParser
+from onegood.client import Unavailable, _backoff
+from onegood.client._log import StreamParser
 
 
 @pytest.fixture
 def pauses(monkeypatch):
     """The pauses that a patience of so many seconds makes before it gives up."""
     clock = SimpleNamespace(now=0, monotonic=lambda: clock.now)
-    monkeypatch.setattr(_patience, "time", clock)
+    monkeypatch.setattr(_backoff, "time", clock)
 
     def pauses(seconds, retry_after=None):
-        patience, made = _patience.Patience(seconds), []
+        backoff, made = _backoff.Backoff(seconds), []
         with pytest.raises(Unavailable, match="down"):
             while True:
-                [pause] = patience.bear(Unavailable("down"), retry_after)
+                [pause] = backoff.pause_or_raise(Unavailable("down"), retry_after)
                 made.append(pause.seconds)
                 clock.now += pause.seconds
         return made
@@ -54,6 +54,6 @@ def test_events_are_the_same_however_the_bytes_are_split():
         b": ping\n\nid: 1\r\ndata: a\r\n\r\nevent: later\ndata: x\n\ndata:b\ndata: c\n\ndata: cu"
     )
     for size in range(1, len(stream) + 1):
-        parser = EventParser()
+        parser = StreamParser()
         chunks = [stream[start : start + size] for start in range(0, len(stream), size)]
         assert [data for chunk in chunks for data in parser.feed(chunk)] == [b"a", b"b\nc"]

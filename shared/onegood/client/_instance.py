@@ -1,0 +1,230 @@
+"""`Instance`, and the public methods that it shares with `AsyncInstance`."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import Any
+
+from onegood import Entry, Fairness, Result
+from onegood.client import _updates
+from onegood.client._answers import InstanceStatus
+from onegood.client._handle import AnyClient, HandleMethods
+from onegood.client._resource import instance_resource
+
+
+class InstanceMethods(HandleMethods[InstanceStatus]):
+    def __init__(self, client: AnyClient, name: str) -> None:
+        super().__init__(client, instance_resource(client._driver, name))
+        self.name = name
+
+    def send(
+        self,
+        updates: Mapping[str, Any] | Iterable[Mapping[str, Any]],
+        *,
+        if_version: int | None = None,
+        idempotency_key: str | None = None,
+    ) -> list[int]:
+        """Has the service store updates, all or none, and does not wait for it to apply them.
+
+        Args:
+            updates: One update or many, in order.
+            if_version: They are stored only if nothing was accepted after this version.
+            idempotency_key: A later call with the same key stores nothing more.
+
+        Returns:
+            The `seq` of the entry that each update will make.
+
+        Raises:
+            InvalidInput: An update is malformed. None was stored.
+            Conflict: Something was accepted after `if_version`.
+            Unconfirmed: The answer was lost, so the updates may have been stored.
+
+        Example:
+            >>> spring = client.open("spring", problem)
+            >>> spring.send([{"type": "add_copies", "good": "seat"}] * 2)
+            [2, 3]
+        """
+        return self._driver.run(_updates.send(self._resource, updates, if_version, idempotency_key))
+
+    def apply(
+        self,
+        update: Mapping[str, Any],
+        *,
+        if_version: int | None = None,
+        idempotency_key: str | None = None,
+        timeout: float | None = None,
+    ) -> Entry:
+        """Sends one update, and waits until it is applied.
+
+        Args:
+            update: The update, such as `{"type": "add_copies", "good": "seat"}`.
+            if_version: It is stored only if nothing was accepted after this version.
+            idempotency_key: A later call with the same key stores nothing, and gives this entry.
+            timeout: The most seconds to wait for the entry. By default there is no limit.
+
+        Returns:
+            Its entry, with the moves and the changes in utility.
+
+        Raises:
+            Rejected: The instance cannot take the update, as when it names no known good.
+            InvalidInput: The update is malformed, and was not stored.
+            Conflict: Something was accepted after `if_version`.
+            Unconfirmed: The answer was lost, or the time ran out.
+
+        Example:
+            >>> spring = client.open("spring", problem)
+            >>> spring.apply({"type": "add_copies", "good": "seat"}).changes
+            [Change(agent='ana', before=2, after=3)]
+        """
+        return self._driver.run(
+            _updates.apply(self._resource, update, if_version, idempotency_key, timeout)
+        )
+
+    def apply_all(
+        self,
+        updates: Mapping[str, Any] | Iterable[Mapping[str, Any]],
+        *,
+        if_version: int | None = None,
+        idempotency_key: str | None = None,
+        timeout: float | None = None,
+    ) -> list[Entry]:
+        """Sends updates, and waits until each is applied or rejected.
+
+        A rejected update raises nothing, and does not hold up those after it.
+
+        Args:
+            updates: One update or many, in order.
+            if_version: They are stored only if nothing was accepted after this version.
+            idempotency_key: A later call with the same key stores nothing, and gives these entries.
+            timeout: The most seconds to wait for the entries. By default there is no limit.
+
+        Returns:
+            An entry for each update, whose `status` is `applied` or `rejected`.
+
+        Raises:
+            InvalidInput: An update is malformed. None was stored.
+            Conflict: Something was accepted after `if_version`.
+            Unconfirmed: The answer was lost, or the time ran out.
+
+        Example:
+            >>> spring = client.open("spring", problem)
+            >>> updates = [{"type": "add_copies", "good": good} for good in ("sofa", "seat")]
+            >>> [entry.status for entry in spring.apply_all(updates)]
+            ['rejected', 'applied']
+        """
+        return self._driver.run(
+            _updates.apply_all(self._resource, updates, if_version, idempotency_key, timeout)
+        )
+
+    def preview(self, update: Mapping[str, Any]) -> Entry:
+        """Waits as `wait` does, and shows what an update would do. Nothing is stored.
+
+        Args:
+            update: The update, as for `apply`.
+
+        Returns:
+            The entry that `apply` would give now. To apply the update only if that is still so,
+            pass the entry's `seq` less 1 as `if_version`.
+
+        Raises:
+            Rejected: The instance could not take the update.
+            InvalidInput: The update is malformed.
+            Failed: The instance's problem was refused.
+
+        Example:
+            >>> spring = client.open("spring", problem)
+            >>> update = {"type": "remove_agent", "agent": "ana"}
+            >>> seen = spring.preview(update)
+            >>> spring.apply(update, if_version=seen.seq - 1).moves == seen.moves
+            True
+        """
+        return self._driver.run(_updates.preview(self._resource, update))
+
+    def result(self, version: int | None = None) -> Result:
+        """Waits for the updates accepted so far, and returns the allocation.
+
+        Args:
+            version: The `seq` of the last entry to count. By default all of them count.
+
+        Returns:
+            The allocation at that version.
+
+        Raises:
+            NotFound: There is no such version.
+            Failed: The instance's problem was refused.
+
+        Example:
+            >>> spring = client.open("spring", problem)
+            >>> spring.send({"type": "add_copies", "good": "seat"})
+            [2]
+            >>> spring.result().agents[0].bundle, spring.result(1).agents[0].bundle
+            ({'seat': 3}, {'seat': 2})
+        """
+        return self._driver.run(
+            self._resource.get_when_done("allocation", Result.model_validate, version=version)
+        )
+
+    def problem(self, version: int | None = None) -> dict[str, Any]:
+        """Waits for the updates accepted so far, and returns the problem with them written into it.
+
+        Args:
+            version: The `seq` of the last entry to count. By default all of them count.
+
+        Returns:
+            The problem as plain data, since a `Problem` would refuse a field that a later service
+            has added.
+
+        Raises:
+            NotFound: There is no such version.
+            Failed: The instance's problem was refused.
+
+        Example:
+            >>> spring = client.open("spring", problem)
+            >>> spring.send({"type": "add_copies", "good": "seat"})
+            [2]
+            >>> spring.problem()["goods"][0]["copies"]
+            4
+        """
+        return self._driver.run(self._resource.get_when_done("problem", dict, version=version))
+
+    def fairness(
+        self, x: float | Fraction | str | None = None, *, version: int | None = None
+    ) -> Fairness:
+        """Waits for the updates accepted so far, and reports on shares, contested goods and envy.
+
+        Args:
+            x: The parameter of the envy test, TWEF(x, 1 - x), from 0 to 1. By default it is the
+                rule's own, or else 1/2.
+            version: The `seq` of the last entry to count. By default all of them count.
+
+        Returns:
+            The same report as `onegood.fairness` gives.
+
+        Raises:
+            NotFound: There is no such version.
+            Failed: The instance's problem was refused.
+            InvalidInput: `x` is not a number from 0 to 1.
+
+        Example:
+            >>> report = client.open("spring", problem).fairness()
+            >>> [(agent.id, agent.share) for agent in report.agents]
+            [('ana', 2.0), ('ben', 1.0)]
+        """
+        return self._driver.run(
+            self._resource.get_when_done("fairness", Fairness.model_validate, x=x, version=version)
+        )
+
+
+class Instance(InstanceMethods):
+    """An allocation that the service keeps optimal under updates, as `onegood.Instance` does here.
+
+    Get one from `Client.open` or `Client.instance`. It holds no state but its name, so any number
+    of callers may use the same instance.
+
+    Attributes:
+        name: The name that it was opened under.
+
+    Example:
+        >>> spring = client.open("spring", problem)
+        >>> spring.apply({"type": "set_weight", "agent": "ben", "weight": 4}).changes
+        [Change(agent='ana', before=2, after=1), Change(agent='ben', before=1, after=2)]
+    """

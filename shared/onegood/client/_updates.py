@@ -1,0 +1,91 @@
+"""The operations that send updates to an instance."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from onegood import Entry
+from onegood.client._answers import InstanceStatus
+from onegood.client._effects import Operation, Send
+from onegood.client._encoding import body, idempotency_header, target
+from onegood.client._entries import entries_in, entry_of
+from onegood.client._errors import Rejected, Unavailable
+from onegood.client._log import get_entries
+from onegood.client._requester import escape_lines, unconfirmed
+from onegood.client._resource import Resource, deadline_in, seconds_to_hold
+
+OneOrMore = Mapping[str, Any] | Iterable[Mapping[str, Any]]
+
+
+def send(
+    instance: Resource[InstanceStatus], updates: OneOrMore, if_version: int | None, key: str | None
+) -> Operation[list[int]]:
+    seqs, _ = yield from _post(instance, updates, idempotency_header(key), if_version, None)
+    return seqs
+
+
+def apply(
+    instance: Resource[InstanceStatus],
+    update: Mapping[str, Any],
+    if_version: int | None,
+    key: str | None,
+    timeout: float | None,
+) -> Operation[Entry]:
+    # A list given by mistake goes inside another, so that the service refuses it as one bad update.
+    updates = update if isinstance(update, Mapping) else [update]
+    [entry] = yield from apply_all(instance, updates, if_version, key, timeout)
+    return _raise_if_rejected(entry)
+
+
+def apply_all(
+    instance: Resource[InstanceStatus],
+    updates: OneOrMore,
+    if_version: int | None,
+    key: str | None,
+    timeout: float | None,
+) -> Operation[list[Entry]]:
+    deadline, headers = deadline_in(timeout), idempotency_header(key)
+    wait = seconds_to_hold(deadline)
+    seqs, entries = yield from _post(instance, updates, headers, if_version, wait)
+    # The answer usually has the entries. If the work took too long for that, they are read from
+    # the log. The updates are stored by now, so a failure must not look as if nothing happened.
+    try:
+        if len(entries) < len(seqs):
+            yield from instance.wait(seqs[-1], deadline=deadline)
+        while missing := len(seqs) - len(entries):
+            if not (found := (yield from get_entries(instance, seqs[-missing] - 1, missing))):
+                raise instance.history_changed()
+            entries += found
+    except (Unavailable, TimeoutError) as error:
+        known = f"The request was stored, from entry {seqs[0]}, but its outcome is not known"
+        raise unconfirmed(error, known, headers["Idempotency-Key"]) from error
+    return entries
+
+
+def preview(instance: Resource[InstanceStatus], update: Mapping[str, Any]) -> Operation[Entry]:
+    request = Send("POST", f"{instance.path}/preview", body(update))
+    yield from instance.wait()
+    response = yield from instance.requester.read(request)
+    return _raise_if_rejected(instance.requester.parse(response, entry_of))
+
+
+def _post(
+    instance: Resource[InstanceStatus],
+    updates: OneOrMore,
+    headers: Mapping[str, str],
+    if_version: int | None,
+    wait: float | None,
+) -> Operation[tuple[list[int], list[Entry]]]:
+    """Stores the updates. Returns their `seq`s, and any entries made within `wait` seconds."""
+    query = target(f"{instance.path}/updates", if_version=if_version, wait=wait)
+    return instance.requester.store(
+        Send("POST", query, body(updates), headers),
+        lambda answer: (answer["seqs"], entries_in(answer) if "entries" in answer else []),
+    )
+
+
+def _raise_if_rejected(entry: Entry) -> Entry:
+    if entry.status == "rejected":
+        error = Rejected(escape_lines(entry.error or ""))
+        error.entry = entry
+        raise error
+    return entry
