@@ -13,7 +13,14 @@ import pytest
 
 from onegood.client import Client
 from tests.support.clients import nowhere
-from tests.support.manual import LENIENCY, anchors, blocks, broken_links, wrong_shell_examples
+from tests.support.manual import (
+    LENIENCY,
+    anchors,
+    blocks,
+    broken_links,
+    misnamed_code,
+    wrong_shell_examples,
+)
 from tests.support.processes import ONEGOOD, required, serving
 from tests.support.receiver import Receiver
 
@@ -91,6 +98,11 @@ def test_links_lead_somewhere(page):
     assert broken_links(page) == []
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_to_code_name_what_is_there(page):
+    assert misnamed_code(page) == []
+
+
 # The tests below plant faults, to show that the checks above can fail.
 
 
@@ -120,6 +132,14 @@ def test_a_link_to_a_missing_file_or_heading_is_found(tmp_path):
     page = tmp_path / "page.md"
     page.write_text("# Here\n" + " ".join(f"[a link]({link})" for link in sound + broken))
     assert broken_links(page) == broken
+
+
+def test_a_link_to_a_name_that_its_file_lacks_is_found(tmp_path):
+    sound, wrong = ["Shape", "Shape.area", "SIDES"], ["Circle", "Shape.volume", "area"]
+    (tmp_path / "code.py").write_text("SIDES = 4\nclass Shape:\n    def area(self): ...\n")
+    page = tmp_path / "page.md"
+    page.write_text(" ".join(f"[`{name}`](code.py)" for name in sound + wrong))
+    assert misnamed_code(page) == wrong
 
 
 @pytest.mark.parametrize(

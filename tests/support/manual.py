@@ -1,5 +1,6 @@
 """Reads the manual's Markdown, and finds its broken links and its shell examples that are wrong."""
 
+import ast
 import doctest
 import re
 import subprocess
@@ -47,6 +48,27 @@ def broken_links(page):
         if not target.exists() or (anchor and anchor not in anchors(headings)):
             broken.append(link)
     return broken
+
+
+def misnamed_code(page):
+    """Returns each `name` that the page links to a module which does not define it."""
+    links = re.findall(r"\[`([\w.]+)`\]\(([^)]*(?<!__init__)\.py)\)", page.read_text("utf-8"))
+    return [
+        name
+        for name, file in links
+        if name not in _defined(ast.parse((page.parent / file).read_text("utf-8")))
+        and name != file.rpartition("/")[2]
+    ]
+
+
+def _defined(scope):
+    for node in scope.body:
+        if isinstance(node, ast.Assign):
+            yield from map(ast.unparse, node.targets)
+        elif hasattr(node, "name"):
+            yield node.name
+            if isinstance(node, ast.ClassDef):
+                yield from (f"{node.name}.{inner}" for inner in _defined(node))
 
 
 def wrong_shell_examples(text):

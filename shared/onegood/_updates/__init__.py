@@ -1,8 +1,13 @@
 """The updates that a live instance takes, with a file for each family of them.
 
-An arriving good is `AddGood` or `AddCopies`, in `goods.py`. To add an update, write a subclass of
-`Update` (`base.py`) and list it in `UPDATES`. The API, the client and the command line follow from
-that list, and the subclass's docstring is its description in the OpenAPI document.
+An arriving good is `AddGood` or `AddCopies`, in `goods`. To add an update:
+
+1. Write a subclass of `Update` (see `base`) with its check, its steps on the engine, and its edit
+   of the problem. Its docstring is its description in the OpenAPI document. If it changes the
+   problem's size, override `difference`, for the service's limits.
+2. List it in `UPDATES` below. The API, the client and the command line follow from that.
+3. Give it a generator in `tests/support/updates.py`, so that the random histories include it. A
+   test fails until you do.
 """
 
 from functools import cache
