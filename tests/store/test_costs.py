@@ -1,22 +1,12 @@
 """What work costs, counted in Redis commands and bytes, and never by the clock."""
 
-import gc
 import os
 import random
 import signal
-import weakref
 from contextlib import contextmanager
-from dataclasses import replace
 
 import pytest
 
-import onegood
-from onegood._live.solver import LiveSolver
-from onegood._solver.state import ignore_progress
-from onegood_store.cache import Cache
-from onegood_store.keys import SubjectRef
-from onegood_store.records import Record
-from onegood_worker.collector import GarbageCollector
 from tests.support.checks import holdings, replayed
 from tests.support.http import answer, apply, bystanders, open_instance, whole_log
 from tests.support.problems import add_copies, agent, random_problem, seminar
@@ -113,35 +103,3 @@ def test_a_past_version_is_read_from_the_milestone_before_it(http, server):
 
         http.delete(path)
         assert not store.keys(key_of(path, "*"))
-
-
-def test_the_cache_keeps_the_recent_within_its_bound_and_the_largest_beside_them():
-    solver, _ = LiveSolver.create(onegood.Problem(**seminar()), ignore_progress)
-    meta = {"uid": "", "status": "ready", "version": 1, "hash": "", "accepted": 1, "trace": 0}
-    blank = Record.of(SubjectRef("instance", "term"), {**meta, "created": ""})
-    megabytes = {"old": 4, "huge": 50, "a": 4, "b": 4}
-    records = {n: replace(blank, uid=n, state_bytes=size * 2**20) for n, size in megabytes.items()}
-    cache = Cache(10, memory_per_json_byte=1)
-    for name, record in records.items():
-        cache.keep(record, name, solver.ledger)
-    assert [cache.take(record) for record in records.values()] == [None, "huge", "a", "b"]
-    assert cache.take(records["a"]) is None
-
-
-def test_dropped_cycles_are_collected_once_the_heap_has_grown():
-    class Cycle:
-        def __init__(self):
-            self.itself = self
-
-    collector = GarbageCollector()
-    gc.collect()
-    gc.disable()
-    try:
-        dropped = weakref.ref(Cycle())
-        collector.collect_if_due()
-        assert dropped()
-        growth = [[] for _ in range(300_000)]
-        collector.collect_if_due()
-        assert growth and not dropped()
-    finally:
-        gc.enable()

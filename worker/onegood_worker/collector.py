@@ -8,10 +8,10 @@ _LEAST_NEW_OBJECTS = 200_000
 class GarbageCollector:
     """Decides when a pool process collects garbage.
 
-    Left to itself, Python would walk every kept solver in the middle of some update, for seconds.
-    But solvers hold cycles, so only a collection frees one that has been dropped. It runs once the
-    heap has grown by half, which bounds the wasted memory, and keeps the time spent on collecting
-    in proportion to the time spent on allocating.
+    Left to itself, Python would walk every kept solver in the middle of some update, for seconds. A
+    dropped solver is usually freed at once, but a cycle, as through an error's traceback, can hold
+    one until a collection. So one is run whenever the heap has grown by half. That bounds the
+    wasted memory, and keeps the time spent on collecting in proportion to that on allocating.
     """
 
     def __init__(self) -> None:

@@ -1,4 +1,4 @@
-"""Leases, the fence and the back-off, on a store that no API delivers from."""
+"""Leases on subscriptions and the waits between attempts, on a store that no API delivers from."""
 
 import json
 import time

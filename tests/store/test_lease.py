@@ -1,53 +1,21 @@
-"""The fence: what the store lets a worker write, and what it refuses."""
+"""What the store lets the holder of a lease write, and what it refuses."""
 
-import io
 import json
-from contextlib import closing
-from types import SimpleNamespace
 
 import pytest
 import redis
-from structlog.testing import capture_logs
 
 import onegood
 from onegood._log.entries import Head, rejected
-from onegood._updates import parse_update
-from onegood_cli.exports import Reader, export_lines
 from onegood_store.connection import FORMAT_VERSION, Unavailable
-from onegood_store.errors import Conflict
-from onegood_store.keys import SubjectRef
 from onegood_store.lease import LeaseLost
-from onegood_store.settings import Settings
-from onegood_store.store import Store
-from onegood_store.submissions import NewProblem, NewUpdates
-from onegood_worker.collector import GarbageCollector
-from onegood_worker.solvers import SolverCache
-from onegood_worker.turn import OutOfTime, Turn
-from onegood_worker.work_loop import WorkLoop
+from onegood_store.submissions import NewProblem
+from tests.store.driving import IN_A_WORKER, TERM, new, send, work
 from tests.support.problems import add_copies, agent, seminar
-from tests.support.processes import eventually, own_redis
+from tests.support.processes import eventually
 
-TERM = SubjectRef("instance", "term")
 FIRST = rejected(Head(), {"type": "create"}, "any entry will do")
 DUE = "onegood:due:live"
-IN_A_WORKER = pytest.mark.timeout(method="thread")  # the other method needs the worker's signal
-
-
-def new(problem):
-    return NewProblem.of(onegood.Problem(**problem))
-
-
-def send(store, *updates):
-    store.intake.append(
-        TERM, NewUpdates.of([*map(parse_update, updates)], None), None, 9, "request"
-    )
-
-
-def work(store, queue):
-    """Does all that waits, as a new process would."""
-    solvers = SolverCache(store.history, Settings(), GarbageCollector())
-    with capture_logs():  # structlog's own way to print a traceback takes seconds
-        WorkLoop(Settings(), queue, f"{queue}-test", store, solvers).run(lambda: False)
 
 
 def take_over(store):
@@ -56,27 +24,8 @@ def take_over(store):
     return store.dispatcher.acquire("live", "live-test/2")
 
 
-def imported(store, lines, meanwhile=lambda: None):
-    reader = Reader(io.BytesIO("".join(lines).encode()))
-    with store.transfer.staging() as staging:
-        reader.stage(staging)
-        meanwhile()
-        header, copy = reader.header, reader.instance("copy")
-        return staging.publish(copy, header.hash, header.fingerprint, header.created)
-
-
 def log_of(store):
     return list(map(json.loads, store.history.log_slice(TERM, 0, 10).entries))
-
-
-@pytest.fixture
-def store(tmp_path, monkeypatch):
-    monkeypatch.setattr("onegood_worker.instances._IDLE_SECONDS", 0)
-    with own_redis(tmp_path, "secret") as port:
-        settings = Settings(redis_url=f"redis://:secret@127.0.0.1:{port}", lease_seconds=1)
-        with closing(Store(settings)) as store:
-            store.intake.open_instance(TERM, new(seminar()), "request")
-            yield store
 
 
 def test_a_worker_paused_past_its_lease_can_do_no_harm(store):
@@ -197,20 +146,6 @@ def test_work_that_kills_even_the_workers_that_would_refuse_it_is_refused_unread
 
 
 @IN_A_WORKER
-def test_the_steps_of_a_job_share_its_time_limit_and_waits_between_them_are_free(monkeypatch):
-    clock = SimpleNamespace(now=0, monotonic=lambda: clock.now)
-    monkeypatch.setattr("onegood_worker.turn.time", clock)
-    turn = Turn(SimpleNamespace(), Settings(job_limit_seconds=10), None, lambda: False)
-    for _ in range(2):
-        clock.now += 1000
-        with turn.solve_time_limit():
-            clock.now += 4
-    with pytest.raises(OutOfTime), turn.solve_time_limit():
-        clock.now += 4
-        eventually(lambda: False)
-
-
-@IN_A_WORKER
 def test_a_job_whose_large_outcome_redis_keeps_refusing_fails(store, monkeypatch):
     monkeypatch.setattr("onegood_store.lease._LARGE_COMMIT_SECONDS", 0)
     good = {"id": "g" * 100_000, "copies": 11}
@@ -219,49 +154,6 @@ def test_a_job_whose_large_outcome_redis_keeps_refusing_fails(store, monkeypatch
     store.dispatcher.client.config_set("proto-max-bulk-len", "1mb")
     work(store, "solve")
     assert store.history.record(job).error.endswith("bytes, and Redis kept refusing so much")
-
-
-@IN_A_WORKER
-def test_a_full_redis_can_still_be_read_and_exported_from(store):
-    job = store.intake.submit_job(new(seminar()), None, "request").subject
-    for queue in ("solve", "live"):
-        work(store, queue)
-    send(store, add_copies("algo"))
-    store.dispatcher.client.config_set("maxmemory", 1)
-    assert json.loads(store.history.job_result(job))["agents"]
-    _, entry, pending, _ = map(json.loads, export_lines(store, store.transfer.export_point(TERM)))
-    assert (entry["seq"], pending) == (1, {"pending": add_copies("algo")})
-
-
-@IN_A_WORKER
-def test_an_import_does_not_pass_over_pending_updates_that_the_store_lacks(store):
-    work(store, "live")
-    exports = []
-    for _ in range(2):
-        send(store, add_copies("algo"))
-        exports.append(list(export_lines(store, store.transfer.export_point(TERM))))
-    assert imported(store, exports[0]) and not imported(store, exports[0])
-    with pytest.raises(Conflict, match="without the export's pending updates"):
-        imported(store, exports[1])
-
-
-@IN_A_WORKER
-def test_staged_keys_expire_but_an_import_is_whole_and_lasts(store, monkeypatch):
-    monkeypatch.setattr("onegood_store.transfer._WRITES_A_TRIP", 1)
-    work(store, "live")
-    client, lines = (
-        store.dispatcher.client,
-        list(export_lines(store, store.transfer.export_point(TERM))),
-    )
-
-    def expire():
-        (staged,) = client.keys("onegood:import:*")
-        assert client.ttl(staged) > 0 and client.delete(staged)
-
-    with pytest.raises(Conflict, match="nothing was imported"):
-        imported(store, lines, meanwhile=expire)
-    assert imported(store, lines)
-    assert {client.ttl(key) for key in client.keys("*:copy}*")} == {-1}
 
 
 @IN_A_WORKER
