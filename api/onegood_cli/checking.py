@@ -1,4 +1,4 @@
-"""`onegood verify`, `explain` and `fairness`: questions about an allocation, with no service."""
+"""The work of `onegood verify`, `explain` and `fairness`, which need no service."""
 
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ from onegood._internal import GivenResult, Proportion, validated, warnings_of
 from onegood._internal.solving import LiveSolver, ignore_progress, replayed
 from onegood_cli.files import naming, read_json, read_problem_or_log, warn
 from onegood_cli.words import (
-    Wording,
+    ReportFormat,
     explanation_in_words,
     fairness_in_words,
     show,
@@ -19,7 +19,10 @@ from onegood_cli.words import (
 )
 
 
-def verify_files(file: Path, result_file: Path | None, rule: str | None, format: Wording) -> bool:
+def verify_files(
+    file: Path, result_file: Path | None, rule: str | None, format: ReportFormat
+) -> bool:
+    """Checks a result against a problem, or checks a log. Writes the verdict, and returns `ok`."""
     source = read_problem_or_log(file, rule)
     result = _read_result(result_file) if result_file else None
     if not isinstance(source, Problem):
@@ -36,7 +39,7 @@ def verify_files(file: Path, result_file: Path | None, rule: str | None, format:
 
 
 def explain_file(
-    file: Path, agent: str, rule: str | None, version: int | None, format: Wording
+    file: Path, agent: str, rule: str | None, version: int | None, format: ReportFormat
 ) -> None:
     solver = _solver_of(file, read_problem_or_log(file, rule), version)
     explanation = solver.explain(agent, ignore_progress)
@@ -49,8 +52,9 @@ def report_on_files(
     rule: str | None,
     version: int | None,
     x: str | None,
-    format: Wording,
+    format: ReportFormat,
 ) -> None:
+    """Writes the fairness report of the given result, or else of the rule's or the log's own."""
     offset = None if x is None else validated(TypeAdapter(Proportion).validate_python, x, "--x")
     source = read_problem_or_log(file, rule)
     if result_file and isinstance(source, Problem) and version is None:
@@ -67,6 +71,7 @@ def report_on_files(
 
 
 def _solver_of(file: Path, source: Problem | list[Any], version: int | None) -> LiveSolver:
+    """Returns a solver that has solved the problem, or has replayed the log up to `version`."""
     if isinstance(source, Problem) and version is not None:
         raise InvalidInput("--version: only a log has versions")
     with naming(file):
@@ -79,6 +84,7 @@ def _solver_of(file: Path, source: Problem | list[Any], version: int | None) -> 
 
 
 def _read_result(file: Path) -> Any:
+    """Reads a result and checks its form here, so that an error names the result's file."""
     result = read_json(file)
     with naming(file):
         GivenResult.read(result)

@@ -1,4 +1,4 @@
-"""`onegood demo`: the real service, driven over HTTP on a small example."""
+"""The work of `onegood demo`, which starts the real service and calls it on a small example."""
 
 import tempfile
 from pathlib import Path
@@ -93,6 +93,7 @@ def _show_instance(client: Client) -> None:
 
 
 def _sentence(entry: Entry) -> str:
+    """Returns a line that says who got the new copy, who passed a good on, and who gained."""
     good = entry.update["good"]
     arrival = f"new course {good['id']}" if isinstance(good, dict) else f"new seat in {good}"
     if not entry.moves:

@@ -1,4 +1,4 @@
-"""An exported instance: JSON Lines, which docs/operations.md describes."""
+"""Writes and reads an exported instance, in the JSON Lines that docs/operations.md describes."""
 
 import io
 import json
@@ -48,6 +48,7 @@ L = TypeVar("L", bound=_Line)
 
 
 def export_lines(store: Store, point: ExportPoint) -> Iterator[str]:
+    """Yields the lines of an export. The last has their count, which shows if the file is cut."""
     count = 1
     for line in _content(store, point):
         count += 1
@@ -66,16 +67,18 @@ def _content(store: Store, point: ExportPoint) -> Iterator[str]:
     yield from (f'{{"pending":{update}}}' for update in point.pending)
     for key, receipt in store.transfer.idempotency_keys(record):
         yield dumps({"key": key, "receipt": receipt})
-    store.history.record(record.subject, record.uid)  # or the receipts may be a successor's
+    # This raises if the name now belongs to another instance, whose keys we may just have read.
+    store.history.record(record.subject, record.uid)
 
 
-class Reader:
+class ExportReader:
     """Reads an export a line at a time, so that a log of any length fits in memory."""
 
     def __init__(self, stream: BinaryIO) -> None:
         buffered = io.BufferedReader(stream)  # type: ignore[type-var]
         encoding = json.detect_encoding(buffered.peek(4)[:4])
-        text = io.TextIOWrapper(buffered, encoding, errors="replace")  # the hashes would tell
+        # A bad byte need not be an error here, since it would break its entry's hash.
+        text = io.TextIOWrapper(buffered, encoding, errors="replace")
         self._lines = ((n, line) for n, line in enumerate(text, 1) if not line.isspace())
         self._number = self._count = 0
         first = self._next()
@@ -86,10 +89,14 @@ class Reader:
         self.header = self._parsed(Header, first)
 
     def instance(self, name: str | None) -> SubjectRef:
+        """Returns the instance to import into, which by default has the exported name."""
         return SubjectRef.named("instance", self.header.name if name is None else name)
 
     def stage(self, staging: Staging) -> None:
-        """Raises `InvalidInput` unless the file is whole, and its log passes `verify_log`."""
+        """Reads the rest of the file into `staging`.
+
+        Raises `InvalidInput` unless the file is whole, and its log passes `verify_log`.
+        """
         if not (verdict := verify_log(self._entries(staging))):
             raise InvalidInput(verdict.detail)
         line = self._next()
@@ -108,6 +115,7 @@ class Reader:
             raise InvalidInput(f"line {number}: there is more after the export's end")
 
     def _entries(self, staging: Staging) -> Iterator[Json]:
+        """Yields each entry to be verified, and stages it once the verifier asks for the next."""
         for _ in range(self.header.version):
             entry = plain(self._next())
             yield entry

@@ -1,4 +1,4 @@
-"""Reading the files that commands are given, and writing what they make."""
+"""Reads the files that commands are given, and writes their output."""
 
 import os
 import stat
@@ -23,11 +23,11 @@ def name_of(file: Path | str) -> str:
 
 @contextmanager
 def naming(file: Path | str) -> Iterator[None]:
-    """Puts the file's name before whatever goes wrong with it."""
+    """Puts the file's name before the message of any error in the block, as `InvalidInput`."""
     with within(name_of(file)):
         try:
             yield
-        except BrokenPipeError:  # as under `| head`; typer ends quietly
+        except BrokenPipeError:  # as under `| head`, for which typer ends the command quietly
             raise
         except OSError as error:
             raise InvalidInput(error.strerror) from None
@@ -44,9 +44,9 @@ def read_json(file: Path) -> Any:
 
 
 def read_items(file: Path) -> list[Any]:
-    """The items of JSON Lines, of a JSON list, or of pages `{"entries": [...]}`.
+    """Returns the items in a file of JSON Lines, of a JSON list, or of pages `{"entries": [...]}`.
 
-    Of an instance's export, they are the entries of its log.
+    For an instance's export, it returns the entries of its log.
     """
     with naming(file):
         items: list[Any] = []
@@ -63,6 +63,7 @@ def read_problem(file: Path, rule: str | None = None) -> Problem:
 
 
 def read_problem_or_log(file: Path, rule: str | None) -> Problem | list[Any]:
+    """Returns the entries if the file holds a log, and otherwise the one problem that it holds."""
     items = read_items(file)
     if any(isinstance(item, dict) and "seq" in item for item in items):
         if rule:
@@ -85,12 +86,13 @@ def _problem(file: Path, data: Any, rule: str | None) -> Problem:
 
 
 def refuse_overwriting(output: Path | None, **inputs: Path | None) -> None:
+    """Raises `InvalidInput` if `output` is one of the inputs, whose keyword then names it."""
     for name, file in inputs.items():
         if output and output.is_file() and file and file.is_file() and output.samefile(file):
             raise InvalidInput(f"-o: the result would overwrite the {name}")
 
 
-def tell(notes: list[str]) -> None:
+def write_notes(notes: list[str]) -> None:
     for note in notes:
         typer.echo(f"note: {note}", err=True)
 
@@ -103,6 +105,7 @@ def warn(warnings: list[str]) -> None:
 
 
 def write(output: Path | None, content: str | bytes) -> None:
+    """Writes to the file `output`, or else to standard output, escaped if that is a terminal."""
     if not output and sys.stdout.isatty():
         if isinstance(content, bytes):
             raise InvalidInput("a workbook cannot be shown on a terminal. Give -o FILE.xlsx")
@@ -117,32 +120,35 @@ def write(output: Path | None, content: str | bytes) -> None:
 
 
 def write_whole(path: Path, pieces: Iterable[bytes]) -> None:
-    """An earlier file is replaced only by one that is complete, and on the disk."""
+    """Writes a file so that an earlier one is replaced only once the new one is all on the disk."""
     try:
         mode = path.stat().st_mode
     except FileNotFoundError:
         mode = None
-    if mode and not stat.S_ISREG(mode):
+    if mode and not stat.S_ISREG(mode):  # a pipe or a device, which must not be replaced
         with path.open("wb") as device:
             device.writelines(pieces)
         return
-    path = path.resolve()
-    edited = path.with_name(f".onegood-{os.getpid()}")
+    path = path.resolve()  # replace the file that a link points to, and not the link
+    temporary = path.with_name(f".onegood-{os.getpid()}")
     try:
-        with edited.open("wb") as file:
+        with temporary.open("wb") as file:
             if mode:
-                edited.chmod(mode)
+                temporary.chmod(mode)
             file.writelines(pieces)
             file.flush()
             os.fsync(file.fileno())
-        edited.replace(path)
+        temporary.replace(path)
     finally:
-        edited.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)
 
 
 def _text(file: Path) -> str:
     return decode(
-        _read(file), None, lambda note: tell([f"{name_of(file)}: {note}"]), "save it as UTF-8"
+        _read(file),
+        None,
+        lambda note: write_notes([f"{name_of(file)}: {note}"]),
+        "save it as UTF-8",
     )
 
 

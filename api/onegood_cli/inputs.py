@@ -1,14 +1,15 @@
-"""Lets any command take a problem: FILE, or tables, with all the flags that say how to read them.
+"""Lets any command take a problem, as FILE or as tables, with the flags that say how to read them.
 
-@commands.command()
-@takes_problem
-def submit(given: Given, wait: bool = False) -> None:
-    problem = given.read()
+For example:
+
+    @commands.command()
+    @takes_problem
+    def submit(files: ProblemFiles, wait: bool = False) -> None:
+        problem = files.read()
 """
 
-import inspect
 from collections.abc import Callable, Iterable
-from functools import wraps
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
@@ -16,9 +17,8 @@ import typer
 
 from onegood import InvalidInput, Problem
 from onegood._internal.files import TABLES, ReadOptions, flag
-from onegood_cli.files import name_of, read_bytes, tell
-
-Command = Callable[..., None]
+from onegood_cli.files import name_of, read_bytes, write_notes
+from onegood_cli.signatures import Command, replace_parameter
 
 _FILE = "A problem in JSON, a workbook, PrefLib bids or a table of wants, or - for standard input."
 _TABLE_HELP = {
@@ -38,88 +38,67 @@ _METAVARS = {
 }
 
 
-class Given(NamedTuple):
-    """What the user named. Nothing is read until it is asked for."""
+class ProblemFiles(NamedTuple):
+    """The files that the user named for a problem, and how to read them. Only `read` opens them."""
 
-    files: dict[str, Path]  # "file", "goods", "agents" or "wants"
+    paths: dict[str, Path]  # by part: "file", "goods", "agents" or "wants"
     options: ReadOptions
 
     @property
     def main_file(self) -> Path:
-        """The one to blame for what the solver refuses."""
-        return self.files.get("file") or self.files["wants"]
+        """Returns the file to name in an error that the solver finds."""
+        return self.paths.get("file") or self.paths["wants"]
 
     def read(self) -> Problem:
-        """Tells on standard error how the files were understood."""
+        """Returns the problem, and says on standard error how the files were understood."""
         from onegood._internal.files import Source, read
 
-        if sum(str(path) == "-" for path in self.files.values()) > 1:
+        if sum(str(path) == "-" for path in self.paths.values()) > 1:
             raise InvalidInput("only one file can be -, the standard input")
-        sources = {part: Source(name_of(p), read_bytes(p)) for part, p in self.files.items()}
+        sources = {part: Source(name_of(p), read_bytes(p)) for part, p in self.paths.items()}
         problem, notes = read(sources, self.options)
-        tell(notes)
+        write_notes(notes)
         return problem
 
     def inputs(self) -> dict[str, Path]:
-        """For `refuse_overwriting`."""
-        return {"problem" if part == "file" else part: path for part, path in self.files.items()}
+        """Returns each file by the name that `refuse_overwriting` should call it."""
+        return {"problem" if part == "file" else part: path for part, path in self.paths.items()}
 
 
 def takes_problem(command: Command) -> Command:
-    """Turns the parameter `given` into an optional FILE, after any other arguments, and flags."""
-    file = _parameter("file", Path | None, typer.Argument(help=_FILE, show_default=False))
-    tables = [
-        _parameter(table, Path | None, typer.Option(help=_TABLE_HELP[table], metavar="TABLE"))
-        for table in TABLES
-    ]
+    """Replaces the parameter `files` with an optional last argument FILE, and with flags."""
+    paths: dict[str, Any] = {
+        "file": Annotated[Path | None, typer.Argument(help=_FILE, show_default=False)]
+    }
+    for table in TABLES:
+        paths[table] = Annotated[
+            Path | None, typer.Option(help=_TABLE_HELP[table], metavar="TABLE")
+        ]
 
-    def given(values: dict[str, Any]) -> Given:
-        paths = {part: values.pop(part) for part in ("file", *TABLES)}
-        return Given({part: path for part, path in paths.items() if path}, _options(values))
+    def provide(**values: Any) -> nullcontext[ProblemFiles]:
+        named = {part: path for part in paths if (path := values.pop(part))}
+        return nullcontext(ProblemFiles(named, _read_options(values)))
 
-    return _replacing(command, "given", [file, *tables, *_flags(ReadOptions.model_fields)], given)
+    return replace_parameter(command, "files", paths | _flags(ReadOptions.model_fields), provide)
 
 
 def takes_options(*fields: str) -> Callable[[Command], Command]:
-    """Turns the parameter `options` into some of the flags."""
-    return lambda command: _replacing(command, "options", _flags(fields), _options)
+    """Replaces the parameter `options` with the flags for these fields of `ReadOptions`."""
+    return lambda command: replace_parameter(
+        command, "options", _flags(fields), lambda **values: nullcontext(_read_options(values))
+    )
 
 
-def _options(values: dict[str, Any]) -> ReadOptions:
+def _read_options(values: dict[str, Any]) -> ReadOptions:
     return ReadOptions(**{field: value for field, value in values.items() if value is not None})
 
 
-def _flags(fields: Iterable[str]) -> list[inspect.Parameter]:
-    parameters = []
+def _flags(fields: Iterable[str]) -> dict[str, Any]:
+    """Returns an option for each field of `ReadOptions`, with the field's description as help."""
+    flags: dict[str, Any] = {}
     for name in fields:
         field: Any = ReadOptions.model_fields[name]
         metavar = "COLUMN" if name.endswith("_column") else _METAVARS.get(name)
         option = typer.Option(flag(name), help=field.description, metavar=metavar)
-        parameters.append(_parameter(name, field.annotation | None, option))
-    return parameters
-
-
-def _parameter(name: str, kind: Any, about: Any) -> inspect.Parameter:
-    return inspect.Parameter(
-        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind, about]
-    )
-
-
-def _replacing(
-    command: Command,
-    name: str,
-    parameters: list[inspect.Parameter],
-    gather: Callable[[dict[str, Any]], object],
-) -> Command:
-    """typer reads a command's flags from its signature, so this gives it a longer one."""
-
-    @wraps(command)
-    def run(**values: Any) -> None:
-        gathered = gather({parameter.name: values.pop(parameter.name) for parameter in parameters})
-        command(**values, **{name: gathered})
-
-    own = inspect.signature(command, eval_str=True).parameters.values()
-    every = [p.replace(kind=p.KEYWORD_ONLY) for p in own if p.name != name] + parameters
-    run.__signature__ = inspect.Signature(every)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in every}
-    return run
+        flags[name] = Annotated[field.annotation | None, option]
+    return flags

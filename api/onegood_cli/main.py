@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import onegood
-from onegood_cli.commands import local, moving, remote, running
+from onegood_cli.commands import local, remote, running, transfer
 from onegood_store.errors import CannotStart
 
 app = typer.Typer(
@@ -17,7 +17,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for group in (local, running, remote, moving):
+for group in (local, running, remote, transfer):
     app.add_typer(group.commands)
 
 

@@ -1,4 +1,4 @@
-"""A result as a table, JSON, CSV or xlsx. In each, an id is only ever text."""
+"""Writes a result as a table, JSON, CSV or xlsx. No id can act as a formula or a terminal code."""
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -7,6 +7,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import TypeVar
 
+from pydantic import BaseModel
 from rich.cells import cell_len
 
 from onegood import Problem, Result
@@ -17,38 +18,40 @@ from onegood_cli.files import write
 F = TypeVar("F", bound=StrEnum)
 
 
-class Format(StrEnum):
+class ResultFormat(StrEnum):
     TABLE = "table"
     JSON = "json"
     CSV = "csv"
     XLSX = "xlsx"
 
 
-def by_ending(output: Path | None, default: F) -> F:
+def format_by_ending(output: Path | None, default: F) -> F:
+    """Returns the format that the file's ending names, from the same enum as `default`."""
     endings = {f".{format}": format for format in type(default)}
     return endings.get(output.suffix.lower() if output else "", default)
 
 
 def write_result(
-    result: Result, problem: Callable[[], Problem], format: Format | None, output: Path | None
+    result: Result, problem: Callable[[], Problem], format: ResultFormat | None, output: Path | None
 ) -> None:
-    """Only a table asks for the `problem`, for its weights."""
-    format = format or by_ending(output, Format.TABLE)
-    if format is Format.TABLE:
+    """Writes a result. `problem` is called only for a table, which shows the agents' weights."""
+    format = format or format_by_ending(output, ResultFormat.TABLE)
+    if format is ResultFormat.TABLE:
         write(output, result_table(problem(), result))
-    elif format is Format.JSON:
-        write(output, result.model_dump_json(indent=1, ensure_ascii=True) + "\n")
+    elif format is ResultFormat.JSON:
+        write_json(result, output)
     else:
-        writer = result_csv if format is Format.CSV else result_xlsx
+        writer = result_csv if format is ResultFormat.CSV else result_xlsx
         write(output, writer(result.model_dump(mode="json")))
 
 
-def write_problem(problem: Problem, output: Path | None) -> None:
-    write(output, problem.model_dump_json(indent=1, ensure_ascii=True) + "\n")
+def write_json(model: BaseModel, output: Path | None = None) -> None:
+    write(output, model.model_dump_json(indent=1, ensure_ascii=True) + "\n")
 
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float], object] | None]:
+    """Shows a bar, and gives the function that moves it, or None if stderr is no terminal."""
     if not sys.stderr.isatty():
         yield None
         return
@@ -61,7 +64,7 @@ def progress_bar(label: str) -> Iterator[Callable[[float], object] | None]:
 
 
 def seats_table(problem: Problem, result: Result) -> str:
-    """An apportionment, with each agent's exact share of the seats."""
+    """Returns the table of an apportionment, with each agent's proportional share of the seats."""
     each = problem.goods[0].copies / sum(agent.weight for agent in problem.agents)
     rows = [
         (printable(a.id), str(spell(a.weight)), f"{float(a.weight * each):.2f}", str(held.utility))
@@ -71,14 +74,18 @@ def seats_table(problem: Problem, result: Result) -> str:
 
 
 def columns(rows: Sequence[Sequence[str]], alignment: str) -> list[str]:
-    """Laid out by hand, since rich's tables wrap or cut long ids to fit the terminal."""
+    """Returns the rows as lines in columns. `alignment` has `<` or `>` for each column.
+
+    rich's tables are not used, since they wrap or cut long ids to fit the terminal.
+    """
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
 
     def padded(cell: str, width: int, side: str) -> str:
         padding = " " * (width - cell_len(cell))
         return cell + padding if side == "<" else padding + cell
 
-    widths[-1] *= alignment[-1] == ">"
+    if alignment[-1] == "<":
+        widths[-1] = 0  # no padding, which one long bundle would make costly in every row
     return ["  ".join(map(padded, row, widths, alignment)).rstrip() for row in rows]
 
 

@@ -13,7 +13,7 @@ _GRACE_SECONDS = 3
 
 
 def signal_group(group: int, number: int) -> bool:
-    """False if the group is gone."""
+    """Sends a signal to a process group, and returns False if the group is gone."""
     try:
         os.killpg(group, number)
     except (ProcessLookupError, PermissionError):

@@ -1,4 +1,4 @@
-"""`onegood serve`, `api` and `worker`: the service, whole or in parts."""
+"""The work of `onegood serve`, `api` and `worker`, which run the service whole or in parts."""
 
 import os
 import sys
@@ -31,12 +31,13 @@ _SUPERVISED = "_ONEGOOD_SUPERVISED"  # set for a child, whose parent has given t
 log = structlog.get_logger()
 
 
-class Running(NamedTuple):
+class RunningService(NamedTuple):
     address: str
     watch: Callable[[], None]  # keeps it running until a signal comes
 
 
 def configure(**options: Any) -> Settings:
+    """Returns the settings from the options and the environment, and sets up logging by them."""
     settings = Settings.load(**options)
     configure_logging(settings)
     return settings
@@ -62,7 +63,7 @@ def serve_api(settings: Settings) -> None:
 
 
 def serve_workers(settings: Settings) -> int:
-    """Returns the exit status."""
+    """Runs the workers until a signal comes, and returns the exit status."""
     _prepare_redis(settings)
     if settings.queue != "both":
         from onegood_worker.app import run_worker
@@ -89,7 +90,7 @@ def check_workers(settings: Settings) -> int:
 
 
 @contextmanager
-def whole_service(settings: Settings) -> Iterator[Running]:
+def whole_service(settings: Settings) -> Iterator[RunningService]:
     """Starts the store, the workers and the API, and stops them in the opposite order."""
     from onegood_api.server import address_of, listen, serving
 
@@ -108,11 +109,11 @@ def whole_service(settings: Settings) -> Iterator[Running]:
             lambda: all(store.workers.count_live().values()), "the log above says why"
         )
         stack.callback(ignore_stop_signals)  # a first Ctrl-C must not upset the stopping either
-        yield Running(address_of(listener), supervisor.watch)
+        yield RunningService(address_of(listener), supervisor.watch)
 
 
 def _workers(supervisor: Supervisor, settings: Settings) -> AbstractContextManager[None]:
-    """A pool for each queue, since Celery cannot reserve part of one pool for updates."""
+    """Runs a Celery worker for each queue, since Celery cannot keep part of a pool for updates."""
 
     def start(queue: Queue) -> Child:
         command = [sys.executable, "-P", "-m", "onegood_cli", "worker", "--queue", queue]

@@ -1,4 +1,4 @@
-"""From files to a result, a log or a problem in JSON, with no service."""
+"""The work of `onegood solve`, `convert`, `apportion`, `apply` and `replay`, with no service."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,46 +16,46 @@ from onegood_cli.files import (
     read_items,
     read_problem,
     refuse_overwriting,
-    tell,
     warn,
     write,
+    write_notes,
 )
-from onegood_cli.inputs import Given
+from onegood_cli.inputs import ProblemFiles
 from onegood_cli.output import (
-    Format,
-    by_ending,
+    ResultFormat,
+    format_by_ending,
     progress_bar,
     seats_table,
-    write_problem,
+    write_json,
     write_result,
 )
 from onegood_cli.words import LogFormat, log_pieces
 
 
-def solve_given(given: Given, format: Format | None, output: Path | None) -> None:
-    refuse_overwriting(output, **given.inputs())
-    problem = given.read()
-    with naming(given.main_file), _advising_on(given.options.quota):
+def solve_files(files: ProblemFiles, format: ResultFormat | None, output: Path | None) -> None:
+    refuse_overwriting(output, **files.inputs())
+    problem = files.read()
+    with naming(files.main_file), _adding_quota_advice(files.options.quota):
         result = _solved(problem)
     write_result(result, lambda: problem, format, output)
 
 
-def convert_given(given: Given, output: Path | None) -> None:
-    refuse_overwriting(output, **given.inputs())
-    write_problem(given.read(), output)
+def convert_files(files: ProblemFiles, output: Path | None) -> None:
+    refuse_overwriting(output, **files.inputs())
+    write_json(files.read(), output)
 
 
 def apportion_file(
-    file: Path, seats: int, options: ReadOptions, format: Format | None, output: Path | None
+    file: Path, seats: int, options: ReadOptions, format: ResultFormat | None, output: Path | None
 ) -> None:
     from onegood._internal.files import Source, read_apportionment
 
     refuse_overwriting(output, table=file)
     problem, notes = read_apportionment(Source(name_of(file), read_bytes(file)), seats, options)
     default = "the rule is nash. --rule names another, such as dhondt or huntington-hill"
-    tell(notes if options.rule else [*notes, default])
+    write_notes(notes if options.rule else [*notes, default])
     result = _solved(problem)
-    if (format or by_ending(output, Format.TABLE)) is Format.TABLE:
+    if (format or format_by_ending(output, ResultFormat.TABLE)) is ResultFormat.TABLE:
         write(output, seats_table(problem, result))
     else:
         write_result(result, lambda: problem, format, output)
@@ -70,11 +70,18 @@ def apply_file(file: Path, updates: Path, format: LogFormat | None, output: Path
         with naming(updates), within(f"update {number}"):
             live.apply(update)
     warn(live.result().warnings)
-    write(output, "".join(log_pieces(live.entries(), format or by_ending(output, LogFormat.TEXT))))
+    write(
+        output,
+        "".join(log_pieces(live.entries(), format or format_by_ending(output, LogFormat.TEXT))),
+    )
 
 
 def replay_file(
-    file: Path, version: int | None, wants_problem: bool, format: Format | None, output: Path | None
+    file: Path,
+    version: int | None,
+    wants_problem: bool,
+    format: ResultFormat | None,
+    output: Path | None,
 ) -> None:
     refuse_overwriting(output, log=file)
     entries = read_items(file)
@@ -83,7 +90,7 @@ def replay_file(
     problem, result = ledger.edited.problem(), onegood.Result.model_validate(ledger.result())
     warn(result.warnings)
     if wants_problem:
-        write_problem(problem, output)
+        write_json(problem, output)
     else:
         write_result(result, lambda: problem, format, output)
 
@@ -96,8 +103,11 @@ def _solved(problem: Problem) -> Result:
 
 
 @contextmanager
-def _advising_on(quotas: list[str]) -> Iterator[None]:
-    """Quotas that cross are all that the solver can refuse in a problem made from tables."""
+def _adding_quota_advice(quotas: list[str]) -> Iterator[None]:
+    """Adds advice on the --quota flags to a refusal by the solver.
+
+    In a problem made from tables, quotas that cross are all that the solver can refuse.
+    """
     try:
         yield
     except InvalidInput as error:

@@ -20,14 +20,15 @@ _STOP_SECONDS = 10.0
 log = structlog.get_logger()
 
 
-class Stop(BaseException):
-    """Ctrl-C, or another signal to stop."""
+class StopSignal(BaseException):
+    """Is raised in the main thread on Ctrl-C, or on another signal to stop."""
 
 
 def _handle_stop_signals(handler: Callable[..., None] | signal.Handlers) -> None:
     signal.signal(signal.SIGINT, handler)
     signal.signal(signal.SIGTERM, handler)
-    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
+    # Under nohup, SIGHUP is ignored already, and must stay so.
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
         signal.signal(signal.SIGHUP, handler)
 
 
@@ -37,24 +38,25 @@ def ignore_stop_signals() -> None:
 
 @contextmanager
 def stopped_by_signal() -> Iterator[None]:
-    """The first signal unwinds the block. Later ones are ignored, so that it unwinds fully."""
+    """Ends the block at the first signal, and ignores later ones so that its clean-up finishes."""
 
     def stop(*_: object) -> None:
         ignore_stop_signals()
-        raise Stop
+        raise StopSignal
 
     _handle_stop_signals(stop)
-    with suppress(Stop):
+    with suppress(StopSignal):
         yield
 
 
 def wait_for_signal() -> None:
     while True:
-        time.sleep(5 * _POLL_SECONDS)  # briefly: another thread may be the one that is signalled
+        # Each sleep is short, since a signal that reaches another thread does not interrupt it.
+        time.sleep(5 * _POLL_SECONDS)
 
 
 class Child:
-    """A process in a session of its own, so that Ctrl-C reaches only the supervisor."""
+    """A child process. It has its own session, so that Ctrl-C reaches only the supervisor."""
 
     def __init__(self, name: str, command: Sequence[str], **options: Any) -> None:
         self.name = name
@@ -70,6 +72,8 @@ class Child:
 
 
 class Supervisor:
+    """Runs children, and keeps a `reaper` process that ends them if this process is killed."""
+
     def __init__(self) -> None:
         self._children: list[Child] = []
         self._reaper = subprocess.Popen(
@@ -81,7 +85,7 @@ class Supervisor:
 
     @contextmanager
     def running(self, *specs: Callable[[], Child]) -> Iterator[None]:
-        """Runs these children for as long as the context lasts."""
+        """Starts a child with each function, and stops them all when the block ends."""
         first = len(self._children)
         try:
             for start in specs:
@@ -94,7 +98,7 @@ class Supervisor:
             self._tell_reaper()
 
     def wait_until(self, is_ready: Callable[[], bool], advice: str) -> None:
-        """Waits for children to start up. One that ends meanwhile is not tried again."""
+        """Waits until `is_ready()`. Raises `CannotStart`, with `advice`, if a child ends first."""
         while not is_ready():
             for child in self._children:
                 if child.process.poll() is not None:
@@ -102,13 +106,14 @@ class Supervisor:
             time.sleep(_POLL_SECONDS)
 
     def watch(self) -> None:
-        """Keeps the children running, until a signal ends it."""
+        """Starts again any child that ends. It never returns, but a signal interrupts it."""
         while True:
             time.sleep(5 * _POLL_SECONDS)
             for child in self._children:
                 status = child.process.poll()
                 if status is not None and time.monotonic() > child.started + _RESTART_SECONDS:
                     log.warning("process_restarted", process=child.name, exit_status=status)
+                    # The processes that it started may have outlived it.
                     reaper.signal_group(child.process.pid, signal.SIGKILL)
                     child.start()
                     self._tell_reaper()
@@ -124,6 +129,7 @@ class Supervisor:
 
 
 def _stop(children: list[Child]) -> None:
+    """Asks the children to stop, and after a time kills what is left of their process groups."""
     for child in children:
         child.process.terminate()
     deadline = time.monotonic() + _STOP_SECONDS

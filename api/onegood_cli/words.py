@@ -1,4 +1,4 @@
-"""Entries and findings as a person reads them on a terminal."""
+"""Writes entries, verdicts, explanations and fairness reports as text for a person, or as data."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from enum import StrEnum
@@ -10,14 +10,14 @@ from onegood import Entry, Explanation, Fairness, Move, Verdict
 from onegood._internal import counted, dumps, listing, printable, quote
 from onegood._internal.files import log_csv
 from onegood_cli.files import write
-from onegood_cli.output import columns
+from onegood_cli.output import columns, write_json
 
 M = TypeVar("M", bound=BaseModel)
 
 _MOST_LISTED = 10
 
 
-class Wording(StrEnum):
+class ReportFormat(StrEnum):
     TEXT = "text"
     JSON = "json"
 
@@ -30,7 +30,7 @@ class LogFormat(StrEnum):
 
 
 def log_pieces(entries: Iterable[Entry], format: LogFormat) -> Iterator[str]:
-    """Each as soon as its entry comes, so that a live log can be written as it grows."""
+    """Yields the log's text in pieces, each as soon as its entry comes, so a live log can grow."""
     if format is LogFormat.TEXT:
         yield from (f"{entry_in_words(entry)}\n" for entry in entries)
         return
@@ -45,13 +45,16 @@ def log_pieces(entries: Iterable[Entry], format: LogFormat) -> Iterator[str]:
         yield "]\n"
 
 
-def show(finding: M, format: Wording, in_words: Callable[[M], str]) -> None:
-    is_json = format is Wording.JSON
-    text = finding.model_dump_json(indent=1, ensure_ascii=True) if is_json else in_words(finding)
-    write(None, f"{text}\n")
+def show(finding: M, format: ReportFormat, in_words: Callable[[M], str]) -> None:
+    """Writes a finding to standard output, as JSON or as the text that `in_words` makes of it."""
+    if format is ReportFormat.JSON:
+        write_json(finding)
+    else:
+        write(None, f"{in_words(finding)}\n")
 
 
 def entry_in_words(entry: Entry) -> str:
+    """Returns a line that names the update and its changes in utility, and a line for each move."""
     update = entry.update
     subjects = (update.get(field) for field in ("agent", "good"))
     names = [subject["id"] if isinstance(subject, dict) else subject for subject in subjects]

@@ -5,14 +5,14 @@ import json
 
 import pytest
 
-from onegood_cli.exports import Reader, export_lines
+from onegood_cli.exports import ExportReader, export_lines
 from onegood_store.errors import Conflict
 from tests.store.driving import IN_A_WORKER, TERM, new, send, work
 from tests.support.problems import add_copies, seminar
 
 
 def imported(store, lines, meanwhile=lambda: None):
-    reader = Reader(io.BytesIO("".join(lines).encode()))
+    reader = ExportReader(io.BytesIO("".join(lines).encode()))
     with store.transfer.staging() as staging:
         reader.stage(staging)
         meanwhile()

@@ -8,10 +8,10 @@ import typer
 
 from onegood._internal import LARGEST_COUNT
 from onegood._internal.files import ReadOptions
+from onegood_cli.commands.options import AgentId, EnvyX, LogFormatOption, Output, ResultFormatOption
 from onegood_cli.files import write
-from onegood_cli.inputs import Given, takes_options, takes_problem
-from onegood_cli.output import Format
-from onegood_cli.words import LogFormat, Wording
+from onegood_cli.inputs import ProblemFiles, takes_options, takes_problem
+from onegood_cli.words import ReportFormat
 
 commands = typer.Typer()
 
@@ -22,30 +22,24 @@ Rule = Annotated[
 ]
 ProblemOrLog = Annotated[Path, typer.Argument(help="A problem, or a whole audit log.")]
 Version = Annotated[int | None, typer.Option(help="Of a log. By default its last.")]
-ResultFormat = Annotated[
-    Format | None, typer.Option(help="By default the ending of -o, or else table.")
-]
-Output = Annotated[
-    Path | None, typer.Option("--output", "-o", help="Write here, not to standard output.")
-]
 
 
 @commands.command()
 @takes_problem
-def solve(given: Given, format: ResultFormat = None, output: Output = None) -> None:
+def solve(files: ProblemFiles, format: ResultFormatOption = None, output: Output = None) -> None:
     """Solve a problem here, with no service."""
-    from onegood_cli.solving import solve_given
+    from onegood_cli.solving import solve_files
 
-    solve_given(given, format, output)
+    solve_files(files, format, output)
 
 
 @commands.command()
 @takes_problem
-def convert(given: Given, output: Output = None) -> None:
+def convert(files: ProblemFiles, output: Output = None) -> None:
     """Write tables, a workbook or PrefLib bids as a problem in JSON."""
-    from onegood_cli.solving import convert_given
+    from onegood_cli.solving import convert_files
 
-    convert_given(given, output)
+    convert_files(files, output)
 
 
 @commands.command()
@@ -57,7 +51,7 @@ def apportion(
     table: Annotated[Path, typer.Argument(help="Names, and weights such as populations.")],
     seats: Annotated[int, typer.Option(min=0, max=LARGEST_COUNT, help="How many there are.")],
     options: ReadOptions,
-    format: ResultFormat = None,
+    format: ResultFormatOption = None,
     output: Output = None,
 ) -> None:
     """Share out identical seats among the rows of a table."""
@@ -78,9 +72,7 @@ def schema(of: Literal["problem", "update"], output: Output = None) -> None:
 def apply(
     file: ProblemFile,
     updates: Annotated[Path, typer.Argument(help="Updates, as JSON Lines or a JSON list.")],
-    format: Annotated[
-        LogFormat | None, typer.Option(help="By default the ending of -o, or else text.")
-    ] = None,
+    format: LogFormatOption = None,
     output: Output = None,
 ) -> None:
     """Solve a problem here, apply updates, and write the audit log."""
@@ -96,7 +88,7 @@ def replay(
     problem: Annotated[
         bool, typer.Option("--problem", help="Write the problem, in JSON, not the allocation.")
     ] = False,
-    format: ResultFormat = None,
+    format: ResultFormatOption = None,
     output: Output = None,
 ) -> None:
     """Show the allocation that an audit log leads to."""
@@ -110,7 +102,7 @@ def verify(
     file: ProblemOrLog,
     result: Annotated[Path | None, typer.Argument(help="In JSON. Optional with a log.")] = None,
     rule: Rule = None,
-    format: Wording = Wording.TEXT,
+    format: ReportFormat = ReportFormat.TEXT,
 ) -> None:
     """Check anyone's allocation, or an audit log. Exits with 1 if it is wrong."""
     from onegood_cli.checking import verify_files
@@ -121,10 +113,10 @@ def verify(
 @commands.command()
 def explain(
     file: ProblemOrLog,
-    agent: Annotated[str, typer.Argument(help="An agent's id.")],
+    agent: AgentId,
     rule: Rule = None,
     version: Version = None,
-    format: Wording = Wording.TEXT,
+    format: ReportFormat = ReportFormat.TEXT,
 ) -> None:
     """Say why an agent does not get one more good."""
     from onegood_cli.checking import explain_file
@@ -138,10 +130,8 @@ def fairness(
     result: Annotated[Path | None, typer.Argument(help="In JSON. By default, the rule's.")] = None,
     rule: Rule = None,
     version: Version = None,
-    x: Annotated[
-        str | None, typer.Option("--x", help="Of the envy test. Default: the rule's, or 0.5.")
-    ] = None,
-    format: Wording = Wording.TEXT,
+    x: EnvyX = None,
+    format: ReportFormat = ReportFormat.TEXT,
 ) -> None:
     """Report on shares, contested goods and envy."""
     from onegood_cli.checking import report_on_files

@@ -18,6 +18,8 @@ _GROUPS = {
 
 
 class _LoadedOnUse(TyperGroup):
+    """A group that imports its commands from `onegood_cli.remote` when they are first needed."""
+
     @cached_property
     def _loaded(self) -> TyperGroup:
         module = import_module(f"onegood_cli.remote.{self.name}s")

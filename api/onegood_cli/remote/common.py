@@ -6,15 +6,16 @@ from typing import Annotated, Literal
 import typer
 
 from onegood.client import Client, Instance, InstanceStatus, Job, JobStatus
-from onegood_cli.commands.local import Output
-from onegood_cli.remote.connection import connected
+from onegood_cli.commands.options import AgentId, LogFormatOption, Output
+from onegood_cli.remote.connection import takes_client
 from onegood_cli.remote.logs import write_log
-from onegood_cli.remote.options import After, Limit, OnlyAgent, Patience, Url
-from onegood_cli.remote.tabulating import show_all, show_one
-from onegood_cli.words import LogFormat, Wording, explanation_in_words, show
+from onegood_cli.remote.options import After, Limit, OnlyAgent
+from onegood_cli.remote.statuses import show_all, show_one
+from onegood_cli.words import ReportFormat, explanation_in_words, show
 
 
-def add_common(commands: typer.Typer, kind: Literal["job", "instance"]) -> None:
+def add_common_commands(commands: typer.Typer, kind: Literal["job", "instance"]) -> None:
+    """Adds `log`, `explain`, `status`, `list` and `delete` to the group for this kind."""
     is_job = kind == "job"
     known_by = "id" if is_job else "name"
     argument = typer.Argument(metavar=known_by, help=f"The {kind}'s {known_by}.")
@@ -23,54 +24,44 @@ def add_common(commands: typer.Typer, kind: Literal["job", "instance"]) -> None:
         return client.job(name) if is_job else client.instance(name)
 
     @commands.command(help=f"Write the entries that the {kind} has made so far.")
+    @takes_client()
     def log(
+        client: Client,
         name: Annotated[str, argument],
         after: After = 0,
         agent: OnlyAgent = None,
         limit: Limit = None,
-        format: Annotated[
-            LogFormat | None, typer.Option(help="By default the ending of -o, or else text.")
-        ] = None,
+        format: LogFormatOption = None,
         output: Output = None,
-        url: Url = None,
-        patience: Patience = None,
     ) -> None:
-        with connected(url, patience) as client:
-            write_log(islice(find(client, name).entries(after, agent=agent), limit), format, output)
+        write_log(islice(find(client, name).entries(after, agent=agent), limit), format, output)
 
     @commands.command(help="Say why an agent does not get one more good.")
+    @takes_client()
     def explain(
+        client: Client,
         name: Annotated[str, argument],
-        agent: Annotated[str, typer.Argument(help="An agent's id.")],
-        format: Wording = Wording.TEXT,
-        url: Url = None,
-        patience: Patience = None,
+        agent: AgentId,
+        format: ReportFormat = ReportFormat.TEXT,
     ) -> None:
-        with connected(url, patience) as client:
-            show(find(client, name).explain(agent), format, explanation_in_words)
+        show(find(client, name).explain(agent), format, explanation_in_words)
 
     @commands.command(help=f"Show how the {kind} stands.")
+    @takes_client()
     def status(
-        name: Annotated[str, argument],
-        format: Wording = Wording.TEXT,
-        url: Url = None,
-        patience: Patience = None,
+        client: Client, name: Annotated[str, argument], format: ReportFormat = ReportFormat.TEXT
     ) -> None:
-        with connected(url, patience) as client:
-            show_one(find(client, name).status(), format)
+        show_one(find(client, name).status(), format)
 
     @commands.command("list", help=f"List the {kind}s, newest first.")
+    @takes_client()
     def list_all(
-        limit: Limit = None,
-        format: Wording = Wording.TEXT,
-        url: Url = None,
-        patience: Patience = None,
+        client: Client, limit: Limit = None, format: ReportFormat = ReportFormat.TEXT
     ) -> None:
-        with connected(url, patience) as client:
-            found = client.jobs() if is_job else client.instances()
-            show_all(JobStatus if is_job else InstanceStatus, islice(found, limit), format)
+        found = client.jobs() if is_job else client.instances()
+        show_all(JobStatus if is_job else InstanceStatus, islice(found, limit), format)
 
     @commands.command(help=f"Remove the {kind}, with its log, for good.")
-    def delete(name: Annotated[str, argument], url: Url = None, patience: Patience = None) -> None:
-        with connected(url, patience) as client:
-            find(client, name).delete()
+    @takes_client()
+    def delete(client: Client, name: Annotated[str, argument]) -> None:
+        find(client, name).delete()

@@ -1,4 +1,4 @@
-"""`onegood instance`."""
+"""The commands of `onegood instance`, but for those in `common`."""
 
 import json
 from itertools import islice
@@ -9,26 +9,19 @@ import typer
 
 from onegood import Problem
 from onegood._internal import UPDATES, quote, warnings_of
-from onegood_cli.commands.local import Output, ResultFormat
+from onegood.client import Client
+from onegood_cli.commands.options import EnvyX, Output, ResultFormatOption
 from onegood_cli.files import warn, write
-from onegood_cli.inputs import Given, takes_problem
+from onegood_cli.inputs import ProblemFiles, takes_problem
 from onegood_cli.output import progress_bar, write_result
-from onegood_cli.remote.common import add_common
-from onegood_cli.remote.connection import connected, say
-from onegood_cli.remote.flags import UpdateFlags
+from onegood_cli.remote.common import add_common_commands
+from onegood_cli.remote.connection import connected, say, takes_client
 from onegood_cli.remote.logs import write_log
-from onegood_cli.remote.options import (
-    Key,
-    Limit,
-    NoWait,
-    OnlyAgent,
-    Patience,
-    Url,
-    X,
-)
-from onegood_cli.remote.sending import Sending
-from onegood_cli.remote.tabulating import show_one
-from onegood_cli.words import LogFormat, Wording, fairness_in_words, show
+from onegood_cli.remote.options import Key, Limit, NoWait, OnlyAgent, Patience, Url
+from onegood_cli.remote.sending import UpdateSender
+from onegood_cli.remote.statuses import show_one
+from onegood_cli.remote.update_flags import UpdateFlags
+from onegood_cli.words import LogFormat, ReportFormat, fairness_in_words, show
 
 commands = typer.Typer(rich_markup_mode=None)
 
@@ -44,14 +37,14 @@ IfVersion = Annotated[
 @takes_problem
 def create(
     name: Name,
-    given: Given,
+    files: ProblemFiles,
     no_wait: NoWait = False,
-    format: Wording = Wording.TEXT,
+    format: ReportFormat = ReportFormat.TEXT,
     url: Url = None,
     patience: Patience = None,
 ) -> None:
     """Open an instance on a problem, and wait for its first solve."""
-    problem = given.read()
+    problem = files.read()
     with connected(url, patience) as client:
         live = client.open(name, problem)
         with progress_bar("solving") as progress:
@@ -92,10 +85,10 @@ def update(
 ) -> None:
     """Send one update, given by flags, and write its entry."""
     flags = UpdateFlags(good, copies, tag, wanted_by, agent, member, weight, wants, valuation, rule)
-    wish = flags.update(type)
+    data = flags.update(type)
     with connected(url, patience) as client:
-        sending = Sending(client.instance(name), if_version, key, no_wait, format)
-        (sending.preview if preview else sending.one)(wish)
+        sender = UpdateSender(client.instance(name), if_version, key, no_wait, format)
+        (sender.preview if preview else sender.one)(data)
 
 
 @commands.command()
@@ -116,13 +109,15 @@ def send(
     Those from a pipe are sent as they come. Exits with 1 if any was rejected.
     """
     is_pipe = str(file) == "-" or file.is_fifo()
-    with connected(url, patience, lasting=is_pipe) as client:
-        sending = Sending(client.instance(name), if_version, key, no_wait, format)
-        (sending.pipe if is_pipe else sending.file)(file)
+    with connected(url, patience, endless=is_pipe) as client:
+        sender = UpdateSender(client.instance(name), if_version, key, no_wait, format)
+        (sender.pipe if is_pipe else sender.file)(file)
 
 
 @commands.command()
+@takes_client(endless=True)
 def watch(
+    client: Client,
     name: Name,
     after: Annotated[
         int | None, typer.Option(min=0, metavar="SEQ", help="By default the last entry so far.")
@@ -130,60 +125,49 @@ def watch(
     agent: OnlyAgent = None,
     limit: Limit = None,
     format: LogFormat = LogFormat.TEXT,
-    url: Url = None,
-    patience: Patience = None,
 ) -> None:
     """Write entries as they are made, until Ctrl-C."""
-    with connected(url, patience, lasting=True) as client:
-        live = client.instance(name)
-        if after is None:
-            after = live.status().version
-            say(f"watching {quote(name)} after entry {after}")
-        write_log(islice(live.follow(after, agent=agent), limit), format)
+    live = client.instance(name)
+    if after is None:
+        after = live.status().version
+        say(f"watching {quote(name)} after entry {after}")
+    write_log(islice(live.follow(after, agent=agent), limit), format)
 
 
 @commands.command()
+@takes_client()
 def allocation(
+    client: Client,
     name: Name,
     version: Version = None,
-    format: ResultFormat = None,
+    format: ResultFormatOption = None,
     output: Output = None,
-    url: Url = None,
-    patience: Patience = None,
 ) -> None:
     """Write who holds what."""
-    with connected(url, patience) as client:
-        live = client.instance(name)
-        result = live.result(version)
-        warn(result.warnings)
-        write_result(result, lambda: Problem(**live.problem(result.version)), format, output)
+    live = client.instance(name)
+    result = live.result(version)
+    warn(result.warnings)
+    write_result(result, lambda: Problem(**live.problem(result.version)), format, output)
 
 
 @commands.command()
-def problem(
-    name: Name,
-    version: Version = None,
-    output: Output = None,
-    url: Url = None,
-    patience: Patience = None,
-) -> None:
+@takes_client()
+def problem(client: Client, name: Name, version: Version = None, output: Output = None) -> None:
     """Write the problem as it stands, in JSON."""
-    with connected(url, patience) as client:
-        write(output, json.dumps(client.instance(name).problem(version), indent=1) + "\n")
+    write(output, json.dumps(client.instance(name).problem(version), indent=1) + "\n")
 
 
 @commands.command()
+@takes_client()
 def fairness(
+    client: Client,
     name: Name,
     version: Version = None,
-    x: X = None,
-    format: Wording = Wording.TEXT,
-    url: Url = None,
-    patience: Patience = None,
+    x: EnvyX = None,
+    format: ReportFormat = ReportFormat.TEXT,
 ) -> None:
     """Report on shares, contested goods and envy."""
-    with connected(url, patience) as client:
-        show(client.instance(name).fairness(x, version=version), format, fairness_in_words)
+    show(client.instance(name).fairness(x, version=version), format, fairness_in_words)
 
 
-add_common(commands, "instance")
+add_common_commands(commands, "instance")

@@ -1,4 +1,4 @@
-"""The arguments and options that several commands take."""
+"""The options that several remote commands take."""
 
 from typing import Annotated
 
@@ -19,9 +19,6 @@ OnlyAgent = Annotated[
 ]
 After = Annotated[int, typer.Option(min=0, metavar="SEQ", help="Only entries after this one.")]
 Limit = Annotated[int | None, typer.Option(min=0, metavar="N", help="Stop after so many.")]
-X = Annotated[
-    str | None, typer.Option("--x", help="Of the envy test. Default: the rule's, or 0.5.")
-]
 Key = Annotated[
     str | None,
     typer.Option(

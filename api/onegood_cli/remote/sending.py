@@ -1,4 +1,4 @@
-"""`onegood instance update` and `send`: from updates to their entries on standard output."""
+"""The work of `onegood instance update` and `send`: sends updates, and writes their entries."""
 
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -14,15 +14,17 @@ from onegood._internal import Json, counted
 from onegood.client import Instance, Rejected
 from onegood_cli.files import write
 from onegood_cli.output import progress_bar
-from onegood_cli.remote.arrivals import Arrival, from_file, from_pipe
+from onegood_cli.remote.batches import BatchSender
 from onegood_cli.remote.connection import say
-from onegood_cli.remote.feeding import Feed
 from onegood_cli.remote.logs import write_log
+from onegood_cli.remote.update_input import NumberedUpdate, from_file, from_pipe
 from onegood_cli.words import LogFormat
 
 
 @dataclass
-class Sending:
+class UpdateSender:
+    """Sends updates to an instance as the options say. With `no_wait` it writes `seq`s."""
+
     live: Instance
     if_version: int | None
     key: str | None
@@ -30,6 +32,7 @@ class Sending:
     format: LogFormat
 
     def preview(self, update: Json) -> None:
+        """Writes the entry that an update would make, and exits with 1 if that is a rejection."""
         if self.if_version or self.key or self.no_wait:
             raise InvalidInput("--preview takes no --if-version, --idempotency-key or --no-wait")
         try:
@@ -48,6 +51,7 @@ class Sending:
             self._write_entries(self.live.apply_all(update, **options))
 
     def pipe(self, file: Path) -> None:
+        """Sends the updates from a pipe or a terminal as they come."""
         self.live.status()  # a wrong name is told at once, not when the first update comes
         if str(file) == "-" and not sys.stdin:
             raise InvalidInput("standard input is closed")
@@ -56,23 +60,27 @@ class Sending:
         self._send(from_pipe(file))
 
     def file(self, file: Path) -> None:
-        arrivals = from_file(file)
+        """Checks all the updates in a file, and then sends them."""
+        updates = from_file(file)
         self.live.status()
         # On a terminal, the entries show the progress themselves.
         with nullcontext() if sys.stdout.isatty() else progress_bar("sending") as progress:
-            self._send([arrivals], lambda sent: progress and progress(sent / len(arrivals)))
+            self._send([updates], lambda sent: progress and progress(sent / len(updates)))
 
     def _send(
-        self, batches: Iterable[Sequence[Arrival]], tell: Callable[[int], object] = lambda _: None
+        self,
+        batches: Iterable[Sequence[NumberedUpdate]],
+        on_stored: Callable[[int], object] = lambda _: None,
     ) -> None:
         post = self.live.send if self.no_wait else self.live.apply_all
-        feed: Feed[Any] = Feed(post, self.if_version, self.key, tell)
-        with feed.accounted_for():
-            (_write_seqs if self.no_wait else self._write_entries)(feed.run(batches))
+        sender: BatchSender[Any] = BatchSender(post, self.if_version, self.key, on_stored)
+        with sender.reporting_what_was_stored():
+            (_write_seqs if self.no_wait else self._write_entries)(sender.run(batches))
 
     def _write_entries(self, entries: Iterable[Entry]) -> None:
+        """Writes every entry, and then exits with 1 if any was a rejection."""
         rejected: list[int] = []
-        write_log(_noting(entries, rejected), self.format)
+        write_log(_collecting_rejected(entries, rejected), self.format)
         if rejected:
             how_many = counted(len(rejected), "update was", "updates were")
             say(f"onegood: {how_many} rejected, from entry {rejected[0]}")
@@ -84,7 +92,8 @@ def _write_seqs(seqs: Iterable[int]) -> None:
         write(None, f"{seq}\n")
 
 
-def _noting(entries: Iterable[Entry], rejected: list[int]) -> Iterator[Entry]:
+def _collecting_rejected(entries: Iterable[Entry], rejected: list[int]) -> Iterator[Entry]:
+    """Yields the entries, and appends to `rejected` the `seq` of each that is a rejection."""
     for entry in entries:
         if entry.status == "rejected":
             rejected.append(entry.seq)

@@ -1,4 +1,4 @@
-"""`onegood webhook`."""
+"""The commands of `onegood webhook`."""
 
 from typing import Annotated
 
@@ -7,10 +7,10 @@ import typer
 from onegood import InvalidInput
 from onegood.client import Client, Instance, Job, Webhook
 from onegood_cli.files import write
-from onegood_cli.remote.connection import connected, say
-from onegood_cli.remote.options import Key, Patience, Url
-from onegood_cli.remote.tabulating import show_all, show_one
-from onegood_cli.words import Wording
+from onegood_cli.remote.connection import say, takes_client
+from onegood_cli.remote.options import Key
+from onegood_cli.remote.statuses import show_all, show_one
+from onegood_cli.words import ReportFormat
 
 commands = typer.Typer(rich_markup_mode=None)
 
@@ -20,7 +20,9 @@ OfJob = Annotated[str | None, typer.Option(metavar="ID", help="In place of --ins
 
 
 @commands.command()
+@takes_client()
 def add(
+    client: Client,
     receiver: Annotated[str, typer.Argument(help="The URL to post to.")],
     instance: OfInstance = None,
     job: OfJob = None,
@@ -29,16 +31,11 @@ def add(
         typer.Option(min=0, metavar="SEQ", help="Default: an instance's last entry, or a job's 0."),
     ] = None,
     key: Key = None,
-    format: Wording = Wording.TEXT,
-    url: Url = None,
-    patience: Patience = None,
+    format: ReportFormat = ReportFormat.TEXT,
 ) -> None:
     """Subscribe a receiver, and print the secret that signs its posts."""
-    with connected(url, patience) as client:
-        webhook = _owner(client, instance, job).subscribe(
-            receiver, after=after, idempotency_key=key
-        )
-    if format is Wording.JSON:
+    webhook = _owner(client, instance, job).subscribe(receiver, after=after, idempotency_key=key)
+    if format is ReportFormat.JSON:
         show_one(webhook, format)
     elif webhook.secret is None:
         say(f"webhook {webhook.id} was added earlier, and its secret is no longer shown")
@@ -48,46 +45,39 @@ def add(
 
 
 @commands.command("list")
+@takes_client()
 def list_all(
+    client: Client,
     instance: OfInstance = None,
     job: OfJob = None,
-    format: Wording = Wording.TEXT,
-    url: Url = None,
-    patience: Patience = None,
+    format: ReportFormat = ReportFormat.TEXT,
 ) -> None:
     """List webhooks, with their lag and last error."""
-    with connected(url, patience) as client:
-        show_all(Webhook, _owner(client, instance, job).webhooks(), format)
+    show_all(Webhook, _owner(client, instance, job).webhooks(), format)
 
 
 @commands.command()
+@takes_client()
 def resume(
+    client: Client,
     id: Id,
     instance: OfInstance = None,
     job: OfJob = None,
-    format: Wording = Wording.TEXT,
-    url: Url = None,
-    patience: Patience = None,
+    format: ReportFormat = ReportFormat.TEXT,
 ) -> None:
     """Try a paused or failing webhook again now."""
-    with connected(url, patience) as client:
-        show_one(_owner(client, instance, job).resume_webhook(id), format)
+    show_one(_owner(client, instance, job).resume_webhook(id), format)
 
 
 @commands.command()
-def delete(
-    id: Id,
-    instance: OfInstance = None,
-    job: OfJob = None,
-    url: Url = None,
-    patience: Patience = None,
-) -> None:
+@takes_client()
+def delete(client: Client, id: Id, instance: OfInstance = None, job: OfJob = None) -> None:
     """Remove a webhook."""
-    with connected(url, patience) as client:
-        _owner(client, instance, job).unsubscribe(id)
+    _owner(client, instance, job).unsubscribe(id)
 
 
 def _owner(client: Client, instance: str | None, job: str | None) -> Instance | Job:
+    """Returns the instance or the job whose webhooks the command is about."""
     if instance is not None and job is None:
         return client.instance(instance)
     if job is not None and instance is None:

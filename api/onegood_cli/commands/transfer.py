@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from onegood_cli.commands.options import Output
 from onegood_cli.commands.running import DataDir, RedisUrl
 
 commands = typer.Typer()
@@ -13,16 +14,16 @@ commands = typer.Typer()
 @commands.command("export")
 def export_(
     name: Annotated[str, typer.Argument(help="An instance.")],
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="Write here, not to standard output.")
-    ] = None,
+    output: Output = None,
     data_dir: DataDir = None,
     redis_url: RedisUrl = None,
 ) -> None:
     """Write an instance out of a store, with its whole log."""
-    from onegood_cli import moving, services
+    from onegood_cli import services, transfer
 
-    moving.export_instance(services.configure(data_dir=data_dir, redis_url=redis_url), name, output)
+    transfer.export_instance(
+        services.configure(data_dir=data_dir, redis_url=redis_url), name, output
+    )
 
 
 @commands.command("import")
@@ -33,6 +34,6 @@ def import_(
     redis_url: RedisUrl = None,
 ) -> None:
     """Check an exported instance, and put it into a store."""
-    from onegood_cli import moving, services
+    from onegood_cli import services, transfer
 
-    moving.import_instance(services.configure(data_dir=data_dir, redis_url=redis_url), file, name)
+    transfer.import_instance(services.configure(data_dir=data_dir, redis_url=redis_url), file, name)

@@ -1,4 +1,4 @@
-"""Statuses and subscriptions, as a table or as JSON."""
+"""Writes statuses and webhooks, as a table or as JSON."""
 
 import json
 from collections.abc import Iterable, Sequence
@@ -6,12 +6,12 @@ from collections.abc import Iterable, Sequence
 from onegood._internal import printable
 from onegood.client import InstanceStatus, JobStatus, Webhook
 from onegood_cli.files import write
-from onegood_cli.output import columns
-from onegood_cli.words import Wording
+from onegood_cli.output import columns, write_json
+from onegood_cli.words import ReportFormat
 
-Item = JobStatus | InstanceStatus | Webhook
+Listed = JobStatus | InstanceStatus | Webhook
 
-_FIELDS: dict[type[Item], Sequence[str]] = {
+_FIELDS: dict[type[Listed], Sequence[str]] = {
     JobStatus: ("id", "status", "progress", "created", "error"),
     InstanceStatus: ("name", "status", "version", "pending", "created", "error"),
     Webhook: ("id", "status", "delivered", "lag", "url", "last_error"),
@@ -19,11 +19,13 @@ _FIELDS: dict[type[Item], Sequence[str]] = {
 _NUMBERS = ("progress", "version", "pending", "delivered", "lag")
 
 
-def show_all(kind: type[Item], items: Iterable[Item], format: Wording) -> None:
+def show_all(kind: type[Listed], items: Iterable[Listed], format: ReportFormat) -> None:
+    """Writes the items as a JSON list, or as a table with a row for each."""
     dumped = [item.model_dump(mode="json") for item in items]
-    if format is Wording.JSON:
+    if format is ReportFormat.JSON:
         write(None, json.dumps(dumped, indent=1) + "\n")
         return
+    # The last field is an error, which gets a column only if some item has one.
     *fields, error = _FIELDS[kind]
     fields += [error] * any(item[error] for item in dumped)
     rows = [[_cell(field, item[field]) for field in fields] for item in dumped]
@@ -31,9 +33,9 @@ def show_all(kind: type[Item], items: Iterable[Item], format: Wording) -> None:
     write(None, "\n".join(columns([fields, *rows], alignment)) + "\n")
 
 
-def show_one(item: Item, format: Wording) -> None:
-    if format is Wording.JSON:
-        write(None, item.model_dump_json(indent=1, ensure_ascii=True) + "\n")
+def show_one(item: Listed, format: ReportFormat) -> None:
+    if format is ReportFormat.JSON:
+        write_json(item)
     else:
         show_all(type(item), [item], format)
 

@@ -1,4 +1,4 @@
-"""`onegood export` and `import`. They go straight to the store, so no limit of the API applies."""
+"""The work of `onegood export` and `import`. They use the store directly, past the API's limits."""
 
 import signal
 import sys
@@ -11,7 +11,7 @@ import typer
 from onegood import InvalidInput
 from onegood._internal import counted, printable
 from onegood_cli.embedded import embedded_valkey, has_data, running_store
-from onegood_cli.exports import Reader, export_lines
+from onegood_cli.exports import ExportReader, export_lines
 from onegood_cli.files import naming, write_whole
 from onegood_cli.supervisor import Supervisor
 from onegood_store.connection import Full, Unavailable, place_of, prepare
@@ -38,14 +38,15 @@ def import_instance(settings: Settings, file: Path, name: str | None) -> None:
     with ExitStack() as stack:
         with naming(file):
             stream = sys.stdin.buffer if str(file) == "-" else stack.enter_context(file.open("rb"))
-            reader = Reader(stream)
+            reader = ExportReader(stream)
         header, instance = reader.header, reader.instance(name)
         store = stack.enter_context(_store(settings))
         staging = stack.enter_context(store.transfer.staging())
         with naming(file):
             reader.stage(staging)
         if staging.publish(instance, header.hash, header.fingerprint, header.created):
-            with suppress(Unavailable, NotFound):  # only a cache: the import is done without it
+            # A snapshot is only a cache, so the import is done even if this fails.
+            with suppress(Unavailable, NotFound):
                 store.history.save_snapshot(store.history.record(instance))
             typer.echo(f"Imported {_summary(instance, staging.version, staging.pending)}", err=True)
         else:
@@ -54,7 +55,7 @@ def import_instance(settings: Settings, file: Path, name: str | None) -> None:
 
 @contextmanager
 def _store(settings: Settings, only_to_read: bool = False) -> Iterator[Store]:
-    """The given Redis, or the folder's embedded store, which is started if no `serve` runs it."""
+    """Opens the given Redis, or the folder's embedded store, which it starts if none runs."""
     # Like Ctrl-C, SIGTERM must unwind, or it would leave staged keys or a draft of the file.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     with ExitStack() as stack:

@@ -1,4 +1,4 @@
-"""One update, from the flags of `onegood instance update`."""
+"""Builds one update from the flags of `onegood instance update`."""
 
 from dataclasses import dataclass
 
@@ -20,21 +20,25 @@ class UpdateFlags:
     rule: str | None
 
     def update(self, kind: str) -> Json:
-        """Each flag is the field of its name, in the new good or agent if the update has one."""
+        """Returns the update of this type, in which each flag gives the field of the same name.
+
+        The flags that describe a new good or a new agent go inside that good or agent.
+        """
         kind = kind.replace("-", "_")
         fields = vars(self) | {"tags": self._tags(), "valuation": self._valuation()}
         del fields["tag"], fields["wants"]
         fields = {name: value for name, value in fields.items() if value is not None}
         if kind == "add_good":
-            _gather(fields, "good", "copies", "tags")
+            _nest(fields, "good", "copies", "tags")
         elif kind == "add_agent":
-            _gather(fields, "agent", "weight", "valuation")
+            _nest(fields, "agent", "weight", "valuation")
         if kind in UPDATES:
             self._check(kind, fields)
         update: Json = parse_update({"type": kind, **fields}).as_given()
         return update
 
     def _check(self, kind: str, fields: Json) -> None:
+        """Refuses a flag that is missing or does not belong, and names the flag, not the field."""
         known = UPDATES[kind].model_fields
         flags = {"tags": "--tag", "valuation": "--wants" if self.wants else "--valuation"}
         for name in [*fields, *(name for name in known if known[name].is_required())]:
@@ -62,7 +66,8 @@ class UpdateFlags:
             return loads(self.valuation)
 
 
-def _gather(fields: Json, whole: str, *parts: str) -> None:
+def _nest(fields: Json, whole: str, *parts: str) -> None:
+    """Turns `{"good": "a", "copies": 2}` into `{"good": {"id": "a", "copies": 2}}`, in place."""
     found = {part: fields.pop(part) for part in parts if part in fields}
     if whole in fields:
         fields[whole] = {"id": fields[whole], **found}

@@ -1,0 +1,23 @@
+"""The arguments and options that local and remote commands have in common."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from onegood_cli.output import ResultFormat
+from onegood_cli.words import LogFormat
+
+AgentId = Annotated[str, typer.Argument(help="An agent's id.")]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", help="Write here, not to standard output.")
+]
+ResultFormatOption = Annotated[
+    ResultFormat | None, typer.Option(help="By default the ending of -o, or else table.")
+]
+LogFormatOption = Annotated[
+    LogFormat | None, typer.Option(help="By default the ending of -o, or else text.")
+]
+EnvyX = Annotated[
+    str | None, typer.Option("--x", help="Of the envy test. Default: the rule's, or 0.5.")
+]
