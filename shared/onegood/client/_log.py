@@ -21,7 +21,7 @@ from onegood.client._errors import HistoryChanged, Unavailable
 from onegood.client._resource import Resource, last_accepted
 
 _PAGE_SIZE = 1000
-_STREAM_TIMEOUT_SECONDS = 30  # the service pings every few seconds, so by then it is gone
+_STREAM_TIMEOUT_SECONDS = 30  # the service pings every few seconds, so longer means an outage
 
 
 def entries(resource: Resource[Status], after: int | Entry, agent: str | None) -> Iteration[Entry]:
@@ -42,7 +42,7 @@ def follow(resource: Resource[Status], after: int | Entry, agent: str | None) ->
             failure = Unavailable(f"{resource.requester.url} ended the stream")
         except httpx.RequestError as error:
             failure = resource.requester.no_answer(error)
-        # The status tells a job's end, or a deletion, from an outage.
+        # The stream ends at a job's end, at a deletion and in an outage. The status shows which.
         status = yield from resource.status()
         if not (isinstance(status, JobStatus) and status.finished):
             yield from backoff.pause_or_raise(failure)
