@@ -3,7 +3,7 @@
 Each commit publishes a notice that names its job or instance. A notice carries no data, and only
 makes the waiting requests read the store again. Every wait has the same three steps:
 
-    change = watcher.next_change(tag)
+    change = watcher.next_change(slug)
     ...read the store, and stop if the work is done...
     await change.happened.wait()
 
@@ -76,9 +76,9 @@ class Watcher:
         finally:
             self._listeners -= 1
 
-    def next_change(self, tag: str) -> NextChange:
-        """Returns the next change to `tag`. Call it before reading the store, so none is missed."""
-        return self._next_changes.get(tag) or self._next_changes.setdefault(tag, NextChange())
+    def next_change(self, slug: str) -> NextChange:
+        """Returns the next change to `slug`. Call it before reading the store, to miss none."""
+        return self._next_changes.get(slug) or self._next_changes.setdefault(slug, NextChange())
 
     async def status(self, subject: SubjectRef, seconds: float) -> Record:
         """Returns the subject's record once the work that it has now is done, or the time is up."""
@@ -107,7 +107,7 @@ class Watcher:
         while in_time and len(entries) < len(seqs):
             if must_wait:
                 in_time = await self._wait_for_change(change, deadline)
-            change, must_wait = self.next_change(record.subject.tag), True
+            change, must_wait = self.next_change(record.subject.slug), True
             after, limit = seqs.start - 1 + len(entries), len(seqs) - len(entries)
             with suppress(Unavailable):  # the updates are stored, so this is no failure
                 log_slice = await run_in_threadpool(
@@ -116,13 +116,13 @@ class Watcher:
                 entries += log_slice.entries
         return entries if len(entries) == len(seqs) else None
 
-    async def first(self, tag: str, look: Callable[[], str | None], deadline: float) -> str | None:
-        """Calls `look` at each notice for `tag`, and returns the first text that it finds.
+    async def first(self, slug: str, look: Callable[[], str | None], deadline: float) -> str | None:
+        """Calls `look` at each notice for `slug`, and returns the first text that it finds.
 
         Returns `None` if it has found none by `deadline`.
         """
         while True:
-            change = self.next_change(tag)
+            change = self.next_change(slug)
             found = await run_in_threadpool(look)
             if found is not None or not await self._wait_for_change(change, deadline):
                 return found
@@ -134,7 +134,7 @@ class Watcher:
         ping. It ends when a job does, and raises `NotFound` when the subject is deleted.
         """
         while not self.closed.is_set():
-            change = self.next_change(record.subject.tag)
+            change = self.next_change(record.subject.slug)
             entries: list[str] = []
             with suppress(Unavailable):
                 record, entries = await self._read(change, record, after)
@@ -151,7 +151,7 @@ class Watcher:
         """Returns the record once it `is_done`, or as it is when the time is up."""
         deadline = time.monotonic() + seconds
         while not (is_done(record) or self.closed.is_set()) and time.monotonic() < deadline:
-            change = self.next_change(record.subject.tag)
+            change = self.next_change(record.subject.slug)
             record = await self._refreshed(record)
             if not is_done(record) and not await self._wait_for_change(change, deadline):
                 return await self._refreshed(record)
@@ -185,16 +185,16 @@ class Watcher:
         return await asyncio.shield(change.reads[key])
 
     def _wake(self, changed: str | None) -> None:
-        """Ends the waits on the tag that has `changed`, or with `None` all waits."""
-        for tag in [changed] if changed else list(self._next_changes):
-            if change := self._next_changes.pop(tag, None):
+        """Ends the waits on the slug that has `changed`, or with `None` all waits."""
+        for slug in [changed] if changed else list(self._next_changes):
+            if change := self._next_changes.pop(slug, None):
                 change.happened.set()
 
     async def _listen(self) -> None:
         while True:
             with suppress(Unavailable, OSError):
-                async for tag in changes(self._redis_url):
-                    self._wake(tag)
+                async for slug in changes(self._redis_url):
+                    self._wake(slug)
             await asyncio.sleep(_RECONNECT_SECONDS)
 
     async def _tick(self) -> None:

@@ -7,7 +7,7 @@ from onegood_store.keys import CHANGES_CHANNEL
 
 
 async def changes(redis_url: str) -> AsyncIterator[str | None]:
-    """Yields the tag of each subject that changes, and the id of each question that is answered.
+    """Yields the slug of each subject that changes, and the id of each question that is answered.
 
     It yields `None` whenever it has subscribed. Redis does not store notices, so anything may have
     changed before then.

@@ -36,7 +36,7 @@ class Dispatcher:
         acquired = self._script("acquire", queue=queue, token=token, lease_ms=self.lease_ms)
         if not acquired:
             return None
-        tag, last_wakeup, waiting, meta = acquired
+        slug, last_wakeup, waiting, meta = acquired
         return Lease(
             self.client,
             self._lease_script,
@@ -44,7 +44,7 @@ class Dispatcher:
             queue=queue,
             token=token,
             lease_ms=self.lease_ms,
-            record=Record.from_script(SubjectRef.from_tag(tag), meta),
+            record=Record.from_script(SubjectRef.from_slug(slug), meta),
             last_wakeup=last_wakeup,
             others_wait=waiting > 0,
         )

@@ -52,7 +52,7 @@ class History:
         found = self._client.zrevrangebyscore(
             keys.index(kind), newest, "-inf", 0, limit + 1, withscores=True
         )
-        subjects = [SubjectRef.from_tag(tag) for tag, _ in found[:limit]]
+        subjects = [SubjectRef.from_slug(slug) for slug, _ in found[:limit]]
         reads = self._client.pipeline(transaction=False)
         for subject in subjects:
             reads.hgetall(subject.key("meta"))
@@ -113,7 +113,7 @@ class History:
         self._script(
             "save_snapshot",
             dumps(ledger.snapshot()),
-            tag=record.subject.tag,
+            slug=record.subject.slug,
             uid=record.uid,
             version=ledger.head.version,
             hash=ledger.head.hash,

@@ -74,7 +74,7 @@ class Intake:
         outcome, meta, task_queue, first = self._script(
             "append",
             *updates.texts,
-            tag=instance.tag,
+            slug=instance.slug,
             key_digest=updates.key_digest,
             fingerprint=updates.fingerprint,
             if_version="" if if_version is None else str(if_version),
@@ -102,11 +102,11 @@ class Intake:
 
     def cancel(self, job: SubjectRef) -> None:
         """Ends a job unless it has finished. Its worker stops when it next renews its lease."""
-        self._script("cancel", tag=job.tag, time=now())
+        self._script("cancel", slug=job.slug, time=now())
 
     def delete(self, subject: SubjectRef) -> None:
         """Removes a job or an instance with all its keys, which ends any lease on it."""
-        if not self._script("delete", tag=subject.tag):
+        if not self._script("delete", slug=subject.slug):
             raise NotFound(f"there is no {subject}")
 
     def _create(
@@ -119,7 +119,7 @@ class Intake:
         outcome, meta, task_queue, _ = self._script(
             "create",
             problem.text,
-            tag=subject.tag,
+            slug=subject.slug,
             uid=uuid.uuid4().hex,
             fingerprint=problem.fingerprint,
             format=FORMAT_VERSION,

@@ -33,8 +33,8 @@ class SubjectRef(NamedTuple):
     name: str
 
     @classmethod
-    def from_tag(cls, tag: str) -> "SubjectRef":
-        kind, _, name = tag.partition(":")
+    def from_slug(cls, slug: str) -> "SubjectRef":
+        kind, _, name = slug.partition(":")
         return cls(cast(Kind, kind), unquote(name))
 
     @classmethod
@@ -47,7 +47,7 @@ class SubjectRef(NamedTuple):
         return cls(kind, name)
 
     @property
-    def tag(self) -> str:
+    def slug(self) -> str:
         """The text that stands for it in keys, scripts and notices, such as `instance:term`.
 
         The name is percent-encoded, so that none of its characters can pass for part of a key.
@@ -55,7 +55,7 @@ class SubjectRef(NamedTuple):
         return f"{self.kind}:{quote(self.name, safe='')}"
 
     def key(self, part: Part) -> str:
-        return f"onegood:{{{self.tag}}}:{part}"
+        return f"onegood:{{{self.slug}}}:{part}"
 
     def __str__(self) -> str:
         return f"{self.kind} {quoted(self.name)}"

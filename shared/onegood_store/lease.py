@@ -198,8 +198,8 @@ class Lease:
         )
 
     def _call(self, command: str, /, *texts: str, **arguments: object) -> Any:
-        tag = self.record.subject.tag
-        return self._script(command, *texts, **arguments, tag=tag, token=self._token)
+        slug = self.record.subject.slug
+        return self._script(command, *texts, **arguments, slug=slug, token=self._token)
 
     def _retry_while_unavailable(self, call: Callable[[], T], size: int = 0) -> T:
         """Returns what `call` does, trying until Redis takes it. `size` is the bytes it sends."""

@@ -18,10 +18,10 @@ from onegood_store import keys
 from onegood_store.connection import Script
 from onegood_store.keys import Kind, SubjectRef
 
-NOTICE = "webhooks"  # published in place of a tag, when a subscription is made or resumed
+NOTICE = "webhooks"  # published in place of a slug, when a subscription is made or resumed
 
 _WATCHED = "onegood:webhooks:watched"
-_TAGS_A_CALL = 200  # so that no script holds up Redis for long
+_SLUGS_A_CALL = 200  # so that no script holds up Redis for long
 
 _LEAST_WAIT_SECONDS = 1
 _MOST_WAIT_SECONDS = 600
@@ -45,7 +45,7 @@ class SubscriptionLease:
     @property
     def arguments(self) -> dict[str, str]:
         """What a command of `lua/webhooks.lua` needs to check that the lease still holds."""
-        return {"tag": self.subject.tag, "id": self.id, "token": self.token}
+        return {"slug": self.subject.slug, "id": self.id, "token": self.token}
 
 
 class Acquired(NamedTuple):
@@ -66,10 +66,10 @@ class Outbox:
         self._cursors: dict[Kind, int] = {"instance": 0, "job": 0}
         self._kinds: Iterator[Kind] = cycle(self._cursors)
 
-    def reindex(self, tags: Sequence[str]) -> None:
+    def reindex(self, slugs: Sequence[str]) -> None:
         """Marks as due the subscriptions that are behind the logs of these subjects."""
-        for start in range(0, len(tags), _TAGS_A_CALL):
-            self._script("reindex", tags=tags[start : start + _TAGS_A_CALL])
+        for start in range(0, len(slugs), _SLUGS_A_CALL):
+            self._script("reindex", slugs=slugs[start : start + _SLUGS_A_CALL])
 
     def sweep(self) -> None:
         """Reindexes every subject that is known to have subscriptions, in case a notice was lost.
@@ -78,10 +78,10 @@ class Outbox:
         """
         kind = next(self._kinds)
         self._cursors[kind], found = self._client.zscan(
-            keys.index(kind), self._cursors[kind], count=_TAGS_A_CALL
+            keys.index(kind), self._cursors[kind], count=_SLUGS_A_CALL
         )
-        watched = self._client.sscan_iter(_WATCHED, count=_TAGS_A_CALL)
-        self.reindex(list({*watched, *(tag for tag, _ in found)}))
+        watched = self._client.sscan_iter(_WATCHED, count=_SLUGS_A_CALL)
+        self.reindex(list({*watched, *(slug for slug, _ in found)}))
 
     def acquire(self, most: int) -> Acquired:
         """Leases up to `most` of the subscriptions that are due."""
@@ -90,8 +90,10 @@ class Outbox:
             "acquire", token=token, most=most, lease_ms=self._lease_ms
         )
         leases = [
-            SubscriptionLease(SubjectRef.from_tag(tag), token, uid, id, url, secret, int(delivered))
-            for tag, uid, id, url, secret, delivered in acquired
+            SubscriptionLease(
+                SubjectRef.from_slug(slug), token, uid, id, url, secret, int(delivered)
+            )
+            for slug, uid, id, url, secret, delivered in acquired
         ]
         return Acquired(leases, next_ms / 1000 if next_ms >= 0 else None, bool(any_watched))
 

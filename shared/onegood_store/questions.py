@@ -56,7 +56,7 @@ class Questions:
             dumps({**question._asdict(), "body": ""}),
             question.body,
             id=handle.id,
-            tag=question.subject.tag if question.subject else "",
+            slug=question.subject.slug if question.subject else "",
             queue=queue,
             small_bytes=SMALL_BYTES,
             limit_ms=int(self._limit_seconds * 1000),

@@ -90,7 +90,7 @@ class TaskSender:
 
     def send_snapshot_task(self, subject: SubjectRef) -> None:
         """Asks for a new snapshot, on the `solve` queue so that no update waits for it."""
-        self._send(SNAPSHOT_TASK, "solve", subject.tag)
+        self._send(SNAPSHOT_TASK, "solve", subject.slug)
 
     def _send(self, task: str, queue: Queue, *arguments: str) -> None:
         try:

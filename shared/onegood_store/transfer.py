@@ -35,7 +35,7 @@ class Transfer:
         self._script = Script(client, "transfer")
 
     def export_point(self, instance: SubjectRef) -> ExportPoint:
-        meta, fingerprint, pending = self._script("export_point", tag=instance.tag)
+        meta, fingerprint, pending = self._script("export_point", slug=instance.slug)
         record = Record.from_script(instance, meta)
         record.require_allocation()
         return ExportPoint(record, fingerprint, pending)
@@ -103,7 +103,7 @@ class Staging:
         self._send(0)
         outcome = self._script(
             "publish",
-            tag=instance.tag,
+            slug=instance.slug,
             uid=self._uid,
             staging=self._prefix,
             counts=self._counts(),

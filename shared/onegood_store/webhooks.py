@@ -76,9 +76,9 @@ class Webhooks:
             after = 0  # nobody can subscribe before it starts, so "from now" would be a race
         outcome, meta, texts = self._script(
             "subscribe",
-            tag=subject.tag,
+            slug=subject.slug,
             # The id follows from the idempotency key, so a repeat finds it while it exists.
-            id=_digest([subject.tag, key]) if key else secrets.token_hex(16),
+            id=_digest([subject.slug, key]) if key else secrets.token_hex(16),
             url=url,
             after="" if after is None else str(after),
             secret=SECRET_PREFIX + base64.b64encode(secrets.token_bytes(32)).decode(),
@@ -113,14 +113,14 @@ class Webhooks:
 
     def resume(self, subject: SubjectRef, id: str) -> Subscription:
         """Ends a pause or a wait between attempts. The cursor stays where it is."""
-        _, meta, texts = self._script("resume", tag=subject.tag, id=id)
+        _, meta, texts = self._script("resume", slug=subject.slug, id=id)
         record = Record.from_script(subject, meta)
         if not texts:
             raise _missing(subject, id)
         return Subscription.of(record, texts[0])
 
     def unsubscribe(self, subject: SubjectRef, id: str) -> None:
-        if not self._script("unsubscribe", tag=subject.tag, id=id):
+        if not self._script("unsubscribe", slug=subject.slug, id=id):
             self._record(subject)
             raise _missing(subject, id)
 

@@ -9,7 +9,7 @@ from urllib.parse import quote
 import pytest
 
 import onegood
-from onegood._log.entries import Head, applied
+from onegood._log.entries import Head, applied_entry
 from tests.support import data
 from tests.support.checks import dump
 from tests.support.http import answer, apply, open_instance, whole_log
@@ -112,7 +112,7 @@ def test_an_import_never_replaces_an_instance(server, exported, tmp_path):
 
 def unfair(lines):
     """A log whose hashes hold, but in which nobody gets anything."""
-    first = applied(Head(), json.loads(lines[1])["update"], [], [], None)
+    first = applied_entry(Head(), json.loads(lines[1])["update"], [], [], None)
     header = {**json.loads(lines[0]), "version": 1, "hash": first["hash"]}
     return [json.dumps(line) for line in (header, first, {"lines": 3})]
 

@@ -57,8 +57,8 @@ class Cluster:
         """The worker and the pid of a process that has a lease, and is now stopped by SIGSTOP."""
 
         def catch():
-            for tag in self.redis.zrange(f"onegood:due:{queue}", 0, -1):
-                meta = f"onegood:{{{tag}}}:meta"
+            for slug in self.redis.zrange(f"onegood:due:{queue}", 0, -1):
+                meta = f"onegood:{{{slug}}}:meta"
                 owner = self.redis.hget(meta, "owner")
                 pid = owner and int(owner.split("/")[1])
                 if pid and is_running(pid):

@@ -5,7 +5,7 @@ import json
 import pytest
 
 import onegood
-from onegood._log.entries import Head, applied
+from onegood._log.entries import Head, applied_entry
 from tests.support.checks import dump
 from tests.support.problems import add_copies, agent, crossing, seminar
 
@@ -129,6 +129,6 @@ def test_a_later_lock_does_not_hide_a_wrong_entry(lock_on_assign):
     forged = [first]
     for entry in json.loads(json.dumps(later).replace("ana", "ben")):
         fields = (entry[field] for field in ("update", "changes", "moves", "time"))
-        forged.append(applied(Head.after(forged[-1]), *fields))
+        forged.append(applied_entry(Head.after(forged[-1]), *fields))
     assert onegood.verify_log(live.entries())
     assert onegood.verify_log(forged).detail.startswith('after entry 2, "ana" should gain a good')

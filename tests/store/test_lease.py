@@ -6,7 +6,7 @@ import pytest
 import redis
 
 import onegood
-from onegood._log.entries import Head, rejected
+from onegood._log.entries import Head, rejected_entry
 from onegood_store.connection import FORMAT_VERSION, Unavailable
 from onegood_store.lease import LeaseLost
 from onegood_store.submissions import NewProblem
@@ -14,13 +14,13 @@ from tests.store.driving import IN_A_WORKER, TERM, new, send, work
 from tests.support.problems import add_copies, agent, seminar
 from tests.support.processes import eventually
 
-FIRST = rejected(Head(), {"type": "create"}, "any entry will do")
+FIRST = rejected_entry(Head(), {"type": "create"}, "any entry will do")
 DUE = "onegood:due:live"
 
 
 def take_over(store):
     """As once the present lease has run out."""
-    store.dispatcher.client.zadd(DUE, {TERM.tag: 0})
+    store.dispatcher.client.zadd(DUE, {TERM.slug: 0})
     return store.dispatcher.acquire("live", "live-test/2")
 
 
@@ -85,7 +85,7 @@ def test_a_worker_that_was_cut_off_from_redis_is_not_counted_as_dead(store):
 def test_work_that_outlasts_its_leases_gets_longer_ones_but_not_for_ever(store):
     def hours_left():
         seconds, _ = store.dispatcher.client.time()
-        return round((store.dispatcher.client.zscore(DUE, TERM.tag) / 1000 - seconds) / 3600)
+        return round((store.dispatcher.client.zscore(DUE, TERM.slug) / 1000 - seconds) / 3600)
 
     store.dispatcher.lease_ms = 3_600_000
     lease, seen = store.dispatcher.acquire("live", "live-test/1"), []

@@ -9,7 +9,7 @@ import structlog
 
 import onegood
 from onegood import InvalidInput
-from onegood._internal import Json, loads, parse_update, quote, rejected, suggestion
+from onegood._internal import Json, loads, parse_update, quote, rejected_entry, suggestion
 from onegood._internal.solving import LiveSolver, ignore_progress
 from onegood_store.connection import Unavailable
 from onegood_store.errors import NotFound, Unanswered
@@ -82,7 +82,7 @@ class _Answerer:
             try:
                 return solver.preview(parse_update(update), ignore_progress, self._solvers.limits)
             except InvalidInput as error:
-                return rejected(solver.ledger.head, update, str(error))
+                return rejected_entry(solver.ledger.head, update, str(error))
 
     def _explanation(self) -> Json:
         agent = self._question.body

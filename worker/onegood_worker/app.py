@@ -57,8 +57,8 @@ def run_worker(settings: Settings, queue: Queue) -> int:
             loop.run(lambda: bool(stopping.value) or is_terminated())
 
     @store.celery.task(name=SNAPSHOT_TASK, shared=False)
-    def snapshot(tag: str) -> None:
-        instance = SubjectRef.from_tag(tag)
+    def snapshot(slug: str) -> None:
+        instance = SubjectRef.from_slug(slug)
         try:
             store.history.save_snapshot(store.history.record(instance))
         except (NotFound, Conflict, Unavailable) as error:

@@ -20,7 +20,7 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 import structlog
 
 from onegood import InvalidInput
-from onegood._internal import Head, Json, rejected
+from onegood._internal import Head, Json, rejected_entry
 from onegood_store.connection import Unavailable
 from onegood_store.errors import NotFound
 from onegood_store.lease import Lease, LeaseLost, TooLarge
@@ -105,16 +105,16 @@ class Turn:
         record = self.lease.record
         # The deaths count only against the turn's first update, which is the one they died at.
         if record.deaths >= _MOST_DEATHS and head == record.head:
-            return rejected(head, update, _cause_of_deaths(record))
+            return rejected_entry(head, update, _cause_of_deaths(record))
         try:
             return apply()
         except (InvalidInput, OutOfTime) as error:
-            return rejected(head, update, str(error))
+            return rejected_entry(head, update, str(error))
         except _INTERRUPTIONS:
             raise
         except Exception as error:
             log.exception("solver_failed")
-            return rejected(head, update, _fault("the solver", error))
+            return rejected_entry(head, update, _fault("the solver", error))
 
     def keep_alive(self, finished: threading.Event) -> None:
         """Renews the lease until the turn is `finished` or the lease is lost. A thread runs it."""
@@ -175,7 +175,7 @@ def _refuse_unread(lease: Lease) -> None:
     if lease.record.subject.kind == "job":
         lease.commit([], "failed", error=error)
     elif kind := lease.next_type():
-        entry = rejected(lease.head, {"type": kind}, error)
+        entry = rejected_entry(lease.head, {"type": kind}, error)
         lease.commit([entry], None if lease.head.version else "failed")
     log.warning("refused_unread", error=error)
 

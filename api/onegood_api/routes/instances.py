@@ -111,7 +111,7 @@ async def send_updates(
     updates = await read_updates(request, service, idempotency_key)
     most_pending = service.settings.max_pending
     # This comes before the updates are stored, since a worker may commit them at once.
-    change = service.watcher.next_change(instance.tag)
+    change = service.watcher.next_change(instance.slug)
     record, seqs = await run_in_threadpool(
         service.intake.append, instance, updates, if_version, most_pending, request_id()
     )

@@ -91,7 +91,7 @@ class Deliverer:
 
         deadline = time.monotonic() + _IDLE_SECONDS
         while not self._closed:
-            change = self._service.watcher.next_change(lease.subject.tag)
+            change = self._service.watcher.next_change(lease.subject.slug)
             if events := await self._call(read):
                 return events
             try:

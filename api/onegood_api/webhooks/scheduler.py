@@ -60,12 +60,12 @@ class _Scheduler:
         await self._stop_deliveries()
 
     async def _listen(self) -> None:
-        async for tag in changes(self._settings.redis_url):
-            if tag is None or tag == NOTICE:
+        async for slug in changes(self._settings.redis_url):
+            if slug is None or slug == NOTICE:
                 self._look_again.set()
                 continue
             # This is noted even if no subscription is known, since one may just have been made.
-            self._changed.add(tag)
+            self._changed.add(slug)
             if self._any_watched:
                 self._look_again.set()
 

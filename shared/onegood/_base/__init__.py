@@ -1,1 +1,12 @@
-"""What every other part is built from: errors, JSON, exact numbers, models and goods."""
+"""What every other part is built from.
+
+errors     `InvalidInput`, and the wording that its messages share
+messages   turns pydantic's errors into sentences that name the place
+json       reads users' JSON strictly, and writes JSON compactly
+numbers    reads and writes numbers exactly
+models     the base class of the models that read users' input
+goods      goods, and the selectors that pick some of them
+holdings   bundles, and which member of an agent has each copy
+collector  pauses Python's garbage collector during large steps
+version    the release
+"""

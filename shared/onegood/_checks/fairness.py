@@ -31,7 +31,7 @@ def fairness(
 ) -> Fairness:
     """Reports how an allocation treats the agents and uses the goods.
 
-    The allocation need not be the rule's, but it must keep the problem's limits.
+    The allocation need not be optimal, but it must keep the problem's limits.
 
     Args:
         problem: A `Problem`, or the same as plain data.

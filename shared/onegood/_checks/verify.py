@@ -57,7 +57,7 @@ def verify(problem: Problem | Mapping[str, Any], result: Result | Mapping[str, A
             `unallocated` are checked where they are given.
 
     Returns:
-        A `Verdict`, which is true if the allocation is the rule's. If it is not, the verdict names
+        A `Verdict`, which is true if the allocation is optimal. If it is not, the verdict names
         the limit that it breaks, or else gives moves that the rule would prefer.
 
     Raises:
@@ -134,7 +134,8 @@ class _ExchangeSearch:
     def _find_exchange(self, claim: _Claim) -> Json | None:
         """Returns an exchange that serves `claim` from a free copy or a worse claim, or None."""
         # Breadth first, since only a shortest path is sure to keep every bundle non-redundant.
-        queue = deque(self._reach(claim[1], None))
+        _, claimant = claim
+        queue = deque(self._reach(claimant, None))
         while queue:
             good = queue.popleft()
             if good in self._allocation.free:

@@ -117,9 +117,15 @@ class AgentArcs(ABC):
 
     @abstractmethod
     def add_good(self, good: int, wanted_by: Sequence[Member]) -> bool:
-        """Draws the arcs to a good that has arrived, and that passed `check`.
+        """Draws the arcs to a new good that passed `check`.
 
-        `wanted_by` has the members that add it to their wants, or `None` for the whole agent.
+        An agent in the index's `told_of_every_good` is also called for further copies of a good.
+        `wanted_by` says whose wants the update adds the good to:
+
+            ()          nobody's, though the valuation may want it already, by id or by tags
+            [None]      the whole agent's
+            ["a", "b"]  those of these members
+
         Returns True if arcs between other goods changed too, which makes the prices out of date.
         """
 

@@ -22,7 +22,10 @@ class Subscriber(Protocol):
     """Is told of each good that matches a pattern of tags, on behalf of many agents."""
 
     def concerned(self, good: Good) -> Iterable[AgentArcs]:
-        """Returns those of its agents that must also be told of this arriving good themselves."""
+        """Returns those of its agents that must also be told of this arriving good themselves.
+
+        That is usually none. It is those whose quotas the good could make cross, which must check.
+        """
 
     def add(self, good: int) -> None:
         """Takes in a good that matches."""
@@ -79,7 +82,7 @@ class GoodsIndex:
         self.by_id[good.id] = good
 
     def register(self, arcs: AgentArcs) -> None:
-        """Enters an agent under each id that it names. Only updates need this, and no batch."""
+        """Enters an agent under each id that it names. Only updates need this, and no solve."""
         for name in arcs.names():
             self._naming.setdefault(name, []).append(arcs)
 

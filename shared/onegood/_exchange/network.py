@@ -5,19 +5,22 @@ swap it for g'. That is too large to keep. Here all the copies of a good share o
 is split in two at a *taker*, which is a node that belongs to one agent. There are two sorts:
 
 - The agent's own node takes the goods that the agent could add to its bundle, which the paper calls
-  F_i(A_i). The agent could also swap any good that it holds for one of those.
+  F_i(A_i). The agent could also swap any good that it holds for one of those. An overall `limit` is
+  left out of this: an agent at its limit keeps these arcs, for swaps, but has no claim to gain by.
 - A *circuit* takes goods that fit only if the agent gives something up. It stands for the held
   goods that would make room, such as those under a quota that is full.
 
 So arcs alternate between takers and goods:
 
-    taker -> good    the agent could use one more copy of the good
+    taker -> good    the agent could take a copy of the good, by adding it or by a swap
     good -> taker    the agent holds a copy, and could give it up for any good that the taker takes
 
 For example, Ben wants logic. Ana holds the only copy of logic, and wants logic or robotics but not
-both. If a copy of robotics is free, this path gains Ben a good and costs Ana nothing:
+both. If a copy of robotics is free, a path gains Ben a good and costs Ana nothing. Which of her
+takers it passes depends on what keeps her from having both:
 
-    ben -> logic -> (ana's circuit) -> robotics
+    ben -> logic -> ana -> robotics                 a `limit` of 1
+    ben -> logic -> (ana's circuit) -> robotics     a quota of 1 on those two goods
 
 A path may also end at an agent's own node, and then that agent gives up a good for nothing. After
 the swaps along a *shortest* path, every bundle is still non-redundant (Lemma 2.3). A locked copy
@@ -69,7 +72,7 @@ class Adjacency:
         # For each node, its neighbours by arcs that are stored one by one.
         self.direct: list[set[int]] = []
         # For each node, the bicliques that it enters. A dict keeps them in order, where a set would
-        # let a batch give other bundles in another process.
+        # let a solve give other bundles in another process.
         self.bicliques: dict[int, dict[Biclique, None]] = {}
         # For each node, the exceptions: those on the far side of its bicliques that it has no arc
         # to.

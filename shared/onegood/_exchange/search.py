@@ -2,6 +2,10 @@
 
 It is a breadth-first search from both ends, which stops where they meet. Each level of the graph
 tends to be many times larger than the last, so two shallow searches cost far less than a deep one.
+
+For example, take the path `ben -> logic -> ana -> robotics`. One end expands Ben to the goods that
+he wants, and the other expands robotics to the takers that want it. An arc from logic to Ana joins
+those two levels, so the many holders of Ben's other wants are never expanded.
 """
 
 from typing import NamedTuple

@@ -23,7 +23,7 @@ from onegood._base.numbers import LARGEST_COUNT, Proportion, spell
 from onegood._base.version import __version__
 from onegood._checks.given import GivenResult
 from onegood._limits import UNLIMITED, JsonSizeCounter, Limits, OverLimit
-from onegood._log.entries import Head, creation, now, rejected
+from onegood._log.entries import Head, creation, now, rejected_entry
 from onegood._log.ledger import BrokenChain, Ledger
 from onegood._log.trace import Trace
 from onegood._model.findings import Explanation, Fairness, Verdict
@@ -74,7 +74,7 @@ __all__ = [
     "plain",
     "printable",
     "quote",
-    "rejected",
+    "rejected_entry",
     "result_of",
     "spell",
     "suggestion",

@@ -89,7 +89,7 @@ class Instance:
 
         Raises:
             InvalidInput: An entry is malformed, missing or altered, or leads to an allocation that
-                is not the rule's. Or the log names a Python function, which only a pickle can keep.
+                is not optimal. Or the log names a Python function, which only a pickle can keep.
 
         Example:
             >>> saved = [entry.model_dump(mode="json") for entry in live.entries()]

@@ -136,7 +136,7 @@ def _apply(solver: LiveSolver, entry: Json) -> None:
     for move in entry["moves"]:
         ledger.allocation.move(move)
     judge(ledger, seq)  # before sealing, which may lock these very moves
-    ledger.seal(entry)
+    ledger.advance(entry)
 
 
 def _check_moves(ledger: Ledger, entry: Json) -> None:

@@ -17,7 +17,7 @@ from onegood._limits import UNLIMITED, Limits
 from onegood._limits.problem_size import ProblemSize
 from onegood._live.explanation import explanation_of
 from onegood._live.size_guard import SizeGuard
-from onegood._log.entries import Head, applied, first_entry
+from onegood._log.entries import Head, applied_entry, first_entry
 from onegood._log.ledger import BrokenChain, Ledger, NewLocks
 from onegood._model.moves import changes_of, moves_of
 from onegood._model.problem import Problem
@@ -32,7 +32,7 @@ _COST_OF_UNDOING = 3
 
 
 class LiveSolver:
-    """One instance's ledger, which is its true state, with an engine that works out its moves.
+    """An instance's ledger, the sum of its log, with an engine that works out its moves.
 
     The engine can always be built again from the ledger, without solving. So each method takes the
     engine out of `_engine` while it works, and puts it back only when the two agree again. Whatever
@@ -55,9 +55,9 @@ class LiveSolver:
             engine.solve(progress)
             allocation = engine.allocation()
             entry = first_entry(problem, allocation)
-            # The entry's moves are in `allocation` already, so sealing it is all that is left.
+            # The entry's moves are in `allocation` already, so only the head has to advance.
             solver = cls(Ledger(problem, allocation, Head()), size)
-            solver._put_back(engine, solver.ledger.seal(entry))
+            solver._put_back(engine, solver.ledger.advance(entry))
             return solver, entry
 
     def engine(self, progress: Progress) -> Engine:
@@ -80,7 +80,11 @@ class LiveSolver:
         return self._guard.size()
 
     def apply(self, update: Update, progress: Progress, limits: Limits = UNLIMITED) -> Json:
-        """Applies the update whole, and returns its entry. If it raises, nothing has changed."""
+        """Applies the update whole, and returns its entry, which the caller appends to the log.
+
+        A refusal changes nothing, nor does an error from `progress` or a user's function. A signal
+        or a lack of memory can stop it inside stage 4, and the solver must then be thrown away.
+        """
         difference = self._guard.check(update, limits)  # first, so that a refusal costs little
         engine, _, entry = self._perform(update, progress, None)
         self._guard.count(update, difference)
@@ -155,7 +159,7 @@ class LiveSolver:
         update.perform(edited, engine)
         changes = changes_of(undo_log.transfers, edited.allocation.utilities)
         moves = list(moves_of(undo_log.transfers))
-        entry = applied(self.ledger.head, update.as_given(), changes, moves, time)
+        entry = applied_entry(self.ledger.head, update.as_given(), changes, moves, time)
         return engine, undo_log, entry
 
     def _put_back(self, engine: Engine, locks: NewLocks) -> None:

@@ -50,10 +50,10 @@ def first_entry(problem: Problem, allocation: Allocation) -> Json:
         for agent in allocation.bundles
         for (good, member), copies in allocation.holdings(agent).items()
     ]
-    return applied(Head(), creation(problem), changes, moves, None)
+    return applied_entry(Head(), creation(problem), changes, moves, None)
 
 
-def applied(
+def applied_entry(
     head: Head, update: Json, changes: Sequence[Json], moves: Sequence[Json], time: str | None
 ) -> Json:
     """Returns the entry after `head` for an update that took effect, at `time` or else now."""
@@ -61,7 +61,7 @@ def applied(
     return _chained(head, time, body)
 
 
-def rejected(head: Head, update: Json, error: str) -> Json:
+def rejected_entry(head: Head, update: Json, error: str) -> Json:
     """Returns the entry after `head` for an update that the service accepted but cannot apply."""
     body = {"status": "rejected", "update": update, "changes": [], "moves": [], "error": error}
     return _chained(head, None, body)

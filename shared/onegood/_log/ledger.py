@@ -24,6 +24,8 @@ class BrokenChain(Exception):
 class Ledger:
     """An instance's problem and allocation, as they are after the entry at `head`.
 
+    It is the log's running total, and keeps none of the entries themselves.
+
     Recording an entry edits the problem by its update, and then makes its moves. So the API can
     read any version of an instance from its log, and every process gets the same bundles.
     """
@@ -64,7 +66,7 @@ class Ledger:
             self.record(entry, parse_update(entry["update"]) if was_applied else None)
 
     def record(self, entry: Json, update: Update | None) -> NewLocks:
-        """Edits the problem by `update`, makes the moves of its `entry`, and ends with `seal`.
+        """Edits the problem by `update`, makes the moves of its `entry`, and ends with `advance`.
 
         `update` is `None` for the first entry and for a rejected one, which edit nothing.
         """
@@ -72,9 +74,9 @@ class Ledger:
             update.edit(self.edited)
         for move in entry["moves"]:
             self.allocation.move(move)
-        return self.seal(entry)
+        return self.advance(entry)
 
-    def seal(self, entry: Json) -> NewLocks:
+    def advance(self, entry: Json) -> NewLocks:
         """Moves the head to an entry whose moves are made, and applies `lock_on_assign`.
 
         No other code decides what that setting locks. It returns those locks, so that a caller with

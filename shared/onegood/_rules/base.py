@@ -25,7 +25,11 @@ _ENDINGS = {1: "st", 2: "nd", 3: "rd"}
 
 
 class Rule(Model):
-    """A strictly increasing, concave f, which defines the paper's R_f (Definition 2.1)."""
+    """An order of claims, in which each agent's own never get stronger as it gains goods.
+
+    As in the paper, it comes from a strictly increasing, concave f, and defines R_f (Definition
+    2.1). The one exception is `Leximin`, which has such an order but no f.
+    """
 
     name: str
 

@@ -1,12 +1,15 @@
-"""Finds the rule's allocation, and keeps it through updates. It knows nothing of logs or files.
+"""Finds an optimal allocation, and keeps it through updates. It knows nothing of logs or files.
+
+An allocation is *optimal* if the rule with its tie order could return it (R_f^tie, Definition 2.2).
+Where copies are locked, it is compared only with the allocations that keep those locks.
 
 To follow an arriving good, read these in order. `_exchange/network.py` explains the graph.
 
     engine        the one way in: it turns each update into the steps below
     reallocator   `add_one_good` (the paper's Algorithm 2), its mirror image, and runs of both
+    claims        what one more good is worth to an agent, in the order that decides who gets it
     prices        how a step finds the agent that gains or loses without searching everywhere
     state         who holds what, and the swaps along a path
-    claims        what one more good is worth to an agent, in the order that decides who gets it
 
 The other modules serve those:
 
@@ -15,7 +18,7 @@ The other modules serve those:
     agents        how an agent enters and leaves it
     locks         how a copy is locked and unlocked
     undo_log      what the present update has done
-    batch         the first solve, which serves claims from best to worst
+    first_solve   shares out a whole problem, by serving claims from best to worst
     labels        the distances that lead that solve to free copies
     bulk          a short cut for a good with very many copies
     rival         who stands between an agent and one more good, for an explanation

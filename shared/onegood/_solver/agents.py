@@ -34,7 +34,7 @@ class AgentsInNetwork:
         return claimant
 
     def add(self, agent: Agent, node: int, old_copies: Held) -> None:
-        """Brings an agent in, and makes the allocation the rule's again.
+        """Brings an agent in, and makes the allocation optimal again.
 
         It starts with its locked copies, and with as many of `old_copies` as it can use, so that a
         change of valuation moves only what must move. Neither sort is free or held by anyone when

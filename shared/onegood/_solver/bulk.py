@@ -4,6 +4,10 @@ With one good alone, the rule just serves the best claims, like an apportionment
 that in rounds, each of which hands out about half of what is left, so a trillion copies take a few
 dozen rounds.
 
+For example, Ana of weight 3 and Ben of weight 1 share 400 copies under `harmonic`. The first round
+hands out two lots of 100. Ana's claims on her 100th and 200th copy both beat Ben's on his 100th, so
+she gets both. Rounds with ever smaller lots then end at 300 for her and 100 for him.
+
 It holds every other good still, so its result is only a good start. The reallocator's steps then
 make it exact. A poor start here can cost time, but never gives a wrong allocation.
 """

@@ -23,7 +23,7 @@ from onegood._rules.base import Rule, Strength
 
 # A claim is its strength and its agent's node. Mind that the BETTER claim sorts FIRST, so that
 # `min` and a heap give the winner: `a < b` says that a is stronger than b, or as strong and
-# earlier.
+# earlier. It is a plain pair because a named tuple takes several times as long to make.
 Claim = tuple[Strength, int]
 
 CEILING: Claim = (Strength.infinite(1), -1)  # better than any agent's claim

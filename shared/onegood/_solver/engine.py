@@ -12,8 +12,8 @@ from onegood._model.allocation import Allocation
 from onegood._model.problem import Agent, Problem
 from onegood._rules.base import Rule
 from onegood._solver.agents import AgentsInNetwork
-from onegood._solver.batch import serve_claims
 from onegood._solver.claims import FLOOR, ClaimCalculator
+from onegood._solver.first_solve import serve_claims
 from onegood._solver.goods import GoodsInNetwork
 from onegood._solver.locks import unlock_copies
 from onegood._solver.reallocator import Reallocator
@@ -28,12 +28,12 @@ _PLENTY = 16  # a good with this many times the copies of all the rest is shared
 
 
 class Engine:
-    """The exchange graph of one problem, with an allocation that it keeps the rule's.
+    """The exchange graph of one problem, with an allocation that it keeps optimal.
 
     It is used in this order:
 
     1. The constructor draws the graph, with only the locked copies held.
-    2. `solve` finds the rule's allocation, or `adopt` takes over one that was found earlier.
+    2. `solve` finds an optimal allocation, or `adopt` takes over one that was found earlier.
     3. `prepare_for_updates` sets the prices. A problem that is solved only once skips this.
     4. Each update is `begin` and then the method of its name, which takes it as already checked.
 
@@ -75,14 +75,14 @@ class Engine:
         """Hands out the free copies by the rule."""
         free = self._state.free_copies
         most = max(free.values(), default=0)
-        if most > _PLENTY * (sum(free.values()) - most + self._reallocator.swaps_before_bulk()):
+        if most > _PLENTY * (sum(free.values()) - most + self._reallocator.moves_before_bulk()):
             self._reallocator.begin(lambda done: progress(0.0))  # it cannot tell how far it is
             self._reallocator.share_in_bulk(max(free, key=free.__getitem__))
         else:
             serve_claims(self._state, progress)
 
     def adopt(self, unlocked: Iterable[tuple[str, Holdings]]) -> None:
-        """Gives each agent the unlocked copies that it had in an allocation that is the rule's.
+        """Gives each agent the unlocked copies that it had in an optimal allocation.
 
         Solving again would give the same utilities, but perhaps other bundles.
         """
@@ -131,7 +131,7 @@ class Engine:
             good = self._index.by_id[name]
             self._goods.check(good.with_copies(good.copies + copies), ())
 
-    # Updates. Each starts and ends at an allocation that is the rule's.
+    # Updates. Each starts and ends at an optimal allocation.
 
     def begin(self, progress: Progress) -> UndoLog:
         """Starts an update, and returns the log in which its moves will be recorded."""
@@ -139,14 +139,14 @@ class Engine:
         return self._reallocator.undo_log
 
     def add_good(self, good: Good, wanted_by: Mapping[str, Sequence[Member]]) -> None:
-        """Draws the arcs to a new good, and hands out each of its copies by AddOneGood."""
+        """Draws the arcs to a new good, and hands out its copies by `Reallocator.add_copies`."""
         to_change = self._agents.to_change
         wanting = {to_change(agent).arcs: members for agent, members in wanted_by.items()}
         self._goods.add(good, node := self._new_node(), wanting)
         self._reallocator.add_copies(node, good.copies)
 
     def add_copies(self, good: str, copies: int) -> None:
-        """Hands out further copies of a good, each by AddOneGood."""
+        """Hands out further copies of a good, by `Reallocator.add_copies`."""
         self._goods.change_copies(good, copies)
         self._reallocator.add_copies(self._index.node[good], copies)
 
@@ -213,7 +213,7 @@ class Engine:
         """Goes back to the allocation before the update that `undo_log` recorded.
 
         `goods` has all the goods as they were. `agents` has each agent that the update touched, as
-        it was and with the unlocked copies that it held. That old allocation is the rule's, so the
+        it was and with the unlocked copies that it held. That old allocation is optimal, so the
         steps below move no copy. They only put the arcs and the prices right.
         """
         self.begin(ignore_progress)

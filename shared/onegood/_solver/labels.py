@@ -1,6 +1,6 @@
-"""Distance labels, which lead each claim of a batch to a free copy.
+"""Distance labels, which lead each claim of the first solve to a free copy.
 
-A breadth-first search for each claim would make a batch take about quadratic time. So, as in the
+A breadth-first search for each claim would make a solve take about quadratic time. So, as in the
 shortest-augmenting-path method for maximum flows, each node has a *label* that is a lower bound on
 its distance to a free copy. Along an arc, a label never falls by more than 1. So a walk whose
 labels fall by 1 at each step, down to a free copy, is a shortest path:
@@ -20,7 +20,7 @@ _CUT_OFF = 1 << 60  # the label of a node that has no path to a free copy
 
 
 class DistanceLabels:
-    """The label of each node, for the length of one batch."""
+    """The label of each node, for the length of one solve."""
 
     def __init__(self, state: SolverState) -> None:
         self._network = state.network

@@ -13,7 +13,7 @@ from onegood._solver.reallocator import Reallocator
 def unlock_copies(
     reallocator: Reallocator, agent: Claimant, good: int, member: Member, copies: int
 ) -> None:
-    """Unlocks copies of `good` that `agent` holds, and makes the allocation the rule's again.
+    """Unlocks copies of `good` that `agent` holds, and makes the allocation optimal again.
 
     It goes one by one, until a copy stays with the agent. The good then has all its arcs to the
     agent, so the other copies change nothing and are unlocked together.
@@ -62,7 +62,7 @@ def _unlock_one(reallocator: Reallocator, agent: Claimant, good: int, member: Me
         reallocator.count_step()
         return False
     # Take the copy from this agent, and hand it out as if it had just arrived.
-    reallocator.swap_along([good, *loss[1:]])
+    reallocator.augment([good, *loss[1:]])
     reallocator.add_free(good, 1)
     reallocator.add_one_good(good)
     return True

@@ -48,9 +48,8 @@ class PriceBlocks:
     """The blocks in order of price. It leaves the invariants of prices to its caller."""
 
     def __init__(self, agents: dict[int, Claimant]) -> None:
-        self.blocks: list[
-            Block
-        ] = []  # the highest price first; none is empty, and no two are equal
+        # The highest price comes first. No block is empty, and no two have the same price.
+        self.blocks: list[Block] = []
         self.block_of: dict[int, Block] = {}
         self._agents = agents
 
@@ -116,8 +115,7 @@ class PriceBlocks:
         agents = self._agents
         if direction is Direction.DOWN:
             while block.claims:
-                claim = block.claims[0]
-                node = claim[1]
+                _, node = claim = block.claims[0]
                 if node in block.nodes and node in agents and agents[node].claim is claim:
                     return claim
                 heappop(block.claims)

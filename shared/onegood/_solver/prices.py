@@ -1,28 +1,44 @@
 """Prices, which find the agent that gains or loses a copy without a search of the whole network.
 
 Algorithm 2 looks for a path from every agent to the new good, and then picks the best claim. Prices
-remember enough of the last search to skip most of that. Think of a good's price as the claim that
-it takes to get a copy of it.
+remember enough of the last search to skip most of that. Every node has a *price*, which is a claim,
+or else the floor that is below all claims. It is a bound: no agent with a path to the node has a
+better next claim, and no agent that the node has a path to has a weaker served one.
 
-Every node has a price, which is a claim, or else the floor that is below all claims. A *higher*
-price is a *better* claim. Between updates, three invariants hold:
+A *higher* price is a *better* claim. Better claims sort first, so in the code it is the LESSER
+value, and `min` gives the highest. Between updates, three invariants hold:
 
-1. Prices never fall along an arc. (An arc to a good with no copies is a dead end, and may.)
+1. Prices never fall along an arc. The exception is an arc to a good that has 0 copies in all, since
+   no path can use that.
 2. An agent's next claim is not above its own node's price, and its last served claim is not below.
 3. A good with a free copy is at the floor.
 
-Together they prove that the allocation is the rule's. A path from an agent leads only to prices at
-or above its next claim. So it ends neither at a free copy nor at a weaker served claim, and no
-chain of swaps could raise the welfare.
+Together they prove that the allocation is optimal. A path from an agent leads only to prices at or
+above its next claim. So it ends neither at a free copy nor at a weaker served claim, and no chain
+of swaps could raise the welfare.
 
-A new copy breaks (3), so its good's price must fall. Nodes of one price form a *block*, and by (1)
-a path between two nodes of a block stays inside it. So the price falls to the best next claim in
-its block, and a search within the block tells whether that agent has a path to the good. If it has,
-that agent gains. If not, the block splits in two, and the good's part falls further.
+A new copy breaks (3), so its good's price must fall. The nodes of one price form a *block*, and the
+good's whole block falls until it meets one of two things:
 
-For example, Ana and Ben both want logic, and Cy and Di both want art. Ana and Cy hold the only
-copies. Ben's next claim is 3 and Di's is 2, so logic is priced at 3 and art at 2. When a copy of
-art arrives, Di's is the best claim in its block and she gets it. Nobody looks at Ana or Ben.
+- The next block. The two *merge*, so its agents now compete too, and the fall goes on.
+- The best next claim of its own agents. We search for a path from that agent to the good, which by
+  (1) could only lie inside the block. If there is one, the agent gains. If not, the block *splits*:
+  the agent's part stays at this price, and the good's part falls on.
+
+The invariants (1) and (2) hold throughout, so no agent with a path to the good ever has a claim
+above the good's price. The winner's claim equals that price, so it is the best of them, and is the
+one that Algorithm 2 picks. If the price reaches the floor, no agent has a path.
+
+For example, Ana and Ben want one copy of logic each, and Cy and Di one of art. Ana and Cy hold the
+only copies. Ben's next claim is 3 and Di's is 2. Then two more copies of logic arrive:
+
+    before         3: ben, logic, ana    2: di, art, cy
+    first copy     Ben's claim is the best in logic's block, and he has a path, so he gains.
+    second copy    No claim is left in that block, so it falls to 2 and merges. Di's claim is now
+                   the best, but she has no path to logic. So the block splits, and logic falls on.
+    after          2: di, art, cy        floor: ben, logic, ana
+
+The second copy stays free. Had Di wanted logic too, she would have gained it.
 
 Losing a copy is the mirror image: the price rises until it meets the weakest served claim.
 """
@@ -50,7 +66,8 @@ class Prices:
         unreached: Unreached = {}
         # A better claim has already priced all that lies beyond its nodes, so each is visited once.
         for claim in sorted(claims):
-            level = unpriced.intersection([claim[1]])
+            _, agent = claim
+            level = unpriced.intersection([agent])
             while level:
                 unpriced -= level
                 self._blocks.put(level, claim)
@@ -88,7 +105,8 @@ class Prices:
     def set_lowest(self, node: int) -> None:
         """Gives `node` the lowest price that (1) allows: the highest of those with an arc to it."""
         tails = self._network.backward.expand({node}, {})
-        self.set(node, min(self._blocks.prices_of(tails), default=FLOOR))
+        highest = min(self._blocks.prices_of(tails), default=FLOOR)  # the best claim sorts first
+        self.set(node, highest)
 
     def price_opened(self) -> None:
         """Prices the circuits that have new arcs since the last call.
@@ -108,7 +126,8 @@ class Prices:
             if direction is Direction.UP and free_goods and block.price is FLOOR:
                 far_end = free_goods  # a free copy costs nobody anything, so it is tried first
             elif claim := self._shift_to_first_claim(block, direction, bound):
-                far_end = {claim[1]}
+                _, agent = claim
+                far_end = {agent}
             else:
                 continue  # the block has reached the bound, or has merged with the next one
             starts, ends = (far_end, {node}) if direction is Direction.DOWN else ({node}, far_end)
@@ -147,8 +166,7 @@ class Prices:
             claims = blocks.claims_among(cut.nodes, direction)
             blocks.put(cut.nodes, direction.first([bound, *prices, *claims]))
         else:
-            # The cut has all that is joined to the claim. It keeps the price, and the rest moves
-            # on.
+            # The cut has all that is joined to the claim. It stays, and the rest moves on.
             staying = blocks.split_off(cut.nodes, block)
             self._shift_to_first_claim(block, direction, bound)
             blocks.insert(staying)

@@ -1,9 +1,9 @@
 """AddOneGood (the paper's Algorithm 2), its mirror image, and the runs of both that updates need.
 
-If an allocation is the rule's and one more copy arrives, then at most one agent gains, it gains
-exactly 1, and nobody loses (Lemmas 4.1 and 4.3). So one path of swaps makes the allocation the
-rule's again. For example, Ana wants logic or robotics but not both, and holds logic. Ben wants
-logic, and has nothing. When robotics arrives, `add_one_good` finds
+If an allocation is optimal and one more copy arrives, then at most one agent gains, it gains
+exactly 1, and nobody loses (Lemmas 4.1 and 4.3). So one path of swaps makes the allocation optimal
+again. For example, Ana wants logic or robotics but not both, and holds logic. Ben wants logic, and
+has nothing. When robotics arrives, `add_one_good` finds
 
     ben -> logic -> ana -> robotics
 
@@ -11,7 +11,8 @@ so Ana takes robotics and passes logic to Ben. Read backwards, the same lemmas s
 copy costs at most one agent 1, which is `remove_one_good`.
 
 Each such step moves copies only where the rule demands it, along one shortest path. A step for each
-of a billion copies would never end, so a good that keeps being swapped is handed to `bulk`.
+of a billion copies would never end. So once an update has moved very many copies of one good, from
+the free ones or between agents, `bulk` shares out the rest roughly and more steps correct that.
 """
 
 from heapq import heapify, heappop, heappush
@@ -26,13 +27,13 @@ from onegood._solver.state import Progress, SolverState, ignore_progress
 from onegood._solver.undo_log import UndoLog
 
 _STEPS_PER_REPORT = 64
-_LEAST_SWAPS = 500  # of one good, before it is worth moving in bulk in even the smallest problem
+_LEAST_MOVES = 500  # of one good, before it is worth moving in bulk in even the smallest problem
 
 
 class Reallocator:
-    """Moves copies until the allocation is the rule's again, and records them in the undo log."""
+    """Moves copies until the allocation is optimal again, and records them in the undo log."""
 
-    prices: Prices  # first set by `reprice` or `rebalance_all`, since a batch needs none
+    prices: Prices  # first set by `reprice` or `rebalance_all`, since the first solve needs none
 
     def __init__(self, state: SolverState, index: GoodsIndex) -> None:
         self.network = state.network
@@ -43,10 +44,10 @@ class Reallocator:
     def begin(self, progress: Progress) -> None:
         """Starts an update, with an empty undo log."""
         self.undo_log = UndoLog()
-        # A good that this update has swapped so often that the rest is better moved in bulk. Once
-        # it is set, a run of steps stops, and leaves what it has not done to `rebalance_all`.
+        # A good of which this update has moved so many copies that the rest should go in bulk.
+        # Once it is set, a run of steps stops, and leaves what it has not done to `rebalance_all`.
         self.bulk_good: int | None = None
-        self._swaps: dict[int, int] = {}  # how often each good has been swapped
+        self._moves: dict[int, int] = {}  # how many copies of each good have changed hands
         self._progress = progress
         self._steps = 0
 
@@ -62,7 +63,7 @@ class Reallocator:
         path = self.prices.path_from_best_claim(good)
         if path is None:
             return False
-        self.swap_along(path, done)
+        self.augment(path, done)
         return True
 
     def remove_one_good(self, good: int) -> None:
@@ -73,14 +74,16 @@ class Reallocator:
         """
         path = self.prices.path_to_least_loss(good)
         assert path, "somebody holds an unlocked copy, and could at worst do without it"
-        self.swap_along(path)
+        self.augment(path)
 
     def add_copies(self, good: int, copies: int) -> None:
         """Hands out new copies of `good`, each by `add_one_good`, as Algorithm 1 does.
 
         It stops at the first copy that no agent can use. The others are identical, so they stay
-        free too.
+        free too. After very many steps it hands out the rest in bulk, to the same utilities.
         """
+        # While copies wait, their good breaks invariant 3 of `prices`, which these searches do not
+        # rely on. The last step mends it: either no copy is left, or the price is at the floor.
         self.add_free(good, copies)
         for handed_out in range(copies):
             if not self.add_one_good(good, handed_out / copies):
@@ -103,7 +106,7 @@ class Reallocator:
                 copies -= 1
 
     def rebalance(self, agent: Claimant) -> None:
-        """Makes the allocation the rule's again after a change in one agent's claims.
+        """Makes the allocation optimal again after a change in one agent's claims.
 
         The agent gives up a good while a better claim than its last served one can reach it. It
         gains one while it can reach a free copy, or a served claim that is worse than its next.
@@ -114,13 +117,13 @@ class Reallocator:
             (agent.served and prices.path_from_best_claim(node, above=unmirrored(agent.served)))
             or (agent.claim and prices.path_to_least_loss(node, below=agent.claim))
         ):
-            self.swap_along(path)
+            self.augment(path)
             if self.bulk_good is not None:
                 self.rebalance_all()
                 break
 
     def rebalance_all(self) -> None:
-        """Turns any non-redundant allocation into the rule's, and prices it afresh.
+        """Turns any non-redundant allocation into an optimal one, and prices it afresh.
 
         It looks at every agent, so it is kept for a change of rule and for moves in bulk.
         """
@@ -137,26 +140,32 @@ class Reallocator:
         self.rebalance_all()
 
     def reprice(self) -> None:
-        """Prices an allocation that is already the rule's. No copy moves."""
+        """Prices an allocation that is already optimal. No copy moves."""
         if self.network.has_guesses:
             # A single pass would follow false arcs too, and so might price a free copy too high.
             self.rebalance_all()
         else:
             self.prices = Prices(self._state, self._renew_all_claims())
 
-    def swaps_before_bulk(self) -> int:
-        """Returns how many swaps cost as much as a move in bulk, which looks at everything."""
-        return _LEAST_SWAPS + len(self._state.agents) + len(self._goods)
+    def moves_before_bulk(self) -> int:
+        """Returns how many single moves cost as much as one in bulk, which looks at everything."""
+        return _LEAST_MOVES + len(self._state.agents) + len(self._goods)
 
-    def swap_along(self, path: Path, done: float = 1.0) -> None:
-        """Makes the swaps along a shortest path, and updates the undo log, prices and claims."""
-        most_swaps = self.swaps_before_bulk()
+    def augment(self, path: Path, done: float = 1.0) -> None:
+        """Makes the swaps along a path that `prices` found, and updates the undo log and claims.
+
+        The prices stay valid. All nodes on the path have one price, so the arcs that the swaps turn
+        round keep invariant 1, and any other new arc is a short cut for a path that was there. An
+        agent that gains is now served at that price, and its next claim is no better, since f is
+        concave. That keeps invariant 2, and the same holds in reverse for an agent that loses.
+        """
+        most_moves = self.moves_before_bulk()
         for good, giver, receiver in self._state.handovers(path):
             self.undo_log.move(self._goods[good].id, giver, receiver, 1)
-            add_to(self._swaps, good, 1)
-            # A good with few copies may be swapped often too, but moving those in bulk saves
-            # nothing.
-            if min(self._swaps[good], self._goods[good].copies // 4) > most_swaps:
+            add_to(self._moves, good, 1)
+            # A few copies may change hands often too. A move in bulk pays only for a good that has
+            # several times as many copies as that move costs in single ones.
+            if min(self._moves[good], self._goods[good].copies // 4) > most_moves:
                 self.bulk_good = good
         if path[-1] in self._goods:
             self.undo_log.add_free(path[-1], -1)
@@ -195,21 +204,22 @@ class Reallocator:
         heapify(claims)
         while claims and self.bulk_good is None:
             claim = heappop(claims)
-            agent = self._state.agents[claim[1]]
+            _, node = claim
+            agent = self._state.agents[node]
             self.count_step()
             # A claim is out of date if its agent has lost a good since.
-            if agent.claim is claim and (path := self.prices.path_to_least_loss(claim[1], claim)):
-                self.swap_along(path)
+            if agent.claim is claim and (path := self.prices.path_to_least_loss(node, claim)):
+                self.augment(path)
                 if agent.claim:
                     heappush(claims, agent.claim)
 
     def _move_in_bulk(self, good: int, to_remove: int = 0) -> int:
         """Shares out one good again, less `to_remove` copies. Returns how many it could remove.
 
-        The allocation is then only near the rule's, and has no valid prices, so `rebalance_all`
+        The allocation is then only nearly optimal, and has no valid prices, so `rebalance_all`
         must follow.
         """
-        self.bulk_good, self._swaps = None, {}
+        self.bulk_good, self._moves = None, {}
         self._progress(1.0)
         free, name = self._state.free_copies.get(good, 0), self._goods[good].id
         agents = [agent for _, agent in sorted(self._state.agents.items())]

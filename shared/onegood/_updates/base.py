@@ -36,7 +36,7 @@ class Update(Model):
 
     @abstractmethod
     def perform(self, edited: EditedProblem, engine: Engine) -> None:
-        """Has the engine move copies until its allocation is the rule's for the new problem."""
+        """Has the engine move copies until its allocation is optimal for the new problem."""
 
     @abstractmethod
     def edit(self, edited: EditedProblem) -> None:

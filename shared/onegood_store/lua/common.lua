@@ -1,7 +1,7 @@
 -- The names of keys, and the steps that several scripts share. `connection.Script` puts this before
 -- each of the other files, after setting FORMAT. docs/architecture.md describes the keys.
 --
--- Each command takes its arguments as the table `a`. A `tag` names a job or an instance, and `meta`
+-- Each command takes its arguments as the table `a`. A `slug` names a job or an instance, and `meta`
 -- is the hash that holds its status. A command's `false` reaches Python as `None`.
 
 if (tonumber(redis.call('GET', 'onegood:format')) or 0) > FORMAT then
@@ -12,16 +12,16 @@ local commands = {}
 
 local FIRST_TEXT = 3 -- ARGV holds the command, its arguments, and then the texts
 local EXPIRY = 'onegood:expiry'
-local HELD = 'onegood:held' -- the tags that are under a lease, and perhaps some that were
+local HELD = 'onegood:held' -- the slugs that are under a lease, and perhaps some that were
 local ANSWERING = 'onegood:answering' -- the process that has each question
 local PARTS = {'meta', 'inbox', 'log', 'snapshot', 'milestones', 'result', 'receipts', 'webhooks'}
 
-local function key(tag, part) return 'onegood:{' .. tag .. '}:' .. part end
-local function kind_of(tag) return string.match(tag, '^%a+') end
-local function index_of(tag) return 'onegood:index:' .. kind_of(tag) end
+local function key(slug, part) return 'onegood:{' .. slug .. '}:' .. part end
+local function kind_of(slug) return string.match(slug, '^%a+') end
+local function index_of(slug) return 'onegood:index:' .. kind_of(slug) end
 local function wakeups(queue) return 'onegood:bell:' .. queue end
 
--- The tags that have work to do, each scored by when a worker may acquire it. That is when the work
+-- The slugs that have work to do, each scored by when a worker may acquire it. That is when the work
 -- came, or, under a lease, when the lease will run out.
 local function due(queue) return 'onegood:due:' .. queue end
 
@@ -34,14 +34,14 @@ local function now_ms()
 end
 
 -- Returns the subject's status as a table, or false if there is no such subject.
-local function meta_of(tag)
-  local flat, meta = redis.call('HGETALL', key(tag, 'meta')), {}
+local function meta_of(slug)
+  local flat, meta = redis.call('HGETALL', key(slug, 'meta')), {}
   for i = 1, #flat, 2 do meta[flat[i]] = flat[i + 1] end
   return #flat > 0 and meta
 end
 
 -- Tells every API process that the subject has changed, so that it wakes the requests that wait.
-local function announce(tag) redis.call('PUBLISH', 'onegood:changed', tag) end
+local function announce(slug) redis.call('PUBLISH', 'onegood:changed', slug) end
 
 local function reply_of(id) return 'onegood:answer:' .. id end
 
@@ -81,27 +81,27 @@ end
 
 -- Marks a subject as due, and returns the queue to send a task to, or false. A subject that is
 -- already due or under a lease needs nothing: its worker will find the new work in the inbox.
-local function enqueue(tag, queue)
-  if redis.call('ZADD', due(queue), 'NX', now_ms(), tag) == 0 then return false end
+local function enqueue(slug, queue)
+  if redis.call('ZADD', due(queue), 'NX', now_ms(), slug) == 0 then return false end
   wake_waiting_workers(queue)
   return queue_if_task_needed(queue)
 end
 
 -- Gives a job its last status, ends any lease on it, and sets the time at which it is removed.
-local function finish_job(tag, meta, status, time)
-  redis.call('HDEL', key(tag, 'meta'), 'owner')
-  redis.call('HSET', key(tag, 'meta'), 'status', status, 'finished', time)
-  redis.call('DEL', key(tag, 'inbox'))
-  redis.call('ZREM', due(meta.queue), tag)
-  redis.call('ZADD', EXPIRY, now_ms() + meta.ttl * 1000, tag)
+local function finish_job(slug, meta, status, time)
+  redis.call('HDEL', key(slug, 'meta'), 'owner')
+  redis.call('HSET', key(slug, 'meta'), 'status', status, 'finished', time)
+  redis.call('DEL', key(slug, 'inbox'))
+  redis.call('ZREM', due(meta.queue), slug)
+  redis.call('ZADD', EXPIRY, now_ms() + meta.ttl * 1000, slug)
 end
 
-local function remove(tag, meta)
+local function remove(slug, meta)
   for _, part in ipairs(PARTS) do
-    redis.call('UNLINK', key(tag, part))
+    redis.call('UNLINK', key(slug, part))
   end
-  redis.call('ZREM', due(meta.queue), tag)
-  redis.call('ZREM', index_of(tag), tag)
-  redis.call('ZREM', EXPIRY, tag)
-  announce(tag)
+  redis.call('ZREM', due(meta.queue), slug)
+  redis.call('ZREM', index_of(slug), slug)
+  redis.call('ZREM', EXPIRY, slug)
+  announce(slug)
 end

@@ -3,15 +3,15 @@
 -- Replaces the snapshot if this one is newer and of the same instance. Some of those that are
 -- replaced stay as milestones, from which past versions are read.
 function commands.save_snapshot(a)
-  local meta, snapshot = meta_of(a.tag), key(a.tag, 'snapshot')
+  local meta, snapshot = meta_of(a.slug), key(a.slug, 'snapshot')
   local newest = tonumber(redis.call('HGET', snapshot, 'version') or 0)
   if meta and meta.uid == a.uid and newest < a.version and a.version <= tonumber(meta.version) then
     local count = redis.call('HINCRBY', snapshot, 'count', 1)
     if count > 1 and (count - 1) % a.snapshots_a_milestone == 0 then
-      redis.call('XADD', key(a.tag, 'milestones'), newest .. '-0',
+      redis.call('XADD', key(a.slug, 'milestones'), newest .. '-0',
         unpack(redis.call('HGETALL', snapshot)))
     end
     redis.call('HSET', snapshot, 'version', a.version, 'hash', a.hash, 'state', ARGV[FIRST_TEXT])
-    redis.call('HSET', key(a.tag, 'meta'), 'base_bytes', #ARGV[FIRST_TEXT])
+    redis.call('HSET', key(a.slug, 'meta'), 'base_bytes', #ARGV[FIRST_TEXT])
   end
 end

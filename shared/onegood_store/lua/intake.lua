@@ -4,69 +4,69 @@
 
 -- Puts the texts in the inbox, from the place `first` on. An item's stream id is its `seq`.
 local function add_to_inbox(a, first)
-  local inbox, accepted_ms = key(a.tag, 'inbox'), math.floor(now_ms())
+  local inbox, accepted_ms = key(a.slug, 'inbox'), math.floor(now_ms())
   for i = FIRST_TEXT, #ARGV do
     redis.call('XADD', inbox, (first + i - FIRST_TEXT) .. '-0',
       'update', ARGV[i], 'request_id', a.request_id, 'accepted_ms', accepted_ms)
   end
 end
 
-local function answer(tag, outcome, task_queue, first_seq)
-  return {outcome, redis.call('HGETALL', key(tag, 'meta')), task_queue or false, first_seq or 0}
+local function answer(slug, outcome, task_queue, first_seq)
+  return {outcome, redis.call('HGETALL', key(slug, 'meta')), task_queue or false, first_seq or 0}
 end
 
 -- Stores a job or an instance, with its problem as the first item of its inbox.
 function commands.create(a)
-  local meta = meta_of(a.tag)
-  if meta and meta.fingerprint == a.fingerprint then return answer(a.tag, 'same') end
-  if meta and (meta.status ~= 'failed' or kind_of(a.tag) == 'job') then
-    return answer(a.tag, 'other')
+  local meta = meta_of(a.slug)
+  if meta and meta.fingerprint == a.fingerprint then return answer(a.slug, 'same') end
+  if meta and (meta.status ~= 'failed' or kind_of(a.slug) == 'job') then
+    return answer(a.slug, 'other')
   end
   -- A full Redis refuses only a script's first write, so that must come before any removal.
   local place = redis.call('INCR', 'onegood:created')
   redis.call('SET', 'onegood:format', a.format, 'NX') -- it may have been emptied since we started
-  if meta then remove(a.tag, meta) end
-  redis.call('HSET', key(a.tag, 'meta'), 'uid', a.uid, 'fingerprint', a.fingerprint,
+  if meta then remove(a.slug, meta) end
+  redis.call('HSET', key(a.slug, 'meta'), 'uid', a.uid, 'fingerprint', a.fingerprint,
     'status', 'queued', 'created', a.time, 'queue', a.queue, 'trace', a.trace, 'ttl', a.ttl,
     'accepted', 1, 'version', 0, 'hash', '')
-  redis.call('ZADD', index_of(a.tag), place, a.tag)
+  redis.call('ZADD', index_of(a.slug), place, a.slug)
   add_to_inbox(a, 1)
-  return answer(a.tag, 'created', enqueue(a.tag, a.queue))
+  return answer(a.slug, 'created', enqueue(a.slug, a.queue))
 end
 
 -- Adds updates to an instance's inbox, and marks the instance as due.
 function commands.append(a)
-  local meta = meta_of(a.tag)
-  if not meta then return answer(a.tag, 'missing') end
+  local meta = meta_of(a.slug)
+  if not meta then return answer(a.slug, 'missing') end
   -- A repeat is looked for first, since it must succeed even if the checks below would now fail.
-  local first_use = a.key_digest ~= '' and redis.call('HGET', key(a.tag, 'receipts'), a.key_digest)
+  local first_use = a.key_digest ~= '' and redis.call('HGET', key(a.slug, 'receipts'), a.key_digest)
   if first_use then
     local first, fingerprint = string.match(first_use, '^(%d+) (.*)$')
-    return answer(a.tag, fingerprint == a.fingerprint and 'same' or 'other', false, tonumber(first))
+    return answer(a.slug, fingerprint == a.fingerprint and 'same' or 'other', false, tonumber(first))
   end
-  if meta.status == 'failed' then return answer(a.tag, 'failed') end
+  if meta.status == 'failed' then return answer(a.slug, 'failed') end
   local first, count = meta.accepted + 1, #ARGV - FIRST_TEXT + 1
-  if a.if_version ~= '' and a.if_version ~= meta.accepted then return answer(a.tag, 'moved on') end
+  if a.if_version ~= '' and a.if_version ~= meta.accepted then return answer(a.slug, 'moved on') end
   local pending = meta.accepted - math.max(meta.version, 1) -- the problem is no update
-  if pending + count > a.most_pending then return answer(a.tag, 'busy') end
+  if pending + count > a.most_pending then return answer(a.slug, 'busy') end
   add_to_inbox(a, first)
-  redis.call('HINCRBY', key(a.tag, 'meta'), 'accepted', count)
+  redis.call('HINCRBY', key(a.slug, 'meta'), 'accepted', count)
   if a.key_digest ~= '' then
-    redis.call('HSET', key(a.tag, 'receipts'), a.key_digest, first .. ' ' .. a.fingerprint)
+    redis.call('HSET', key(a.slug, 'receipts'), a.key_digest, first .. ' ' .. a.fingerprint)
   end
-  return answer(a.tag, 'created', count > 0 and enqueue(a.tag, meta.queue), first)
+  return answer(a.slug, 'created', count > 0 and enqueue(a.slug, meta.queue), first)
 end
 
 function commands.cancel(a)
-  local meta = meta_of(a.tag)
+  local meta = meta_of(a.slug)
   if meta and not meta.finished then
-    finish_job(a.tag, meta, 'cancelled', a.time)
-    announce(a.tag)
+    finish_job(a.slug, meta, 'cancelled', a.time)
+    announce(a.slug)
   end
 end
 
 function commands.delete(a)
-  local meta = meta_of(a.tag)
-  if meta then remove(a.tag, meta) end
+  local meta = meta_of(a.slug)
+  if meta then remove(a.slug, meta) end
   return meta and 1
 end

@@ -10,10 +10,10 @@ local MOST_STRETCH = 64
 -- Either Redis was away, or one long step held up its renewals. The next owner would meet that step
 -- too, so `stretch` doubles the length of leases until something is committed.
 local function owned(a)
-  local meta = meta_of(a.tag)
+  local meta = meta_of(a.slug)
   if meta and meta.ousted == a.token and tonumber(meta.stretch or 1) < MOST_STRETCH then
-    redis.call('HDEL', key(a.tag, 'meta'), 'ousted')
-    redis.call('HSET', key(a.tag, 'meta'),
+    redis.call('HDEL', key(a.slug, 'meta'), 'ousted')
+    redis.call('HSET', key(a.slug, 'meta'),
       'deaths', math.max(meta.deaths - 1, 0), 'stretch', 2 * (meta.stretch or 1))
   end
   return meta and meta.owner == a.token and meta
@@ -34,17 +34,17 @@ end
 function commands.renew(a)
   local meta = owned(a)
   if not meta then return false end
-  redis.call('ZADD', due(meta.queue), lease_end(a, meta), a.tag)
-  if meta.status == 'queued' then redis.call('HSET', key(a.tag, 'meta'), 'status', 'running') end
+  redis.call('ZADD', due(meta.queue), lease_end(a, meta), a.slug)
+  if meta.status == 'queued' then redis.call('HSET', key(a.slug, 'meta'), 'status', 'running') end
   if meta.status == 'running' and a.progress > tonumber(meta.progress or 0) then
-    redis.call('HSET', key(a.tag, 'meta'), 'progress', a.progress)
+    redis.call('HSET', key(a.slug, 'meta'), 'progress', a.progress)
   end
   return 1
 end
 
 -- Returns the type of the first update in the inbox, found without parsing it.
 function commands.next_type(a)
-  local item = redis.call('XRANGE', key(a.tag, 'inbox'), '-', '+', 'COUNT', 1)[1]
+  local item = redis.call('XRANGE', key(a.slug, 'inbox'), '-', '+', 'COUNT', 1)[1]
   return item and string.match(item[2][2], '"type":"([%a_]+)"') or false
 end
 
@@ -56,26 +56,26 @@ function commands.commit(a)
   if not meta or tonumber(meta.version) ~= a.base_version or meta.hash ~= a.base_hash then
     return false
   end
-  local meta_key, version, bytes = key(a.tag, 'meta'), a.base_version, 0
+  local meta_key, version, bytes = key(a.slug, 'meta'), a.base_version, 0
   for i = FIRST_TEXT, #ARGV - 1 do
     version, bytes = version + 1, bytes + #ARGV[i]
-    redis.call('XADD', key(a.tag, 'log'), version .. '-0', 'entry', ARGV[i])
+    redis.call('XADD', key(a.slug, 'log'), version .. '-0', 'entry', ARGV[i])
   end
   -- A commit shows that the work can be done, so earlier deaths no longer count against it.
   redis.call('HSET', meta_key, 'version', version, 'hash', a.hash, 'deaths', 0)
   redis.call('HDEL', meta_key, 'ousted', 'stretch', 'fault')
   note_latencies(a.accepted, a.latency_bounds_ms)
   if a.error ~= '' then redis.call('HSET', meta_key, 'error', a.error) end
-  if ARGV[#ARGV] ~= '' then redis.call('SET', key(a.tag, 'result'), ARGV[#ARGV]) end
+  if ARGV[#ARGV] ~= '' then redis.call('SET', key(a.slug, 'result'), ARGV[#ARGV]) end
 
   local wants_snapshot = 0
-  if kind_of(a.tag) == 'job' then
+  if kind_of(a.slug) == 'job' then
     redis.call('HINCRBY', meta_key, 'base_bytes', bytes)
-    if a.status ~= '' then finish_job(a.tag, meta, a.status, a.time) end
+    if a.status ~= '' then finish_job(a.slug, meta, a.status, a.time) end
   else
     if a.status ~= '' then redis.call('HSET', meta_key, 'status', a.status) end
     -- The updates that now have entries leave the inbox in the same atomic step.
-    redis.call('XTRIM', key(a.tag, 'inbox'), 'MINID', (version + 1) .. '-0')
+    redis.call('XTRIM', key(a.slug, 'inbox'), 'MINID', (version + 1) .. '-0')
     -- A snapshot is due once the entries since the last one are larger than it. Its cost is then a
     -- constant share of the cost of those entries, however large the instance is.
     if a.base_version == 0 then
@@ -86,7 +86,7 @@ function commands.commit(a)
       wants_snapshot = 1
     end
   end
-  announce(a.tag)
+  announce(a.slug)
   return {last_wakeup(meta.queue), waiting(meta.queue), wants_snapshot}
 end
 
@@ -95,20 +95,20 @@ end
 function commands.release(a)
   local meta = owned(a)
   if not meta then return false end
-  redis.call('HDEL', key(a.tag, 'meta'), 'owner')
-  redis.call('ZREM', due(meta.queue), a.tag)
-  local is_job = kind_of(a.tag) == 'job'
+  redis.call('HDEL', key(a.slug, 'meta'), 'owner')
+  redis.call('ZREM', due(meta.queue), a.slug)
+  local is_job = kind_of(a.slug) == 'job'
   local has_work = is_job or meta.accepted ~= meta.version
   if not has_work then -- earlier deaths must not count against an update still to come
-    redis.call('HDEL', key(a.tag, 'meta'), 'deaths', 'ousted', 'stretch', 'fault')
+    redis.call('HDEL', key(a.slug, 'meta'), 'deaths', 'ousted', 'stretch', 'fault')
   elseif a.fault ~= '' then
-    redis.call('HSET', key(a.tag, 'meta'), 'deaths', (meta.deaths or 0) + 1, 'fault', a.fault)
+    redis.call('HSET', key(a.slug, 'meta'), 'deaths', (meta.deaths or 0) + 1, 'fault', a.fault)
   end
   if not is_job and meta.version ~= '0' and meta.queue ~= 'live' then
     -- It was solved on the `solve` queue. A live worker now loads it, before an update comes.
-    redis.call('HSET', key(a.tag, 'meta'), 'queue', 'live')
-    return enqueue(a.tag, 'live')
+    redis.call('HSET', key(a.slug, 'meta'), 'queue', 'live')
+    return enqueue(a.slug, 'live')
   end
-  if meta.status == 'running' then redis.call('HSET', key(a.tag, 'meta'), 'status', 'queued') end
-  return has_work and enqueue(a.tag, meta.queue)
+  if meta.status == 'running' then redis.call('HSET', key(a.slug, 'meta'), 'status', 'queued') end
+  return has_work and enqueue(a.slug, meta.queue)
 end

@@ -13,7 +13,7 @@ function commands.ask(a)
   -- A process that holds the instance idle, or keeps the solver of a large one, has just been
   -- woken. A task would bring in another process, which might have to load the instance. If none
   -- was listening after all, the next sweep sends the task.
-  local meta = a.tag ~= '' and a.queue == 'live' and meta_of(a.tag)
+  local meta = a.slug ~= '' and a.queue == 'live' and meta_of(a.slug)
   local is_held_idle = meta and meta.owner and meta.accepted == meta.version
   local is_large = meta and tonumber(meta.base_bytes or 0) > a.small_bytes
   return {not (is_held_idle or is_large) and queue_if_task_needed(a.queue)}

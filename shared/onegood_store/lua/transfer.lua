@@ -9,7 +9,7 @@ end
 
 -- Returns whether the instance's pending updates begin with the staged ones.
 local function has_staged_updates(a)
-  local stored = updates_in(key(a.tag, 'inbox'))
+  local stored = updates_in(key(a.slug, 'inbox'))
   for i, update in ipairs(updates_in(a.staging .. 'inbox')) do
     if stored[i] ~= update then return false end
   end
@@ -17,14 +17,14 @@ local function has_staged_updates(a)
 end
 
 function commands.export_point(a)
-  local meta = key(a.tag, 'meta')
+  local meta = key(a.slug, 'meta')
   local fingerprint = redis.call('HGET', meta, 'fingerprint')
-  return {redis.call('HGETALL', meta), fingerprint, updates_in(key(a.tag, 'inbox'))}
+  return {redis.call('HGETALL', meta), fingerprint, updates_in(key(a.slug, 'inbox'))}
 end
 
 -- Turns the staged keys into an instance, unless one exists or some of those keys have expired.
 function commands.publish(a)
-  local meta = meta_of(a.tag)
+  local meta = meta_of(a.slug)
   if meta and meta.status ~= 'failed' then
     if meta.hash ~= a.hash then return 'other' end
     return has_staged_updates(a) and 'same' or 'other updates'
@@ -34,18 +34,18 @@ function commands.publish(a)
     if stored ~= count then return 'expired' end
   end
   local place = redis.call('INCR', 'onegood:created') -- a full Redis refuses only the first write
-  if meta then remove(a.tag, meta) end
+  if meta then remove(a.slug, meta) end
   for part, count in pairs(a.counts) do
     if count > 0 then
-      redis.call('RENAME', a.staging .. part, key(a.tag, part))
-      redis.call('PERSIST', key(a.tag, part))
+      redis.call('RENAME', a.staging .. part, key(a.slug, part))
+      redis.call('PERSIST', key(a.slug, part))
     end
   end
-  redis.call('HSET', key(a.tag, 'meta'), 'uid', a.uid, 'fingerprint', a.fingerprint,
+  redis.call('HSET', key(a.slug, 'meta'), 'uid', a.uid, 'fingerprint', a.fingerprint,
     'status', 'ready', 'created', a.created, 'queue', 'live', 'trace', 0, 'ttl', 0,
     'accepted', a.counts.log + a.counts.inbox, 'version', a.counts.log, 'hash', a.hash,
     'base_bytes', a.base_bytes)
-  redis.call('ZADD', index_of(a.tag), place, a.tag)
-  enqueue(a.tag, 'live') -- a worker's next sweep sends the task
+  redis.call('ZADD', index_of(a.slug), place, a.slug)
+  enqueue(a.slug, 'live') -- a worker's next sweep sends the task
   return 'created'
 end

@@ -4,13 +4,13 @@
 -- id. The two indexes follow from it, so `reindex` can mend them, and stale members do no harm. A
 -- hook's `free_at` is when it may next be acquired: after its lease, or after a wait to retry.
 
-local DUE = 'onegood:webhooks:due' -- "TAG ID" of each with an event to send, scored by `free_at`
-local WATCHED = 'onegood:webhooks:watched' -- the tags that have an open subscription
+local DUE = 'onegood:webhooks:due' -- "SLUG ID" of each with an event to send, scored by `free_at`
+local WATCHED = 'onegood:webhooks:watched' -- the slugs that have an open subscription
 
 local function clock() return math.floor(now_ms()) end -- cjson keeps only 14 digits
 
-local function load(tag, id)
-  local text = redis.call('HGET', key(tag, 'webhooks'), id)
+local function load(slug, id)
+  local text = redis.call('HGET', key(slug, 'webhooks'), id)
   return text and cjson.decode(text)
 end
 
@@ -21,73 +21,73 @@ local function has_work(hook, meta)
 end
 
 -- Puts a subscription in the index of those that are due, or takes it out.
-local function schedule(tag, hook, meta)
+local function schedule(slug, hook, meta)
   if has_work(hook, meta) then
-    redis.call('ZADD', DUE, hook.free_at, tag .. ' ' .. hook.id)
+    redis.call('ZADD', DUE, hook.free_at, slug .. ' ' .. hook.id)
   else
-    redis.call('ZREM', DUE, tag .. ' ' .. hook.id)
+    redis.call('ZREM', DUE, slug .. ' ' .. hook.id)
   end
 end
 
-local function save(tag, hook, meta)
-  redis.call('HSET', key(tag, 'webhooks'), hook.id, cjson.encode(hook))
-  schedule(tag, hook, meta)
+local function save(slug, hook, meta)
+  redis.call('HSET', key(slug, 'webhooks'), hook.id, cjson.encode(hook))
+  schedule(slug, hook, meta)
 end
 
-local function start(tag, hook, meta)
-  save(tag, hook, meta)
-  redis.call('SADD', WATCHED, tag)
+local function start(slug, hook, meta)
+  save(slug, hook, meta)
+  redis.call('SADD', WATCHED, slug)
   announce('webhooks')
 end
 
-local function answer(tag, outcome, ...)
-  return {outcome, redis.call('HGETALL', key(tag, 'meta')), {...}}
+local function answer(slug, outcome, ...)
+  return {outcome, redis.call('HGETALL', key(slug, 'meta')), {...}}
 end
 
 function commands.subscribe(a)
-  local meta, hook = meta_of(a.tag), load(a.tag, a.id)
-  if not meta then return answer(a.tag, 'missing') end
+  local meta, hook = meta_of(a.slug), load(a.slug, a.id)
+  if not meta then return answer(a.slug, 'missing') end
   if hook then
-    if hook.fingerprint ~= a.fingerprint then return answer(a.tag, 'other') end
+    if hook.fingerprint ~= a.fingerprint then return answer(a.slug, 'other') end
     local is_recent = clock() - hook.created < a.repeat_ms
-    return answer(a.tag, is_recent and 'shown' or 'hidden', cjson.encode(hook))
+    return answer(a.slug, is_recent and 'shown' or 'hidden', cjson.encode(hook))
   end
-  if redis.call('HLEN', key(a.tag, 'webhooks')) >= a.most then return answer(a.tag, 'full') end
+  if redis.call('HLEN', key(a.slug, 'webhooks')) >= a.most then return answer(a.slug, 'full') end
   local after = a.after ~= '' and a.after or meta.version
-  if kind_of(a.tag) == 'instance' and tonumber(after) > tonumber(meta.accepted) then
-    return answer(a.tag, 'ahead')
+  if kind_of(a.slug) == 'instance' and tonumber(after) > tonumber(meta.accepted) then
+    return answer(a.slug, 'ahead')
   end
   hook = {id = a.id, url = a.url, secret = a.secret, fingerprint = a.fingerprint,
     delivered = after, created = clock(), free_at = clock()}
-  start(a.tag, hook, meta)
-  return answer(a.tag, 'shown', cjson.encode(hook))
+  start(a.slug, hook, meta)
+  return answer(a.slug, 'shown', cjson.encode(hook))
 end
 
 function commands.resume(a)
-  local meta, hook = meta_of(a.tag), load(a.tag, a.id)
-  if not (meta and hook) then return answer(a.tag, 'missing') end
+  local meta, hook = meta_of(a.slug), load(a.slug, a.id)
+  if not (meta and hook) then return answer(a.slug, 'missing') end
   hook.paused, hook.failing_since = nil, nil
   if not hook.owner then hook.free_at = clock() end
-  start(a.tag, hook, meta)
-  return answer(a.tag, 'resumed', cjson.encode(hook))
+  start(a.slug, hook, meta)
+  return answer(a.slug, 'resumed', cjson.encode(hook))
 end
 
 function commands.unsubscribe(a)
-  redis.call('ZREM', DUE, a.tag .. ' ' .. a.id)
-  return redis.call('HDEL', key(a.tag, 'webhooks'), a.id)
+  redis.call('ZREM', DUE, a.slug .. ' ' .. a.id)
+  return redis.call('HDEL', key(a.slug, 'webhooks'), a.id)
 end
 
 -- Brings both indexes up to date for these subjects. Writes only what was wrong.
 function commands.reindex(a)
-  for _, tag in ipairs(a.tags) do
-    local texts, any_open = redis.call('HVALS', key(tag, 'webhooks')), false
-    local meta = #texts > 0 and meta_of(tag)
+  for _, slug in ipairs(a.slugs) do
+    local texts, any_open = redis.call('HVALS', key(slug, 'webhooks')), false
+    local meta = #texts > 0 and meta_of(slug)
     for _, text in ipairs(meta and texts or {}) do
       local hook = cjson.decode(text)
-      schedule(tag, hook, meta)
+      schedule(slug, hook, meta)
       any_open = any_open or is_open(hook)
     end
-    redis.call(any_open and 'SADD' or 'SREM', WATCHED, tag)
+    redis.call(any_open and 'SADD' or 'SREM', WATCHED, slug)
   end
 end
 
@@ -96,12 +96,12 @@ end
 function commands.acquire(a)
   local leases = {}
   for _, member in ipairs(redis.call('ZRANGEBYSCORE', DUE, '-inf', clock(), 'LIMIT', 0, a.most)) do
-    local tag, id = string.match(member, '^(%S+) (.*)$')
-    local meta, hook = meta_of(tag), load(tag, id)
+    local slug, id = string.match(member, '^(%S+) (.*)$')
+    local meta, hook = meta_of(slug), load(slug, id)
     if meta and hook and has_work(hook, meta) then
       hook.owner, hook.free_at = a.token, clock() + a.lease_ms
-      save(tag, hook, meta)
-      table.insert(leases, {tag, meta.uid, id, hook.url, hook.secret, hook.delivered})
+      save(slug, hook, meta)
+      table.insert(leases, {slug, meta.uid, id, hook.url, hook.secret, hook.delivered})
     else
       redis.call('ZREM', DUE, member)
     end
@@ -112,10 +112,10 @@ end
 
 -- Applies `change` to a subscription if `a` names the owner of its lease. Returns 1 if so, else 0.
 local function as_owner(a, change)
-  local meta, hook = meta_of(a.tag), load(a.tag, a.id)
+  local meta, hook = meta_of(a.slug), load(a.slug, a.id)
   if not (meta and hook and hook.owner == a.token) then return 0 end
   change(hook)
-  save(a.tag, hook, meta)
+  save(a.slug, hook, meta)
   return 1
 end
 

@@ -1,9 +1,9 @@
 -- Records which workers live, and frees the work of dead ones. workers.py calls these commands.
 
 local function expire_jobs()
-  for _, tag in ipairs(redis.call('ZRANGEBYSCORE', EXPIRY, '-inf', now_ms(), 'LIMIT', 0, 500)) do
-    local meta = meta_of(tag)
-    if meta then remove(tag, meta) else redis.call('ZREM', EXPIRY, tag) end
+  for _, slug in ipairs(redis.call('ZRANGEBYSCORE', EXPIRY, '-inf', now_ms(), 'LIMIT', 0, 500)) do
+    local meta = meta_of(slug)
+    if meta then remove(slug, meta) else redis.call('ZREM', EXPIRY, slug) end
   end
 end
 
@@ -21,15 +21,15 @@ end
 
 -- Makes the work of dead processes due at once, and shows as queued any whose lease has run out.
 local function end_leases(a)
-  for _, tag in ipairs(redis.call('SMEMBERS', HELD)) do
-    local meta = meta_of(tag)
+  for _, slug in ipairs(redis.call('SMEMBERS', HELD)) do
+    local meta = meta_of(slug)
     if not (meta and meta.owner) then
-      redis.call('SREM', HELD, tag)
+      redis.call('SREM', HELD, slug)
     elseif is_dead_process_of(a, meta.owner) then
-      redis.call('ZADD', due(meta.queue), 'LT', now_ms(), tag)
+      redis.call('ZADD', due(meta.queue), 'LT', now_ms(), slug)
     elseif meta.status == 'running'
-        and tonumber(redis.call('ZSCORE', due(meta.queue), tag) or 0) < now_ms() then
-      redis.call('HSET', key(tag, 'meta'), 'status', 'queued')
+        and tonumber(redis.call('ZSCORE', due(meta.queue), slug) or 0) < now_ms() then
+      redis.call('HSET', key(slug, 'meta'), 'status', 'queued')
     end
   end
 end

@@ -92,7 +92,7 @@ def test_a_change_just_after_the_first_subscription_needs_no_sweep(
     def announced():
         eventually(lambda: client.pubsub_numsub(CHANGES_CHANNEL)[0][1])
         commit(client, 1)
-        client.publish(CHANGES_CHANNEL, SUBJECT.tag)
+        client.publish(CHANGES_CHANNEL, SUBJECT.slug)
         return eventually(lambda: receiver.posts)
 
     assert while_delivering(service, announced)[0].event["data"]["seq"] == 1

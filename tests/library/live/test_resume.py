@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 import onegood
-from onegood._log.entries import Head, applied, rejected
+from onegood._log.entries import Head, applied_entry, rejected_entry
 from tests.support.checks import dump
 from tests.support.mixed import draw_problem
 from tests.support.problems import ROUNDS, add_copies, agent, seminar
@@ -87,7 +87,7 @@ def test_a_reopened_instance_has_the_same_past_and_makes_the_same_moves(reopen):
 
 def test_a_rejected_entry_of_the_service_keeps_its_place():
     (first,) = map(dump, onegood.Instance(seminar()).entries())
-    log = [first, rejected(Head.after(first), add_copies("art"), 'there is no good "art"')]
+    log = [first, rejected_entry(Head.after(first), add_copies("art"), 'there is no good "art"')]
     live = through_pickle(onegood.Instance.resume(log))
     assert live.apply(add_copies("algo")).seq == 3
     assert [entry.status for entry in live.entries()] == ["applied", "rejected", "applied"]
@@ -100,7 +100,7 @@ def test_other_optimal_bundles_than_our_own_are_kept():
     (first,) = map(dump, onegood.Instance(problem).entries())
     swapped = [{**move, "good": "b" if move["good"] == "a" else "a"} for move in first["moves"]]
     live = onegood.Instance.resume(
-        [applied(Head(), first["update"], first["changes"], swapped, None)]
+        [applied_entry(Head(), first["update"], first["changes"], swapped, None)]
     )
     assert {share.id: share.bundle for share in live.result().agents} == {
         move["to"]: {move["good"]: 1} for move in swapped
@@ -123,7 +123,7 @@ def two_entries():
         (lambda one, two: [two], "entry 1 is missing: in its place is entry 2"),
         (lambda one, two: [one, {**two, "moves": []}], "the hash of entry 2 is wrong"),
         (
-            lambda one, two: [one, applied(Head.after(one), two["update"], [], [], None)],
+            lambda one, two: [one, applied_entry(Head.after(one), two["update"], [], [], None)],
             "after entry 2, ",
         ),
     ],

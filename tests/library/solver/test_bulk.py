@@ -56,7 +56,7 @@ def test_leaps_change_no_utility(monkeypatch):
     monkeypatch.setattr(
         reallocator, "reapportion", lambda *args: leaps.append(1) or reapportion(*args)
     )
-    monkeypatch.setattr(reallocator, "_LEAST_SWAPS", 0)
+    monkeypatch.setattr(reallocator, "_LEAST_MOVES", 0)
     monkeypatch.setattr(engine, "_PLENTY", 0.5)
     for seed in range(40 * ROUNDS):
         rng = random.Random(seed)

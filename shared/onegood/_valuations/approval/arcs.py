@@ -98,7 +98,7 @@ class ApprovalArcs(CountingArcs):
     def take(self, good: int) -> bool:
         """Adds a copy of a good that the own node takes, as `trade` would but more quickly.
 
-        This is by far the commonest step of a batch. None of the good's groups was full, so no
+        This is by far the commonest step of a solve. None of the good's groups was full, so no
         circuit has an arc from it yet, and no group can get room again.
         """
         node, takers, network = self.node, self._takers, self._network
@@ -132,8 +132,8 @@ class ApprovalArcs(CountingArcs):
             self._named_set().add(arrived.id)
         elif not self._wants(arrived):
             return False
-        # A new good, or more copies, may make a slack group bind, or two groups cross so that one
-        # must now be ignored.
+        # A new good, or more copies, may change which of the quotas' groups are slack, and so are
+        # ignored. `nesting` explains that.
         redrawn = quotas.may_cross and self._set_slack(self._find_slack(arrived))
         # A good that matches the pattern already has its arc through a biclique.
         if good not in self._takers and (

@@ -27,7 +27,7 @@ _WHOLE_DEMAND = 1 << 20  # demand is in whole numbers, whose sum does not depend
 
 
 def serve_claims(state: SolverState, progress: Progress) -> None:
-    """Hands out the free copies so that the allocation is the rule's. Held ones must be locked."""
+    """Hands out the free copies so that the allocation is optimal. Held ones must be locked."""
     agents, free_goods = state.agents, state.free_goods
     copies = sum(state.free_copies.values())
     limits = (agent.arcs.limit for agent in agents.values())
