@@ -61,7 +61,7 @@ class Instance:
 
     __module__ = "onegood"  # pickles hold this name, so they outlive any move of this file
 
-    _solver: LiveSolver
+    _solver: LiveSolver | None  # `None` during an update, and after one that was interrupted
     _log: list[str]  # each entry as JSON text, which takes far less memory than its objects
     # The first problem, and the update of each later entry, as they were validated. JSON cannot
     # hold a Python function, so only these have it. `None` says to read the entry instead.
@@ -109,7 +109,7 @@ class Instance:
                 self._solver = solver
                 self._log.append(dumps(entry))
             self._first, self._updates = None, [None] * (self.version - 1)
-            self._solver.engine(ignore_progress)
+            self._current_solver().engine(ignore_progress)
         return self
 
     @property
@@ -137,9 +137,16 @@ class Instance:
             [Change(agent='ben', before=1, after=0)]
         """
         parsed = parse_update(_as_data(update))
-        entry = self._solver.apply(parsed, ignore_progress)
+        # Ctrl-C can come at any line, so the solver is put back only when it agrees with the log.
+        solver, self._solver = self._current_solver(), None
+        try:
+            entry = solver.apply(parsed, ignore_progress)
+        except InvalidInput:
+            self._solver = solver
+            raise
+        self._updates[self.version - 1 :] = [parsed]  # an interrupted update may have left one
         self._log.append(dumps(entry))
-        self._updates.append(parsed)
+        self._solver = solver
         return Entry.model_validate(entry)
 
     def preview(self, update: Mapping[str, Any]) -> Entry:
@@ -157,7 +164,8 @@ class Instance:
             >>> live.version
             2
         """
-        return Entry.model_validate(self._solver.preview(parse_update(update), ignore_progress))
+        entry = self._current_solver().preview(parse_update(update), ignore_progress)
+        return Entry.model_validate(entry)
 
     def explain(self, agent: str) -> Explanation:
         """Says why an agent does not have one more good, as data and in a sentence.
@@ -174,7 +182,7 @@ class Instance:
         """
         if not isinstance(agent, str):
             raise InvalidInput(f"agent: must be an id, as text, not {describe(agent)}")
-        return Explanation.model_validate(self._solver.explain(agent, ignore_progress))
+        return Explanation.model_validate(self._current_solver().explain(agent, ignore_progress))
 
     def result(self, version: int | None = None) -> Result:
         """Returns the allocation.
@@ -223,7 +231,7 @@ class Instance:
 
     def __getstate__(self) -> dict[str, Any]:
         """Returns the log and the Python functions that it names, with no private class in them."""
-        inputs = zip(self._log, [self._first, *self._updates], strict=True)
+        inputs = zip(self._log, [self._first, *self._updates], strict=False)
         with_functions = {
             seq: _as_data(given)
             for seq, (entry, given) in enumerate(inputs, 1)
@@ -256,15 +264,21 @@ class Instance:
     def _check_functions(self) -> None:
         # A pickle holds a function by its name, and the code under that name may have changed.
         try:
-            judge(self._solver.ledger, self.version)
+            judge(self._current_solver().ledger, self.version)
         except FaultyLog as fault:
             raise InvalidInput(
                 f"a Python function of this instance has changed since it was pickled: {fault}"
             ) from None
 
+    def _current_solver(self) -> LiveSolver:
+        """Returns the solver. If an update was interrupted, it is made again from the log."""
+        if self._solver is None:
+            self._solver = LiveSolver(self._add_up(self.version))
+        return self._solver
+
     def _ledger_at(self, version: int | None) -> Ledger:
         if version is None or version == self.version:
-            return self._solver.ledger
+            return self._current_solver().ledger
         if not (isinstance(version, Integral) and 1 <= version < self.version):
             raise InvalidInput(f"version: must be from 1 to {self.version}, not {version!r}")
         return self._add_up(version)

@@ -1,9 +1,12 @@
 """The library as the documentation describes it."""
 
 import gc
+import itertools
+import pickle
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 
 import pytest
 
@@ -122,6 +125,50 @@ def test_an_interrupted_update_is_not_applied_at_all(monkeypatch):
         live.apply(add_copies("algo"))
     assert live.result() == onegood.Instance(seminar()).result()
     assert len(live.apply(add_copies("algo")).moves) == 2
+
+
+@contextmanager
+def interrupt_at(line, folders):
+    """Raises `KeyboardInterrupt` at the `line`-th line that is run in these folders."""
+    lines = itertools.count()
+
+    def trace(frame, event, _):
+        if Path(frame.f_code.co_filename).parent.name not in folders:
+            return None
+        if event == "line" and next(lines) == line:
+            raise KeyboardInterrupt
+        return trace
+
+    before = sys.gettrace()
+    sys.settrace(trace)
+    try:
+        yield
+    finally:
+        sys.settrace(before)
+
+
+@pytest.mark.parametrize("lock_on_assign", [False, True])
+def test_an_interrupt_at_any_line_leaves_an_update_whole_or_not_made(lock_on_assign):
+    problem, update = seminar() | {"lock_on_assign": lock_on_assign}, add_copies("algo")
+    steady = onegood.Instance(problem)
+    steady.apply(update)
+    steady.apply(add_copies("logic"))
+    versions = set()
+    for line in itertools.count():
+        live = onegood.Instance(problem)
+        with suppress(KeyboardInterrupt), interrupt_at(line, {"_live", "_log", "_updates"}):
+            live.apply(update)
+            break
+        versions.add(live.version)
+        for left in (pickle.loads(pickle.dumps(live)), live):
+            assert left.problem() == steady.problem(live.version)
+            assert left.result() == steady.result(live.version)
+        if live.version == 1:
+            live.apply(update)
+        live.apply(add_copies("logic"))
+        assert (live.result(), live.result(2)) == (steady.result(), steady.result(2))
+        assert onegood.verify_log(live.entries())
+    assert versions == {1, 2}
 
 
 def test_progress_rises_to_one_and_can_stop_the_solve():
