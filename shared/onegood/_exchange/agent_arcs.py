@@ -59,7 +59,10 @@ class AgentArcs(ABC):
 
     @abstractmethod
     def trade(self, trades: Sequence[Trade]) -> None:
-        """Makes all of this agent's trades along a shortest path, which may pass it many times."""
+        """Makes all of this agent's trades along a shortest path, which may pass it many times.
+
+        Afterwards the arcs must be just those of the new bundle, which the prices rely on.
+        """
 
     def take(self, good: int) -> bool:
         """Adds a copy of a good that the agent's own node has an arc to.
@@ -182,7 +185,8 @@ class CountingArcs(AgentArcs):
         return kept
 
     def trade(self, trades: Sequence[Trade]) -> None:
-        # A path passes each good once, so no good is given twice or taken twice.
+        # A path passes each good once, so no good is given twice or taken twice. Nor does an agent
+        # take one copy of a good and give up another, since a shorter path would skip both.
         copies = {}
         for _, gives, takes in trades:
             if gives is not None:

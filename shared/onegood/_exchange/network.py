@@ -5,12 +5,15 @@ swap it for g'. That is too large to keep. Here all the copies of a good share o
 is split in two at a *taker*, which is a node that belongs to one agent. There are two sorts:
 
 - The agent's own node takes the goods that the agent could add to its bundle, which the paper calls
-  F_i(A_i). The agent could also swap any good that it holds for one of those. An overall `limit` is
-  left out of this: an agent at its limit keeps these arcs, for swaps, but has no claim to gain by.
+  F_i(A_i). The agent could also swap any good that it holds for one of those.
 - A *circuit* takes goods that fit only if the agent gives something up. It stands for the held
   goods that would make room, such as those under a quota that is full.
 
-So arcs alternate between takers and goods:
+There is one exception. A valuation may have a `limit` on its number of goods, and at that limit F_i
+is empty. The agent's own node keeps its arcs even then, since each is still a possible swap. The
+solver just never starts a path there.
+
+Arcs alternate between takers and goods:
 
     taker -> good    the agent could take a copy of the good, by adding it or by a swap
     good -> taker    the agent holds a copy, and could give it up for any good that the taker takes
@@ -208,7 +211,7 @@ class Network:
         self.forward.direct[tail].remove(head)
         self.backward.direct[head].remove(tail)
 
-    def hand_over(self, goods: set[int], old: int, new: int) -> None:
+    def move_arcs(self, goods: set[int], old: int, new: int) -> None:
         """Moves the arcs to these goods from the taker `old` to the taker `new`."""
         self.forward.direct[old] -= goods
         self.forward.direct[new] |= goods

@@ -1,4 +1,4 @@
-"""Joins the solver to the log. The library's callers and the workers both come in here.
+"""Joins the engine to the log. The library's callers and the workers both come in here.
 
 once          `solve`, which finds an allocation once and keeps nothing
 instance      `Instance`, which keeps an allocation optimal and its log in memory

@@ -3,9 +3,11 @@
 `apply` takes an arriving good, like any update, through four stages:
 
 1. The update checks that it fits the problem, and a refusal changes nothing.
-2. It has the engine make the steps, such as AddOneGood, which the engine lists in an `UndoLog`.
+2. It has the engine make the steps, such as AddOneGood, which the engine sums in an `UndoLog`.
 3. The net effect of those steps is written as an entry, with its changes, moves and hash.
-4. The ledger records the entry. Only now has the instance changed.
+4. The ledger records the entry.
+
+The caller then appends the entry to the log, and only that makes the update final.
 """
 
 from collections.abc import Iterable

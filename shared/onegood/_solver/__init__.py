@@ -1,15 +1,15 @@
-"""Finds an optimal allocation, and keeps it through updates. It knows nothing of logs or files.
+"""Finds an optimal allocation, and keeps it so. It knows nothing of entries or files.
 
 An allocation is *optimal* if the rule with its tie order could return it (R_f^tie, Definition 2.2).
 Where copies are locked, it is compared only with the allocations that keep those locks.
 
 To follow an arriving good, read these in order. `_exchange/network.py` explains the graph.
 
-    engine        the one way in: it turns each update into the steps below
-    reallocator   `add_one_good` (the paper's Algorithm 2), its mirror image, and runs of both
     claims        what one more good is worth to an agent, in the order that decides who gets it
     prices        how a step finds the agent that gains or loses without searching everywhere
     state         who holds what, and the swaps along a path
+    reallocator   `add_one_good` (the paper's Algorithm 2), its mirror image, and runs of both
+    engine        the one way in: it turns each update into those steps
 
 The other modules serve those:
 

@@ -134,7 +134,7 @@ class Engine:
     # Updates. Each starts and ends at an optimal allocation.
 
     def begin(self, progress: Progress) -> UndoLog:
-        """Starts an update, and returns the log in which its moves will be recorded."""
+        """Starts an update, and returns the undo log in which its moves will be summed."""
         self._reallocator.begin(progress)
         return self._reallocator.undo_log
 

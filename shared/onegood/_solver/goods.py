@@ -52,7 +52,10 @@ class GoodsInNetwork:
         self._draw_arcs_to(node, {**concerned, **wanted_by}, had_copies=False)
 
     def change_copies(self, name: str, change: int) -> None:
-        """Records that a good has more copies in all, or fewer if `change` is negative."""
+        """Records that a good has more copies in all, or fewer if `change` is negative.
+
+        Its arcs are drawn already, but for the few agents whose arcs depend on how many there are.
+        """
         node, before = self._index.node[name], self._index.by_id[name].copies
         self._index.set_copies(node, before + change)
         self._reallocator.undo_log.goods[name] = node

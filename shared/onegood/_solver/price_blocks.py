@@ -21,7 +21,7 @@ class Direction(IntEnum):
     DOWN = 1  # a copy is free, so the price falls to the best next claim
     UP = -1  # a copy is needed, so the price rises to the weakest served claim
 
-    def meets(self, first: Claim, second: Claim) -> bool:
+    def comes_before(self, first: Claim, second: Claim) -> bool:
         """Returns whether a price that moves this way meets `first` strictly before `second`."""
         return first < second if self is Direction.DOWN else second < first
 
@@ -81,7 +81,7 @@ class PriceBlocks:
         """
         place = self._place(block) + direction
         neighbour = self.blocks[place] if 0 <= place < len(self.blocks) else None
-        if neighbour is None or direction.meets(price, neighbour.price):
+        if neighbour is None or direction.comes_before(price, neighbour.price):
             block.price = price
             return True
         # Moving a node takes time, so the smaller block joins the larger.

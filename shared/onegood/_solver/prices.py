@@ -3,7 +3,8 @@
 Algorithm 2 looks for a path from every agent to the new good, and then picks the best claim. Prices
 remember enough of the last search to skip most of that. Every node has a *price*, which is a claim,
 or else the floor that is below all claims. It is a bound: no agent with a path to the node has a
-better next claim, and no agent that the node has a path to has a weaker served one.
+better next claim, and no agent that the node has a path to has a weaker served one. A claim
+includes its agent, so those of two agents never tie, and at most one agent's can equal a price.
 
 A *higher* price is a *better* claim. Better claims sort first, so in the code it is the LESSER
 value, and `min` gives the highest. Between updates, three invariants hold:
@@ -17,8 +18,9 @@ Together they prove that the allocation is optimal. A path from an agent leads o
 above its next claim. So it ends neither at a free copy nor at a weaker served claim, and no chain
 of swaps could raise the welfare.
 
-A new copy breaks (3), so its good's price must fall. The nodes of one price form a *block*, and the
-good's whole block falls until it meets one of two things:
+A new good starts at the highest price of its takers, as (1) demands. A new copy breaks (3), so its
+good's price must fall. The nodes of one price form a *block*, and the good's whole block falls
+until it meets one of two things:
 
 - The next block. The two *merge*, so its agents now compete too, and the fall goes on.
 - The best next claim of its own agents. We search for a path from that agent to the good, which by
@@ -29,8 +31,10 @@ The invariants (1) and (2) hold throughout, so no agent with a path to the good 
 above the good's price. The winner's claim equals that price, so it is the best of them, and is the
 one that Algorithm 2 picks. If the price reaches the floor, no agent has a path.
 
-For example, Ana and Ben want one copy of logic each, and Cy and Di one of art. Ana and Cy hold the
-only copies. Ben's next claim is 3 and Di's is 2. Then two more copies of logic arrive:
+For example, Ana and Ben want logic, and Cy and Di want art. Each has a `limit` of 1, and so has no
+claim once it holds a copy. (Other agents keep a claim even with nothing left to take, and find no
+path.) Ana and Cy hold the only copies. Ben's next claim is 3 and Di's is 2. Then two more copies of
+logic arrive:
 
     before         3: ben, logic, ana    2: di, art, cy
     first copy     Ben's claim is the best in logic's block, and he has a path, so he gains.
@@ -111,8 +115,8 @@ class Prices:
     def price_opened(self) -> None:
         """Prices the circuits that have new arcs since the last call.
 
-        A swap that has only now become possible is a short cut for a path that was there before. So
-        it obeys (1) already, and the lowest price for its circuit suits the arcs out of it too.
+        A swap that has only now become possible obeys (1) already, as `Reallocator.augment` shows.
+        So the lowest price for its circuit suits the arcs out of it too.
         """
         if opened := self._network.opened:
             for circuit in set(opened):
@@ -122,7 +126,8 @@ class Prices:
     def _move_price(self, node: int, direction: Direction, bound: Claim) -> Path | None:
         """Moves the price of `node` until it meets a claim that has a path, or else to `bound`."""
         blocks, free_goods = self._blocks, self._state.free_goods
-        while direction.meets((block := blocks.block_of[node]).price, bound):
+        # This ends, since each round moves the price, leaves a claim behind or drops a false arc.
+        while direction.comes_before((block := blocks.block_of[node]).price, bound):
             if direction is Direction.UP and free_goods and block.price is FLOOR:
                 far_end = free_goods  # a free copy costs nobody anything, so it is tried first
             elif claim := self._shift_to_first_claim(block, direction, bound):
@@ -148,7 +153,7 @@ class Prices:
         Returns `None` if the price met `bound` or the next block first, and stopped there.
         """
         claim = self._blocks.first_claim(block, direction)
-        if claim and not direction.meets(claim, bound):
+        if claim and not direction.comes_before(claim, bound):
             claim = None
         return claim if self._blocks.shift(block, direction, claim or bound) else None
 
@@ -162,7 +167,9 @@ class Prices:
         if node in cut.nodes:
             # The cut has all of the block that is joined to `node`. It can move as far as the first
             # claim of its own agents (2), or the first price of a neighbour outside the block (1).
-            prices = [p for p in blocks.prices_of(cut.border) if direction.meets(block.price, p)]
+            prices = [
+                p for p in blocks.prices_of(cut.border) if direction.comes_before(block.price, p)
+            ]
             claims = blocks.claims_among(cut.nodes, direction)
             blocks.put(cut.nodes, direction.first([bound, *prices, *claims]))
         else:

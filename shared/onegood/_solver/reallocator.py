@@ -31,7 +31,10 @@ _LEAST_MOVES = 500  # of one good, before it is worth moving in bulk in even the
 
 
 class Reallocator:
-    """Moves copies until the allocation is optimal again, and records them in the undo log."""
+    """Moves copies until the allocation is optimal again, and records them in the undo log.
+
+    It decides which steps an update needs. `Prices` finds each path, and `SolverState` swaps on it.
+    """
 
     prices: Prices  # first set by `reprice` or `rebalance_all`, since the first solve needs none
 
@@ -59,7 +62,8 @@ class Reallocator:
         copy then stays free (Lemma 4.1). `done` is the fraction of the update to report as done.
         """
         # The paper builds the graph and searches from every agent. Here the graph is kept current,
-        # and the prices lead straight to the agent that it would select.
+        # and claims are tried from the best down, each by a small search, until one has a path.
+        # The prices remember each failure, so later copies do not repeat it.
         path = self.prices.path_from_best_claim(good)
         if path is None:
             return False
@@ -82,8 +86,8 @@ class Reallocator:
         It stops at the first copy that no agent can use. The others are identical, so they stay
         free too. After very many steps it hands out the rest in bulk, to the same utilities.
         """
-        # While copies wait, their good breaks invariant 3 of `prices`, which these searches do not
-        # rely on. The last step mends it: either no copy is left, or the price is at the floor.
+        # While copies wait, their good breaks invariant 3 of `prices`. No search can overlook them,
+        # since each ends at that very good. The last leaves no copy, or the price at the floor.
         self.add_free(good, copies)
         for handed_out in range(copies):
             if not self.add_one_good(good, handed_out / copies):
@@ -154,10 +158,13 @@ class Reallocator:
     def augment(self, path: Path, done: float = 1.0) -> None:
         """Makes the swaps along a path that `prices` found, and updates the undo log and claims.
 
-        The prices stay valid. All nodes on the path have one price, so the arcs that the swaps turn
-        round keep invariant 1, and any other new arc is a short cut for a path that was there. An
-        agent that gains is now served at that price, and its next claim is no better, since f is
-        concave. That keeps invariant 2, and the same holds in reverse for an agent that loses.
+        The prices stay valid, because all nodes on the path have one price:
+
+        1. The arcs that the swaps turn round join nodes of that price. Other arcs can appear too.
+           But in a matroid, if giving a for b newly allows giving x for y, then x for b and a for y
+           were allowed before. As a and b have one price, the price does not fall from x to y.
+        2. An agent that gains is now served at that price, and its next claim is no better, since f
+           is concave. The same holds in reverse for an agent that loses.
         """
         most_moves = self.moves_before_bulk()
         for good, giver, receiver in self._state.handovers(path):

@@ -1,4 +1,8 @@
-"""Who holds what and which copies are free, and how the swaps along a path change that."""
+"""Who holds what and which copies are free, and how the swaps along a path change that.
+
+A path is read in two ways: as a *trade* at each taker, and as a *handover* of each copy. The undo
+log sums an update's handovers to net *transfers*, which its entry then lists as *moves*.
+"""
 
 from collections.abc import Callable, Iterator
 

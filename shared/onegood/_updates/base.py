@@ -13,9 +13,9 @@ from onegood._updates.difference import NO_DIFFERENCE, Difference
 class Update(Model):
     """A change to an instance's problem.
 
-    `LiveSolver` calls these methods in the order in which they stand. Only the last changes the
-    problem, so all the others see it as it was before the update. A reader of the log, which has
-    the moves already, calls only that last one.
+    `LiveSolver` calls `check`, `check_in_engine`, `perform` and `edit`, in that order. Only `edit`
+    changes the problem, so all other methods see it as it was before the update. A reader of the
+    log, which has the moves already, calls only `edit`.
     """
 
     type: str
@@ -23,7 +23,7 @@ class Update(Model):
     def difference(self, edited: EditedProblem) -> Difference:
         """Returns how the update would change the problem's size, for the service's limits.
 
-        It is called before `check`, so it must not raise even for an update that does not fit.
+        It may be called before `check`, so it must not raise even for an update that does not fit.
         """
         return NO_DIFFERENCE
 

@@ -280,7 +280,7 @@ class ApprovalArcs(CountingArcs):
             self._redraw_groups([group])
         elif goods := self._network.forward.direct[self.node] & self._quotas.goods_in[group]:
             circuit = self._circuit_of(group)
-            self._network.hand_over(goods, self.node, circuit)
+            self._network.move_arcs(goods, self.node, circuit)
             self._takers.update(dict.fromkeys(goods, circuit))
 
     def _circuit_of(self, group: Group) -> int:
