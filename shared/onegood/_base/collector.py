@@ -4,6 +4,8 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+_MANY_NEW_OBJECTS = 50_000
+
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
@@ -19,4 +21,17 @@ def collector_paused() -> Iterator[None]:
     try:
         yield
     finally:
-        gc.enable()
+        try:
+            _collect_young_once()
+        finally:
+            gc.enable()
+
+
+def _collect_young_once() -> None:
+    """Collects both young generations together, if the block has left many new objects.
+
+    Python would walk those objects at once, and then again in the middle of some later update. This
+    way they are walked once. A first threshold of 0 means that the caller wants no collections.
+    """
+    if gc.get_count()[0] > _MANY_NEW_OBJECTS and gc.get_threshold()[0]:
+        gc.collect(1)

@@ -86,6 +86,14 @@ def test_the_host_s_young_garbage_is_still_collected_as_young():
     assert (reference(), live.version) == (None, 1)
 
 
+def test_no_later_update_has_to_walk_a_new_instance_as_young_objects():
+    problem = large_problem()
+    gc.collect()
+    live = onegood.Instance(problem)
+    assert len(gc.get_objects(0)) + len(gc.get_objects(1)) < len(problem["agents"])
+    assert live.version == 1
+
+
 @pytest.mark.parametrize("is_on", [True, False])
 def test_the_collector_is_left_as_it_was_found(is_on):
     def settings():
