@@ -61,19 +61,19 @@ class Instance:
 
     __module__ = "onegood"  # pickles hold this name, so they outlive any move of this file
 
-    _solver: LiveSolver | None  # `None` during an update, and after one that was interrupted
+    _solver: LiveSolver | None  # `None` whenever it might not agree with the log
     _log: list[str]  # each entry as JSON text, which takes far less memory than its objects
-    # The first problem, and the update of each later entry, as they were validated. JSON cannot
-    # hold a Python function, so only these have it. `None` says to read the entry instead.
+    # The first problem, and the later updates by `seq`, as they were validated. JSON cannot hold a
+    # Python function, so only these have it. Where one is missing, its entry is read instead.
     _first: Problem | None
-    _updates: list[Update | None]
+    _updates: dict[int, Update]
 
     def __init__(self, problem: Problem | Mapping[str, Any]) -> None:
         with collector_paused():
             self._first = Problem.model_validate(_as_data(problem))
             self._solver, entry = LiveSolver.create(self._first, ignore_progress)
             self._solver.engine(ignore_progress)  # now, so that the first update is quick too
-            self._log, self._updates = [dumps(entry)], []
+            self._log, self._updates = [dumps(entry)], {}
 
     @classmethod
     def resume(cls, entries: Iterable[Entry | Mapping[str, Any]]) -> Self:
@@ -108,7 +108,7 @@ class Instance:
             for solver, entry in replay(entries, if_function):
                 self._solver = solver
                 self._log.append(dumps(entry))
-            self._first, self._updates = None, [None] * (self.version - 1)
+            self._first, self._updates = None, {}
             self._current_solver().engine(ignore_progress)
         return self
 
@@ -144,7 +144,7 @@ class Instance:
         except InvalidInput:
             self._solver = solver
             raise
-        self._updates[self.version - 1 :] = [parsed]  # an interrupted update may have left one
+        self._updates[entry["seq"]] = parsed  # first, so that no entry is ever without it
         self._log.append(dumps(entry))
         self._solver = solver
         return Entry.model_validate(entry)
@@ -231,10 +231,10 @@ class Instance:
 
     def __getstate__(self) -> dict[str, Any]:
         """Returns the log and the Python functions that it names, with no private class in them."""
-        inputs = zip(self._log, [self._first, *self._updates], strict=False)
+        inputs = {1: self._first, **self._updates}
         with_functions = {
-            seq: _as_data(given)
-            for seq, (entry, given) in enumerate(inputs, 1)
+            seq: _as_data(inputs.get(seq))
+            for seq, entry in enumerate(self._log, 1)
             if '"function"' in entry and names_a_function(json.loads(entry))  # few need parsing
         }
         return {
@@ -252,14 +252,11 @@ class Instance:
         self._log, given = list(state["entries"]), state["with_functions"]
         with collector_paused():
             self._first = Problem.model_validate(given[1]) if 1 in given else None
-            self._updates = [
-                parse_update(given[seq]) if seq in given else None
-                for seq in range(2, self.version + 1)
-            ]
-            self._solver = LiveSolver(self._add_up(self.version))
+            self._updates = {seq: parse_update(data) for seq, data in given.items() if seq > 1}
+            self._solver = None
             if given:
                 self._check_functions()
-            self._solver.engine(ignore_progress)
+            self._current_solver().engine(ignore_progress)
 
     def _check_functions(self) -> None:
         # A pickle holds a function by its name, and the code under that name may have changed.
@@ -271,7 +268,7 @@ class Instance:
             ) from None
 
     def _current_solver(self) -> LiveSolver:
-        """Returns the solver. If an update was interrupted, it is made again from the log."""
+        """Returns the solver. After a pickle or an interrupted update, it is made from the log."""
         if self._solver is None:
             self._solver = LiveSolver(self._add_up(self.version))
         return self._solver
@@ -287,8 +284,8 @@ class Instance:
         """Returns a new ledger that has recorded the entries up to `version`."""
         entries = map(json.loads, self._log[:version])
         ledger = Ledger.opened_by(next(entries), self._first)
-        for entry, update in zip(entries, self._updates, strict=False):
-            if update:
+        for seq, entry in enumerate(entries, 2):
+            if update := self._updates.get(seq):
                 ledger.record(entry, update)
             else:
                 ledger.read([entry])

@@ -112,7 +112,7 @@ def test_every_update_and_preview_keeps_the_prices():
 def test_a_solver_rebuilt_before_any_update_makes_the_same_moves():
     for seed in range(40 * ROUNDS):
         *_, live = updates(seed)
-        for entry, update in zip(live.entries(after=1), live._updates, strict=True):
+        for entry, update in zip(live.entries(after=1), live._updates.values(), strict=True):
             rebuilt = LiveSolver(live._ledger_at(entry.seq - 1))
             assert rebuilt.repeat(dump(entry), update, ignore_progress), seed
 
