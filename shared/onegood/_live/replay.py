@@ -135,7 +135,7 @@ def _apply(solver: LiveSolver, entry: Json) -> None:
         raise FaultyLog(f"entry {seq} is impossible: {error}") from None
     for move in entry["moves"]:
         ledger.allocation.move(move)
-    judge(ledger, seq)  # before sealing, which may lock these very moves
+    judge(ledger, seq)  # before `advance`, which may lock these very moves
     ledger.advance(entry)
 
 

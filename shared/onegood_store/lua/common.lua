@@ -1,8 +1,8 @@
 -- The names of keys, and the steps that several scripts share. `connection.Script` puts this before
 -- each of the other files, after setting FORMAT. docs/architecture.md describes the keys.
 --
--- Each command takes its arguments as the table `a`. A `slug` names a job or an instance, and `meta`
--- is the hash that holds its status. A command's `false` reaches Python as `None`.
+-- Each command takes its arguments as the table `a`. A `slug` names a job or an instance, and
+-- `meta` is the hash that holds its status. A command's `false` reaches Python as `None`.
 
 if (tonumber(redis.call('GET', 'onegood:format')) or 0) > FORMAT then
   return redis.error_reply('NEWER a newer onegood has taken this store over')
@@ -21,8 +21,8 @@ local function kind_of(slug) return string.match(slug, '^%a+') end
 local function index_of(slug) return 'onegood:index:' .. kind_of(slug) end
 local function wakeups(queue) return 'onegood:bell:' .. queue end
 
--- The slugs that have work to do, each scored by when a worker may acquire it. That is when the work
--- came, or, under a lease, when the lease will run out.
+-- The slugs that have work to do, each scored by when a worker may acquire it. That is when the
+-- work came, or, under a lease, when the lease will run out.
 local function due(queue) return 'onegood:due:' .. queue end
 
 local function questions(queue) return 'onegood:questions:' .. queue end

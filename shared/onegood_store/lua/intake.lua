@@ -42,7 +42,8 @@ function commands.append(a)
   local first_use = a.key_digest ~= '' and redis.call('HGET', key(a.slug, 'receipts'), a.key_digest)
   if first_use then
     local first, fingerprint = string.match(first_use, '^(%d+) (.*)$')
-    return answer(a.slug, fingerprint == a.fingerprint and 'same' or 'other', false, tonumber(first))
+    local outcome = fingerprint == a.fingerprint and 'same' or 'other'
+    return answer(a.slug, outcome, false, tonumber(first))
   end
   if meta.status == 'failed' then return answer(a.slug, 'failed') end
   local first, count = meta.accepted + 1, #ARGV - FIRST_TEXT + 1
