@@ -4,6 +4,7 @@ Nothing here knows a rule or a kind of valuation. Read `network` first, which ex
 
     network       the nodes and the arcs
     search        a shortest path between two sets of nodes
+    short_paths   the same path between two nodes, sooner, if it is short
     agent_arcs    what a kind of valuation must do to keep one agent's arcs true
     goods_index   the goods by node, id and tag, and which agents refer to each
     circuits      arcs for any matroid whose circuits can be listed

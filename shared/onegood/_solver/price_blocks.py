@@ -5,29 +5,27 @@ block also keeps its agents' claims in heaps, to find the first that a moving pr
 """
 
 from bisect import bisect_left
-from collections.abc import Iterable
-from enum import IntEnum
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from heapq import heapify, heappop, heappush
-from operator import attrgetter
+from operator import attrgetter, gt, lt
 
 from onegood._solver.claims import NODE_MASK, Claim, Claimant, Mirrored, unmirrored
 
 _PRICE = attrgetter("price")
 
 
-class Direction(IntEnum):
-    """The way that a price moves. The value is the offset of the next block in that direction."""
+@dataclass(frozen=True, slots=True)
+class Direction:
+    """The way that a price moves."""
 
-    DOWN = 1  # a copy is free, so the price falls to the best next claim
-    UP = -1  # a copy is needed, so the price rises to the weakest served claim
+    step: int  # the offset of the next block that way
+    comes_before: Callable[[Claim, Claim], bool]  # whether it meets one strictly before the other
+    first: Callable[[Iterable[Claim]], Claim]  # the one that it meets first
 
-    def comes_before(self, first: Claim, second: Claim) -> bool:
-        """Returns whether a price that moves this way meets `first` strictly before `second`."""
-        return first < second if self is Direction.DOWN else second < first
 
-    def first(self, claims: Iterable[Claim]) -> Claim:
-        """Returns the one of `claims` that a price that moves this way meets first."""
-        return min(claims) if self is Direction.DOWN else max(claims)
+DOWN = Direction(1, lt, min)  # a copy is free, so the price falls to the best next claim
+UP = Direction(-1, gt, max)  # a copy is needed, so the price rises to the weakest served claim
 
 
 class Block:
@@ -86,7 +84,7 @@ class PriceBlocks:
 
         It never passes the next block, since an arc may join the two. It merges with that instead.
         """
-        place = self._place(block) + direction
+        place = self._place(block) + direction.step
         neighbour = self.blocks[place] if 0 <= place < len(self.blocks) else None
         if neighbour is None or direction.comes_before(price, neighbour.price):
             block.price = price
@@ -120,7 +118,7 @@ class PriceBlocks:
         A claim is outdated, and is dropped, if its agent has left the block or has renewed it.
         """
         agents = self._agents
-        if direction is Direction.DOWN:
+        if direction is DOWN:
             while block.claims:
                 claim = block.claims[0]
                 node = claim[1] & NODE_MASK
@@ -139,7 +137,7 @@ class PriceBlocks:
     def claims_among(self, nodes: set[int], direction: Direction) -> list[Claim]:
         """Returns the claims of the agents among `nodes`: next ones going down, served ones up."""
         agents = self._agents_among(nodes)
-        if direction is Direction.DOWN:
+        if direction is DOWN:
             return [agent.claim for agent in agents if agent.claim]
         return [unmirrored(agent.served) for agent in agents if agent.served]
 

@@ -49,8 +49,9 @@ Losing a copy is the mirror image: the price rises until it meets the weakest se
 
 from onegood._exchange.network import Unreached
 from onegood._exchange.search import Cut, Path, shortest_path
+from onegood._exchange.short_paths import short_path
 from onegood._solver.claims import CEILING, FLOOR, NODE_MASK, Claim, Claimant
-from onegood._solver.price_blocks import Block, Direction, PriceBlocks
+from onegood._solver.price_blocks import DOWN, UP, Block, Direction, PriceBlocks
 from onegood._solver.state import SolverState
 
 
@@ -86,7 +87,7 @@ class Prices:
         It lowers the price of `node` to that claim. Only claims strictly better than `above` count.
         If there is none, it returns `None`, and the price is then no higher than `above`.
         """
-        return self._move_price(node, Direction.DOWN, above)
+        return self._move_price(node, DOWN, above)
 
     def path_to_least_loss(self, node: int, below: Claim = CEILING) -> Path | None:
         """Returns a shortest path from `node` to a free copy, or else to the weakest served claim.
@@ -94,7 +95,7 @@ class Prices:
         It raises the price of `node` to that claim. Only claims strictly worse than `below` count.
         If there is none, it returns `None`, and the price is then no lower than `below`.
         """
-        return self._move_price(node, Direction.UP, below)
+        return self._move_price(node, UP, below)
 
     def of(self, node: int) -> Claim:
         return self._blocks.block_of[node].price
@@ -127,18 +128,23 @@ class Prices:
 
     def _move_price(self, node: int, direction: Direction, bound: Claim) -> Path | None:
         """Moves the price of `node` until it meets a claim that has a path, or else to `bound`."""
-        blocks, free_goods = self._blocks, self._state.free_goods
+        blocks, network, free_goods = self._blocks, self._network, self._state.free_goods
+        is_agent = node in self._state.agents
         # This ends, since each round moves the price, leaves a claim behind or drops a false arc.
         while direction.comes_before((block := blocks.block_of[node]).price, bound):
-            if direction is Direction.UP and free_goods and block.price is FLOOR:
-                far_end = free_goods  # a free copy costs nobody anything, so it is tried first
+            found: Path | Cut
+            # By (1), a path between two nodes of one block lies wholly inside it.
+            if direction is UP and free_goods and block.price is FLOOR:
+                # A free copy costs nobody anything, so it is tried first.
+                found = shortest_path(network, {node}, free_goods, block.nodes, is_agent)
             elif claim := self._shift_to_first_claim(block, direction, bound):
-                far_end = {claim[1] & NODE_MASK}
+                agent = claim[1] & NODE_MASK
+                start, end = (agent, node) if direction is DOWN else (node, agent)
+                found = short_path(network, start, end, block.nodes, not is_agent) or (
+                    shortest_path(network, {start}, {end}, block.nodes, not is_agent)
+                )
             else:
                 continue  # the block has reached the bound, or has merged with the next one
-            starts, ends = (far_end, {node}) if direction is Direction.DOWN else ({node}, far_end)
-            is_odd = (node in self._state.agents) == (far_end is free_goods)
-            found = shortest_path(self._network, starts, ends, block.nodes, is_odd)
             if isinstance(found, Cut):
                 self._split(block, direction, bound, found, node)
             elif self._state.confirm(found):
