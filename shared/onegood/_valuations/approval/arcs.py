@@ -202,8 +202,11 @@ class ApprovalArcs(CountingArcs):
         if self.is_found_by_arcs and not quotas.may_cross:  # as for nearly every agent
             if quotas.shapes and good not in quotas.groups_of:
                 quotas.record_groups({good}, self._index.goods)
-            taker = self._taker_for(quotas.groups_of.get(good, ()))
-            assert taker is not None, "no quota forbids"
+            taker = self.node
+            for group in quotas.groups_of.get(good, ()):
+                if self._held_in.get(group) == group.limit:
+                    taker = self._circuit_of(group)
+                    break
             self._network.link(taker, good)
             return False
         # A new good, or more copies, may change which of the quotas' groups are slack, and so are
@@ -247,22 +250,34 @@ class ApprovalArcs(CountingArcs):
             self._biclique_takers[biclique] = (new, barred)
 
     def trade(self, trades: Sequence[Trade]) -> None:
-        if self._quotas.shapes or self._locked or not self.is_found_by_arcs:
+        if self._locked or self._slack is not NO_SLACK or not self.is_found_by_arcs:
             super().trade(trades)
             return
-        # With no groups, the own node is the only taker, and no good affects another's arcs.
-        node, bundle, network = self.node, self._bundle, self._network
-        for _, gives, takes in trades:
+        # The new bundle is usable, so once the old copies are gone, the own node takes each new one.
+        for _, gives, _ in trades:
+            if gives is not None:
+                self._give_up(gives)
+        for _, _, takes in trades:
             if takes is not None:
                 self.take(takes)
-            if gives is not None:
-                if bundle[gives] == self._per_good:
-                    network.link(node, gives)
-                if bundle[gives] > 1:
-                    bundle[gives] -= 1
-                else:
-                    del bundle[gives]
-                    network.unlink(gives, node)
+
+    def _give_up(self, good: int) -> None:
+        """Undoes `take`. All the good's groups have room now, so their circuits close."""
+        node, bundle, network = self.node, self._bundle, self._network
+        held = bundle.pop(good)
+        if held > 1:
+            bundle[good] = held - 1
+            if held == self._per_good:
+                network.link(node, good)
+        elif held == self._per_good:
+            network.reverse(good, node)
+        else:
+            network.unlink(good, node)
+        for group in self._quotas.groups_of.get(good, ()):
+            self._held_in[group] -= 1
+            if (circuit := self._circuits.pop(group, None)) is not None:
+                network.link_all(node, network.forward.direct[circuit])
+                network.close_circuit(circuit)
 
     def _exchange(self, copies: Mapping[int, int]) -> None:
         if self._pattern:
