@@ -17,6 +17,7 @@ from onegood._exchange.search import Path
 from onegood._solver.state import SolverState
 
 _CUT_OFF = 1 << 60  # the label of a node that has no path to a free copy
+_PASSED_A_FIND = 8
 
 
 class DistanceLabels:
@@ -100,21 +101,48 @@ class DistanceLabels:
         # Both kinds of list may be out of date, so each node is checked before it is used.
         ways_down = self._ways_down.get(node)
         while ways_down:
-            if label[ways_down[-1]] == below and ways_down[-1] in direct:
-                return ways_down[-1]
+            nearer = ways_down[-1]
+            if label[nearer] == below and (nearer in direct or self._shares_biclique(node, nearer)):
+                return nearer
             ways_down.pop()
-        for biclique in forward.bicliques.get(node, ()):
-            goods = self._biclique_goods.get((biclique, below), [])
-            while goods and label[goods[-1]] != below:
-                goods.pop()
-            barred = forward.barred.get(node, ())
-            for good in reversed(goods):
-                if label[good] == below and good not in barred:
-                    return good
-        if not (nearer := direct & self._levels[below]):
+        if node in forward.bicliques and (goods := self._through_bicliques(node, below)):
+            if len(goods) > 1:
+                self._ways_down[node] = goods
+            return goods[-1]
+        if not (found := direct & self._levels[below]):
             return None
-        ways_down = self._ways_down[node] = sorted(nearer, reverse=True)
+        ways_down = self._ways_down[node] = sorted(found, reverse=True)
         return ways_down[-1]
+
+    def _through_bicliques(self, taker: int, level: int) -> list[int]:
+        """Returns the first goods at `level` in the taker's bicliques, and the earliest last.
+
+        An agent that holds many goods passes over them all to find the next. So the more it has
+        passed, the more it finds for later, or its gains would take quadratic time.
+        """
+        label, forward = self._label, self._network.forward
+        barred, found, passed = forward.barred.get(taker, ()), list[int](), 0
+        for biclique in forward.bicliques[taker]:
+            goods = self._biclique_goods.get((biclique, level), [])
+            while goods and label[goods[-1]] != level:
+                goods.pop()
+            passed += not goods
+            for good in reversed(goods):
+                if label[good] != level or good in barred:
+                    passed += 1
+                    continue
+                found.append(good)
+                if len(found) > passed // _PASSED_A_FIND:
+                    return found[::-1]
+        return found[::-1]
+
+    def _shares_biclique(self, taker: int, good: int) -> bool:
+        """Returns whether there is an arc from `taker` to `good` through a biclique."""
+        network = self._network
+        for biclique in network.backward.bicliques.get(good, ()):
+            if taker in biclique.takers:
+                return good not in network.forward.barred.get(taker, ())
+        return False
 
     def _raise(self, node: int) -> None:
         """Raises the label of a node that has no neighbour one level down."""
