@@ -49,7 +49,7 @@ def find_slack(
     """
     limit = LARGEST_COUNT if limit is None else limit
     groups = _WantedGroups(wanted, quotas, limit)
-    if not any(groups.crossed_by(group, groups.goods_in) for group in groups.goods_in):
+    if groups.all_nest():
         return NO_SLACK
     most = LARGEST_COUNT if per_good is None else per_good
     # First suppose that every good has endless copies, since that answer stays true as copies
@@ -74,6 +74,20 @@ class _WantedGroups:
             if groups and groups[0].limit > 0:  # a limit of 0 makes the good unwanted
                 for group in groups:
                     self.goods_in.setdefault(group, []).append(good)
+
+    def all_nest(self) -> bool:
+        """Returns whether no two groups cross, with one look at each good of each.
+
+        Taken from the largest down, a group crosses none so far if all its goods were last in the
+        same one.
+        """
+        last_in: dict[str, int] = {}
+        for place, goods in enumerate(sorted(self.goods_in.values(), key=len, reverse=True)):
+            ids = [good.id for good in goods]
+            if len(set(map(last_in.get, ids))) > 1:
+                return False
+            last_in.update(dict.fromkeys(ids, place))
+        return True
 
     def crossed_by(self, group: Group, others: dict[Group, list[Good]]) -> Group | None:
         """Returns one of `others` that overlaps `group` with neither inside the other, if any."""

@@ -210,11 +210,13 @@ class Quotas(ByTags):
         """Enters these goods in `groups_of` and `goods_in`, unless they are there already."""
         for good in goods.difference(self.groups_of) if self.shapes else ():
             groups = self.groups(by_node[good])
+            if len(groups) > 1 and groups not in self._known:
+                together = set(groups)  # or each would be hashed again for each of the others
+                for group in groups:
+                    self.overlapping.setdefault(group, set()).update(together)
             groups = self.groups_of[good] = self._known.setdefault(groups, groups)
             for group in groups:
                 self.goods_in.setdefault(group, set()).add(good)
-                if len(groups) > 1:
-                    self.overlapping.setdefault(group, set()).update(groups)
 
     def forget(self, good: int) -> None:
         for group in self.groups_of.pop(good, ()):
