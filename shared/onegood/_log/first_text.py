@@ -18,7 +18,10 @@ _PART = 200  # items
 
 
 def first_entry_as_text(problem: Problem, allocation: Allocation, quality: Json | None) -> Json:
-    """Returns the `text` that `dumps` makes of `first_entry`, beside what a ledger reads of it."""
+    """Returns the `text` that `dumps` makes of `first_entry`, beside what a ledger reads of it.
+
+    Its `changes` are only the agents' ids, for a worker to count.
+    """
     fields = {**dict(problem), "goods": (), "agents": ()}
     empty = Problem.model_construct(problem.model_fields_set, **fields)
     outline = first_entry(empty, Allocation({}, {}), quality)
@@ -49,7 +52,8 @@ def first_entry_as_text(problem: Problem, allocation: Allocation, quality: Json 
             texts.append(comma + dumps(part)[1:-1])
     outline["hash"] = digest.hexdigest()
     text = "".join(text for piece in split(dumps(outline)) for text in written.get(piece, [piece]))
-    return {**outline, "moves": first_moves(allocation), "text": text}
+    changed = [agent for agent, utility in allocation.utilities.items() if utility]
+    return {**outline, "changes": changed, "moves": first_moves(allocation), "text": text}
 
 
 def _parts(items: Iterable[object]) -> Iterator[list[object]]:
