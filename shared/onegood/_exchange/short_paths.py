@@ -5,8 +5,8 @@ operations on the sets of arcs that the network has already, so no level of a se
 
     start -> (what it has an arc to) -> (what has an arc to the end) -> end
 
-If there is none, a path of four or five arcs is one of those with an *ending* of one or two more.
-The endings are tried from the earliest on, and where goods are widely wanted, one of the first fits.
+A path of four or five arcs is one of three with an *ending* of one or two more. The endings are
+tried from the earliest on. Where goods are widely wanted, one of the first few fits.
 """
 
 from collections.abc import Iterator

@@ -253,7 +253,7 @@ class ApprovalArcs(CountingArcs):
         if self._locked or self._slack is not NO_SLACK or not self.is_found_by_arcs:
             super().trade(trades)
             return
-        # The new bundle is usable, so once the old copies are gone, the own node takes each new one.
+        # The new bundle is usable. So with the old copies gone, the own node takes each new one.
         for _, gives, _ in trades:
             if gives is not None:
                 self._give_up(gives)
