@@ -3,40 +3,16 @@
 Meanwhile another client keeps updating a small instance, and the longest that it waits is noted.
 """
 
-import json
-import subprocess
 import tempfile
-import threading
-import time
-from collections import defaultdict
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
 
 from benchmarks.figures import Figure
-from benchmarks.service_rig import ONEGOOD, Client, Service, serving
-from benchmarks.service_work import both_arrivals, copy_arrivals, milliseconds
+from benchmarks.service_work import both_arrivals
 from benchmarks.timing import in_new_process
-from benchmarks.workloads import Json, courses
-
-_BODY_BYTES = 2**28  # a million of these agents take 230 MB, which is over the default limit
-_PAUSE_SECONDS = 0.1
-_PATH = "instances/term"
-
-
-class _Step(NamedTuple):
-    seconds: float
-    cpu_seconds: float  # of the processes that outlast it
-    longest_wait_ms: float  # of the other client
-
-
-class _Run(NamedTuple):
-    steps: dict[str, _Step]
-    megabytes: dict[str, float]  # at the peak, by role
+from benchmarks.watching import Run, write_problem
+from benchmarks.workloads import courses
 
 
 def measure(quick: bool) -> list[Figure]:
@@ -58,68 +34,31 @@ def measure(quick: bool) -> list[Figure]:
     return figures
 
 
-def _run(agents: int, updates: int) -> _Run:
-    found = _Run({}, defaultdict(float))
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        goods = in_new_process(partial(_write_problem, agents, file := folder / "problem.json"))
+def _run(agents: int, updates: int) -> Run:
+    reads = {
+        "a first page of the allocation": "allocation?limit=1000",
+        "a further page": f"allocation?limit=1000&cursor={agents // 2}",
+        "the whole allocation": "allocation",
+        "the first entry": "events?limit=1",
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        run, file = Run(Path(folder)), Path(folder, "problem.json")
+        goods = in_new_process(partial(write_problem, courses, agents, file))
         arrivals = both_arrivals(goods, agents)
-        with _watched(folder, found) as (service, step):
-            step("from PUT to ready", lambda: service.open("term", file.read_bytes()))
-            step("until a live worker has it", lambda: service.apply("term", next(arrivals)))
-            many = list(islice(arrivals, updates))
-            step(f"{updates} updates", lambda: [service.apply("term", one) for one in many])
-            page = f"{_PATH}/allocation?limit=1000"
-            step("a first page of the allocation", lambda: service.download(page))
-            step("a further page", lambda: service.download(f"{page}&cursor={agents // 2}"))
-            step("the whole allocation", lambda: service.download(f"{_PATH}/allocation"))
-            step("the first entry", lambda: service.download(f"{_PATH}/events?limit=1"))
-        with _watched(folder, found) as (service, step):
-            step("a takeover", lambda: service.apply("term", next(arrivals)))
-            export = [*ONEGOOD, "export", "term", "--data-dir", name, "-o", f"{name}/term.jsonl"]
-            step("an export", lambda: subprocess.run(export, check=True, capture_output=True))
-    return found
-
-
-def _write_problem(agents: int, file: Path) -> list[Json]:
-    """Returns only the goods, since this process must stay small and quick."""
-    problem = courses(agents)
-    file.write_text(json.dumps(problem, separators=(",", ":")))
-    return list(problem["goods"])
-
-
-@contextmanager
-def _watched(
-    folder: Path, found: _Run
-) -> Iterator[tuple[Service, Callable[[str, Callable[[], object]], None]]]:
-    """Gives a service that has just started, and a function that measures one step on it."""
-    small = courses(20)
-    others_updates = copy_arrivals(small["goods"])
-
-    def watch(done: threading.Event, waits: list[float]) -> None:
-        with closing(Client(service.port)) as other:
-            while True:
-                waits.append(milliseconds(other.apply, "other", next(others_updates)))
-                for role, megabytes in service.process.peak_megabytes().items():
-                    found.megabytes[role] = max(found.megabytes[role], megabytes)
-                if done.wait(_PAUSE_SECONDS):
-                    return
-
-    def step(name: str, action: Callable[[], object]) -> None:
-        done, cpu = threading.Event(), defaultdict[str, float](float)
-        waits: list[float] = []
-        with ThreadPoolExecutor(1) as thread, service.process.counting_cpu(cpu):
-            watching, started = thread.submit(watch, done, waits), time.perf_counter()
-            try:
-                action()
-            finally:
-                seconds = time.perf_counter() - started
-                done.set()
-            watching.result()
-        del cpu["client"]
-        found.steps[name] = _Step(seconds, sum(cpu.values()) / 1000, max(waits))
-
-    with serving(folder, max_body_bytes=_BODY_BYTES) as service:
-        service.open("other", small)
-        service.apply("other", next(others_updates))
-        yield service, step
+        with run.serving() as service:
+            with run.step("from PUT to ready"):
+                service.open("term", file.read_bytes())
+            with run.step("until a live worker has it"):
+                service.apply("term", next(arrivals))
+            with run.step(f"{updates} updates"):
+                for update in islice(arrivals, updates):
+                    service.apply("term", update)
+            for name, path in reads.items():
+                with run.step(name):
+                    service.download(f"instances/term/{path}")
+        with run.serving() as service:
+            with run.step("a takeover"):
+                service.apply("term", next(arrivals))
+            with run.step("an export"):
+                run.export("term")
+    return run
