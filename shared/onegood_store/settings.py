@@ -30,7 +30,7 @@ class LimitSettings(BaseSettings):
     """The settings that bound sizes and times.
 
     Attributes:
-        max_body_bytes: The bytes in a body (128 MiB), both as sent and unpacked. An API process
+        max_body_bytes: The bytes in a body (256 MiB), both as sent and unpacked. An API process
             holds at most four times as much in bodies of over 1 MiB, and past that answers 429.
         max_values: The JSON values in a body, lists and objects included. They are counted as it
             arrives, so the rest is never parsed. In an upload, cells and unpacked bytes count too.
@@ -68,7 +68,7 @@ class LimitSettings(BaseSettings):
 
     model_config = SettingsConfigDict(env_prefix=_PREFIX, env_ignore_empty=True, frozen=True)
 
-    max_body_bytes: int = Field(default=128 * 2**20, ge=1)
+    max_body_bytes: int = Field(default=256 * 2**20, ge=1)
     max_values: int = Field(default=25_000_000, ge=1)
     max_agents: int = Field(default=1_000_000, ge=1)
     max_members: int = Field(default=1_000_000, ge=1)

@@ -81,9 +81,9 @@ def test_an_endless_body_is_cut_short(capped, request_line, start, item, status,
 
 def test_a_declared_length_is_refused_before_any_of_the_body(capped):
     for kind in ("application/json", "multipart/form-data; boundary=x"):
-        headers = [f"Content-Length: {128 * MIB + 1}", f"Content-Type: {kind}"]
+        headers = [f"Content-Length: {256 * MIB + 1}", f"Content-Type: {kind}"]
         with connection(capped, "POST /v1/jobs", *headers) as client:
-            detail = "the body is over 134217728 bytes (ONEGOOD_MAX_BODY_BYTES)"
+            detail = "the body is over 268435456 bytes (ONEGOOD_MAX_BODY_BYTES)"
             assert answer_on(client) == (413, detail)
 
 
