@@ -22,13 +22,14 @@ _PARTS = [
     "takeover",
     "load",
     "scale",
+    "limits",
 ]
-_ONLY_WHEN_NAMED = "scale"  # a million agents take many minutes and gigabytes
+_ONLY_WHEN_NAMED = ("scale", "limits")  # these take many minutes and gigabytes
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="make bench ARGS=...", description=__doc__)
-    parts = f"of {', '.join(_PARTS)}; by default all but {_ONLY_WHEN_NAMED}"
+    parts = f"of {', '.join(_PARTS)}; by default all but {' and '.join(_ONLY_WHEN_NAMED)}"
     parser.add_argument("parts", nargs="*", help=parts)
     parser.add_argument("--quick", action="store_true", help="small sizes, to see that it runs")
     options = parser.parse_args()
@@ -36,7 +37,7 @@ def main() -> None:
         parser.error(f"there is no part {unknown.pop()}")
     system = f"{os.cpu_count()} cores, {platform.system()} {platform.machine()}"
     _say(f"{system}, Python {platform.python_version()}, OR-Tools {version('ortools')}")
-    usual = [part for part in _PARTS if options.quick or part != _ONLY_WHEN_NAMED]
+    usual = [part for part in _PARTS if options.quick or part not in _ONLY_WHEN_NAMED]
     for part in options.parts or usual:
         _say(f"\n## {part}\n\n| measure | figure | detail |\n|---|---|---|")
         for figure in import_module(f"benchmarks.{part}").measure(options.quick):
