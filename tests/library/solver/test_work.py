@@ -112,3 +112,17 @@ def test_a_solve_takes_work_in_proportion_to_its_size():
     onegood.solve(courses(20))
     small, large = (lines_run(partial(onegood.solve, courses(size))) for size in (300, 3000))
     assert large < 13 * small
+
+
+@pytest.mark.parametrize(
+    "limits", [{"per_good": 1}, {"quotas": [{"each": "slot", "limit": 1}]}], ids=str
+)
+def test_taking_one_of_each_of_all_goods_is_work_in_proportion_to_them(limits):
+    def work(count):
+        # With spare copies, an agent passes over its own goods. With one, over those that are gone.
+        copies = 9 if "per_good" in limits else 1
+        goods = [{"id": f"g{j}", "copies": copies, "tags": {"slot": f"t{j}"}} for j in range(count)]
+        problem = {"goods": goods, "agents": [agent(name, "all", **limits) for name in "ab"]}
+        return lines_run(partial(onegood.solve, problem))
+
+    assert work(800) < 14 * work(100)  # 8 times the goods
