@@ -1,13 +1,14 @@
 """What the store lets the holder of a lease write, and what it refuses."""
 
 import json
+from contextlib import suppress
 
 import pytest
 import redis
 
 import onegood
 from onegood._log.entries import Head, rejected_entry
-from onegood_store.connection import FORMAT_VERSION, Unavailable
+from onegood_store.connection import FORMAT_VERSION, Full, Unavailable
 from onegood_store.lease import LeaseLost
 from onegood_store.submissions import NewProblem
 from tests.store.driving import IN_A_WORKER, TERM, new, send, work
@@ -154,8 +155,13 @@ def test_a_job_whose_large_outcome_redis_keeps_refusing_fails(store, monkeypatch
     store.intake.delete(TERM)
     client = store.dispatcher.client
     client.config_set("maxmemory", client.info("memory")["used_memory"] + 2**20)
-    work(store, "solve")
-    assert store.history.record(job).error.endswith("bytes, and Redis kept refusing so much")
+
+    def error_after_a_task():
+        with suppress(Full):  # until Redis has freed the buffer in which a refused piece came
+            work(store, "solve")
+        return store.history.record(job).error
+
+    assert eventually(error_after_a_task).endswith("bytes, and Redis kept refusing so much")
     assert not client.keys("onegood:text:*")
 
 
