@@ -15,6 +15,7 @@ import asyncio
 import time
 from collections.abc import AsyncIterator, Callable, Iterator
 from contextlib import asynccontextmanager, contextmanager, suppress
+from typing import NamedTuple
 from weakref import WeakValueDictionary
 
 from fastapi.concurrency import run_in_threadpool
@@ -41,7 +42,21 @@ class NextChange:
     def __init__(self) -> None:
         self.happened = asyncio.Event()
         self.notice: Notice | None = None  # of it, if one came
-        self.reads: dict[tuple[str, Head, int], asyncio.Future[LogSlice]] = {}
+
+
+class _Step(NamedTuple):
+    """What streams learn from one read of a log."""
+
+    record: Record
+    entries: list[Stored]
+    awaited: NextChange | None  # before the next read, unless more entries may be there already
+
+
+class _SharedRead(NamedTuple):
+    """One read of a log, for all the streams that are at the same place in it."""
+
+    task: asyncio.Task[_Step | None]
+    is_done: asyncio.Event  # streams await this, since one that left would cancel the task
 
 
 class Watcher:
@@ -50,6 +65,7 @@ class Watcher:
         self._history = history
         # The values are weak, so a subject is forgotten as soon as no request waits on it.
         self._next_changes: WeakValueDictionary[str, NextChange] = WeakValueDictionary()
+        self._reads: dict[tuple[NextChange | None, str, Head, int], _SharedRead] = {}
         self._most_listeners = most_listeners
         self._listeners = 0
         self.closed = asyncio.Event()
@@ -149,20 +165,17 @@ class Watcher:
         ping. It ends when a job does, when the subject is deleted, or when the log has lost entries
         that it had.
         """
+        awaited: NextChange | None = None
         while not self.closed.is_set():
-            change = self.next_change(record.subject.slug)
-            entries: list[Stored] = []
-            with suppress(Unavailable):
-                try:
-                    record, entries, _ = await self._read(change, record, after)
-                except (HistoryChanged, NotFound):
-                    return
+            read = self._shared_read(awaited, record, after)
+            await read.is_done.wait()
+            if not (step := read.task.result()):
+                return
+            record, entries, awaited = step
             after += len(entries)
             yield entries
             if record.finished and after >= record.head.version:
                 return
-            if len(entries) < _ENTRIES_PER_CHUNK:
-                await change.happened.wait()
 
     async def _wait(
         self, record: Record, is_done: Callable[[Record], bool], seconds: float
@@ -197,16 +210,34 @@ class Watcher:
             return self._history.read_on(record, after, limit)
         return self._history.log_slice(record.subject, after, limit, record.uid)
 
-    async def _read(self, change: NextChange, record: Record, after: int) -> LogSlice:
-        """Reads the entries above `after`. Streams that are at the same place share one read."""
-        key = (record.uid, record.head, after)
-        if key not in change.reads:
-            change.reads[key] = asyncio.ensure_future(
-                run_in_threadpool(self._history.read_on, record, after, _ENTRIES_PER_CHUNK)
+    def _shared_read(self, awaited: NextChange | None, record: Record, after: int) -> _SharedRead:
+        """Returns a read of the entries above `after`, which begins once `awaited` has happened.
+
+        The wait is part of the read, so that each stream is woken only once for a commit.
+        """
+        key = (awaited, record.uid, record.head, after)
+        if key not in self._reads:
+            task = asyncio.create_task(self._read(awaited, record, after))
+            task.add_done_callback(lambda _: self._reads.pop(key).is_done.set())
+            self._reads[key] = _SharedRead(task, asyncio.Event())
+        return self._reads[key]
+
+    async def _read(self, awaited: NextChange | None, record: Record, after: int) -> _Step | None:
+        """Returns `None` if the streams must end."""
+        if awaited:
+            await awaited.happened.wait()
+        if self.closed.is_set():
+            return None
+        change = self.next_change(record.subject.slug)
+        try:
+            record, entries, _ = await run_in_threadpool(
+                self._history.read_on, record, after, _ENTRIES_PER_CHUNK
             )
-            change.reads[key].add_done_callback(lambda _: change.reads.pop(key))
-        # The shield keeps a client that leaves from cancelling the read for the others.
-        return await asyncio.shield(change.reads[key])
+        except (HistoryChanged, NotFound):
+            return None
+        except Unavailable:
+            entries = []
+        return _Step(record, entries, change if len(entries) < _ENTRIES_PER_CHUNK else None)
 
     def _wake(self, notice: Notice | None) -> None:
         """Ends the waits on what the notice is about, or with `None` all waits."""

@@ -83,13 +83,13 @@ class EntryReader:
         """
         parts = [part for entry in entries for part in (",", entry)][1:]
         parts = [f'{{{opening}"entries":[', *parts, "]}"]
-        if (text := _if_short(parts)) is not None:
+        if (text := joined_if_short(parts)) is not None:
             return json_response(text, 200, headers)
         return ChunkedResponse(self.chunks(parts), 200, headers, "application/json")
 
     async def chunks(self, parts: Sequence[Stored]) -> AsyncIterator[bytes]:
         """Yields the texts one after another. A long one is read only as fast as it is sent."""
-        if (text := _if_short(parts)) is not None:
+        if (text := joined_if_short(parts)) is not None:
             yield text.encode()
             return
         pieces = (piece for part in parts for piece in self._pieces.of(part))
@@ -114,7 +114,7 @@ class EntryReader:
         return [results[place] for place in range(len(entries))]
 
 
-def _if_short(parts: Sequence[Stored]) -> str | None:
+def joined_if_short(parts: Sequence[Stored]) -> str | None:
     """Returns the parts as one text, unless that is long or needs a read of the store."""
     texts = [part for part in parts if isinstance(part, str)]
     is_short = len(texts) == len(parts) and sum(map(len, texts)) <= _CHUNK_BYTES

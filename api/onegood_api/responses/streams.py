@@ -16,7 +16,7 @@ from fastapi import Request, Response
 from starlette.requests import ClientDisconnect
 from starlette.types import Message, Receive, Scope, Send
 
-from onegood_api.responses.entries import ChunkedResponse, EntryReader
+from onegood_api.responses.entries import ChunkedResponse, EntryReader, joined_if_short
 from onegood_api.service import Service
 from onegood_api.watcher import Watcher
 from onegood_store.errors import Busy, Conflict
@@ -138,7 +138,11 @@ async def _events(
         after += len(entries)
         if with_bookmarks and entries:
             parts.append(Place(after, hash_in(entries[-1])).bookmark())
-        if parts or time.monotonic() - last_sent >= _PING_SECONDS:
-            async for chunk in reader.chunks(parts or [_PING]):
+        if not parts and time.monotonic() - last_sent < _PING_SECONDS:
+            continue
+        if text := joined_if_short(parts or [_PING]):
+            yield text
+        else:
+            async for chunk in reader.chunks(parts):
                 yield chunk
-            last_sent = time.monotonic()
+        last_sent = time.monotonic()
