@@ -3,7 +3,7 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, closing
 
-from fastapi import Depends, FastAPI
+from fastapi import Depends, FastAPI, Request
 from fastapi.middleware.cors import CORSMiddleware
 
 from onegood._internal import __version__
@@ -76,7 +76,7 @@ def create_app(service: Service) -> FastAPI:
             routes.router,
             # This keeps FastAPI from describing its own 422. `openapi.refusals` replaces it.
             responses={"4XX": {}},
-            dependencies=[Depends(refuse_unknown_parameters), Depends(refuse_unheeded_condition)],
+            dependencies=[Depends(_refuse_what_is_unheeded)],
         )
     for routes in (health, page, reference):
         app.include_router(routes.router)
@@ -84,6 +84,12 @@ def create_app(service: Service) -> FastAPI:
     handle_errors(app)
     complete_openapi(app)
     return app
+
+
+async def _refuse_what_is_unheeded(request: Request) -> None:
+    """Makes both checks as one dependency, since each dependency costs more than they do."""
+    refuse_unknown_parameters(request)
+    refuse_unheeded_condition(request)
 
 
 def _add_middleware(app: FastAPI, settings: Settings) -> None:

@@ -1,6 +1,7 @@
 """Who may use a service that has no keys: programs on this machine, and no web page but its own."""
 
 import ipaddress
+from functools import lru_cache
 from urllib.parse import urlsplit
 
 from fastapi import Request
@@ -16,6 +17,7 @@ _WAYS_OUT = (
 )
 
 
+@lru_cache(maxsize=16)  # each request asks, mostly about the same host
 def is_loopback(host: str) -> bool:
     try:
         address = ipaddress.ip_address(host)
@@ -73,6 +75,7 @@ class LocalOnly:
         )
 
 
+@lru_cache(maxsize=16)
 def _without_port(host: str) -> str:
     try:
         return urlsplit(f"//{host}").hostname or ""

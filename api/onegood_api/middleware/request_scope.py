@@ -1,5 +1,6 @@
 """Gives each request an id, adds the headers that all answers have, and logs the answer."""
 
+import asyncio
 import re
 import time
 import uuid
@@ -39,16 +40,22 @@ class RequestScope:
                 headers["x-request-id"] = request_id
                 headers["x-content-type-options"] = "nosniff"  # answers hold users' text
                 headers["x-frame-options"] = "SAMEORIGIN"  # or a page could steer a user's clicks
-                (log.debug if scope["path"] in _PROBES else log.info)(
-                    "request_answered",
-                    method=scope["method"],
-                    path=_SECRET.sub("...", scope["path"]),
-                    status=message["status"],
-                    ms=round(1000 * (time.monotonic() - started), 1),
-                )
+                # It is logged just after it is sent, so that the client need not wait for that.
+                seconds = time.monotonic() - started
+                asyncio.get_running_loop().call_soon(_log_answer, scope, message["status"], seconds)
             await send(message)
 
         return await self._app(scope, receive, send_with_id)
+
+
+def _log_answer(scope: Scope, status: int, seconds: float) -> None:
+    (log.debug if scope["path"] in _PROBES else log.info)(
+        "request_answered",
+        method=scope["method"],
+        path=_SECRET.sub("...", scope["path"]),
+        status=status,
+        ms=round(1000 * seconds, 1),
+    )
 
 
 def request_id() -> str:

@@ -34,7 +34,7 @@ def tags_in(if_match: str | None) -> list[str] | None:
     return [tag for weak, tag in re.findall(r'(W/)?"([^"]*)"', if_match or "") if not weak]
 
 
-async def refuse_unheeded_condition(request: Request) -> None:
+def refuse_unheeded_condition(request: Request) -> None:
     """Refuses a write with an `If-Match` that its route would ignore."""
     if tags_in(request.headers.get("if-match")) is None or only_reads(request):
         return

@@ -35,7 +35,7 @@ async def _good(good: Annotated[str, Path(description="Its id, percent-encoded."
     return _decoded(good, "the good's id")
 
 
-async def refuse_unknown_parameters(request: Request) -> None:
+def refuse_unknown_parameters(request: Request) -> None:
     """Refuses a query parameter that the route does not take, except the harmless `wait`.
 
     Otherwise a misspelt `version` would silently give the latest.

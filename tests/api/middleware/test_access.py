@@ -116,7 +116,7 @@ def test_a_sender_of_cloud_events_gets_consent_and_may_put_its_key_in_the_url(lo
     assert response.headers["cache-control"] == "private"
     for slip in ("&access_token=", "%3Faccess_token%3D"):
         assert refusal(http.post(f"{path}/updates{slip}write-1"), 401)
-    assert len(locked.events("request_answered", path=f"{path}/updates")) == 5
+    assert eventually(lambda: len(locked.events("request_answered", path=f"{path}/updates")) == 5)
     assert "write-" not in locked.output()
 
 
