@@ -1,6 +1,7 @@
 """Clients for Redis, the scripts that they run, and what their errors mean."""
 
 import re
+from collections.abc import Callable
 from importlib.resources import files
 from typing import Any
 from urllib.parse import parse_qsl
@@ -42,7 +43,31 @@ def connect(url: str) -> redis.Redis:
     except (TypeError, ValueError, redis.RedisError):
         options = listing([option for option, _ in parse_qsl(url.partition("?")[2])])
         raise InvalidInput(f"--redis-url: cannot use the options {options} here") from None
-    return redis.Redis.from_pool(pool)
+    client = _Client.from_pool(pool)
+    client.set_response_callback("XREAD", _items_by_stream)
+    return client
+
+
+class _Client(redis.Redis):
+    parse_response: Callable[..., Any]
+
+    def execute_command(self, *command: Any, **options: Any) -> Any:
+        """Does without redis-py's retries and metrics, which cost a third of a command."""
+        connection: Any = self.connection_pool.get_connection()
+        try:
+            # A connection closes itself on any error that could leave a reply unread.
+            connection.send_command(*command)
+            return self.parse_response(connection, command[0], **options)
+        finally:
+            self.connection_pool.release(connection)
+
+
+def _items_by_stream(reply: Any, **_: object) -> dict[str, list[tuple[str, dict[str, str]]]]:
+    """Reads the reply to XREAD, to which redis-py gives another shape in each protocol."""
+    return {
+        stream: [(id, dict(zip(flat[::2], flat[1::2], strict=True))) for id, flat in items]
+        for stream, items in dict(reply or ()).items()
+    }
 
 
 def place_of(url: str) -> str:

@@ -121,19 +121,11 @@ class Lease:
         ends the wait too, so that the caller can release this lease and turn to it.
         """
 
-        def read() -> Any:
-            reads = self._client.pipeline(transaction=False)
-            if wait_seconds:
-                seen = {
-                    self._inbox: f"{self.head.version}-0",
-                    keys.wakeups(self.queue): self._last_wakeup,
-                }
-                # This read only blocks until either stream grows. The next fetches the updates.
-                reads.xread(seen, count=1, block=int(wait_seconds * 1000))
-            reads.xrange(self._inbox, f"{self.head.version + 1}-0", count=most)
-            return reads.execute()[-1]
-
-        return _pending_updates(self._retry_while_unavailable(read))
+        seen, block = {self._inbox: f"{self.head.version}-0"}, int(wait_seconds * 1000) or None
+        if block:
+            seen[keys.wakeups(self.queue)] = self._last_wakeup
+        streams = self._retry_while_unavailable(lambda: self._client.xread(seen, most, block))
+        return _pending_updates(streams.get(self._inbox, []))
 
     def next_in_outline(self) -> PendingUpdate | None:
         """Returns the next update with only its type, as the whole may not fit in memory."""
@@ -166,7 +158,7 @@ class Lease:
             "base_version": self.head.version,
             "base_hash": self.head.hash,
             "hash": head.hash,
-            "last_stamp": updates[-1].stamp if updates else "",
+            "stamps": [pending.stamp for pending in updates],
             "status": status or "",
             "error": (error or entries[-1]["error"]) if status == "failed" else "",
             "time": now(),

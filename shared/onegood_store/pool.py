@@ -99,6 +99,10 @@ class _Connection(redis.connection.AbstractConnection):
         self._address: Address | None = None
         self._trusted_until = 0.0
 
+    def connect(self) -> None:
+        if not self._sock:  # it is called twice a command, and redis-py is slow to see this
+            super().connect()
+
     def replace_if_unfit(self) -> None:
         """Connects again, unless this connection has just been seen to lead to a primary."""
         if time.monotonic() < self._trusted_until:

@@ -20,10 +20,9 @@ def new(problem):
     return NewProblem.of(onegood.Problem(**problem))
 
 
-def send(store, *updates):
-    store.intake.append(
-        TERM, NewUpdates.of([*map(parse_update, updates)], None), None, 9, "request"
-    )
+def send(store, *updates, most_pending=9):
+    parsed = NewUpdates.of([*map(parse_update, updates)], None)
+    store.intake.append(TERM, parsed, None, most_pending, "request")
 
 
 def work(store, queue):

@@ -55,11 +55,11 @@ class _InboxProcessor:
         batch = lease.pending_updates(self._batch_size())
         while True:
             if batch:
-                self._apply_batch(batch)
+                del batch[: self._apply_batch(batch)]
             self._turn.solvers.collector.collect_if_due()
             if lease.others_wait or self._turn.is_stopping():
                 break
-            if not (batch := lease.pending_updates(self._batch_size(), _IDLE_SECONDS)):
+            if not (batch := batch or lease.pending_updates(self._batch_size(), _IDLE_SECONDS)):
                 break
         if self._solver:
             self._turn.solvers.keep(self._record, self._solver)
@@ -100,8 +100,8 @@ class _InboxProcessor:
         if self._record.status == "ready":
             self._ready_solver()
 
-    def _apply_batch(self, batch: list[PendingUpdate]) -> None:
-        """Applies the batch, or as much of it as time allows, and commits the entries."""
+    def _apply_batch(self, batch: list[PendingUpdate]) -> int:
+        """Applies as much of the batch as time allows, commits the entries, and counts them."""
         entries: list[Json] = []
         head, deadline = self._lease.head, time.monotonic() + _BATCH_SECONDS
         for pending in batch:
@@ -116,6 +116,7 @@ class _InboxProcessor:
         self._lease.commit(entries, updates=batch[: len(entries)])
         for pending, entry in zip(batch, entries, strict=False):
             _log_entry(pending, entry)
+        return len(entries)
 
     def _apply(self, head: Head, update: Json) -> Json:
         """Returns the entry after `head` for one update, whether it is applied or rejected."""

@@ -27,7 +27,7 @@ from onegood_store.errors import NotFound
 from onegood_store.lease import Lease, LeaseLost, TooLarge
 from onegood_store.records import Record
 from onegood_store.settings import Settings
-from onegood_worker.interrupts import interruptible_by
+from onegood_worker.interrupts import Alarm
 from onegood_worker.solvers import SolverCache
 
 _RENEW_SECONDS = 0.25  # also how soon progress shows, and a cancelled solve stops
@@ -63,6 +63,7 @@ class Turn:
         self.lease = lease
         self.solvers = solvers
         self.is_stopping = is_stopping
+        self.alarm = Alarm()
         self._settings = settings
         self._solving_seconds = 0.0
         self._done = 0.0
@@ -137,7 +138,7 @@ class Turn:
                 raise OutOfTime(too_long)
 
         check()  # many blocks in a row may each be over before the first alarm
-        return interruptible_by(check)
+        return self.alarm.interruptible_by(check)
 
 
 def take_turn(turn: Turn, task: Callable[[Turn], None]) -> None:
@@ -168,6 +169,7 @@ def take_turn(turn: Turn, task: Callable[[Turn], None]) -> None:
             turn.lease.release(fault, rests=is_refused)
     finally:
         finished.set()
+        turn.alarm.close()
         structlog.contextvars.clear_contextvars()
 
 

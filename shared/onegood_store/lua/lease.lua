@@ -4,7 +4,7 @@
 -- the updates that the inbox holds.
 
 local MOST_STRETCH = 64
-local MOST_NOTICE_BYTES = 16384 -- of entries. Every API gets them, whether it waits for them or not
+local MOST_NOTICE_BYTES = 65536 -- of entries. Every API gets them, whether it waits for them or not
 
 -- Returns the subject's `meta` if the caller owns its lease, and else false.
 --
@@ -33,22 +33,18 @@ local function note_latencies(accepted, bounds_ms)
   end
 end
 
--- Returns the stamps of the `count` updates after the log's end, or false unless the last of them
--- is the one that the worker read. A failover may have put others in their places since.
-local function stamps_of_applied(a, count)
-  local inbox, stamps = key(a.slug, 'inbox'), {}
-  local first, last = a.base_version + 1, a.base_version + count
-  for i, item in ipairs(redis.call('XRANGE', inbox, first .. '-0', last .. '-0')) do
-    stamps[i] = fields_of(item[2]).stamp or ''
-  end
-  return stamps[count] == a.last_stamp and stamps
+-- Returns whether the inbox still has the updates that the worker read. A failover may have put
+-- others in their places since. They came from one read, so the last vouches for the rest.
+local function has_applied_updates(a, count)
+  local last = item_at(a.slug, 'inbox', a.base_version + count)
+  return last.update and (last.stamp or '') == a.stamps[count]
 end
 
 -- Returns the notice of a commit of `bytes`. changes.py describes it.
-local function notice_of(a, stamps, bytes)
+local function notice_of(a, bytes)
   local lines = {a.slug}
   if bytes <= MOST_NOTICE_BYTES and not next(a.piece_counts) then
-    for i, stamp in ipairs(stamps) do
+    for i, stamp in ipairs(a.stamps) do
       lines[i + 1] = (a.base_version + i) .. ' ' .. stamp .. ' ' .. ARGV[FIRST_TEXT + i - 1]
     end
   end
@@ -82,21 +78,18 @@ function commands.commit(a)
     return false
   end
   -- Entry 1 and a job's entries answer only the problem, which is the same under one lease.
-  local count, stamps = #ARGV - FIRST_TEXT, {}
-  if kind_of(a.slug) == 'instance' and a.base_version > 0 then
-    stamps = stamps_of_applied(a, count)
-    if not stamps then return false end
-  end
+  local answers_updates = kind_of(a.slug) == 'instance' and a.base_version > 0
+  if answers_updates and not has_applied_updates(a, #ARGV - FIRST_TEXT) then return false end
   local meta_key, version, bytes = key(a.slug, 'meta'), a.base_version, 0
   for i = FIRST_TEXT, #ARGV - 1 do
     version, bytes = version + 1, bytes + length_of(ARGV[i])
     redis.call('XADD', key(a.slug, 'log'), version .. '-0',
-      'entry', ARGV[i], 'stamp', stamps[version - a.base_version] or '')
+      'entry', ARGV[i], 'stamp', a.stamps[version - a.base_version] or '')
     keep_pieces(a.slug, ARGV[i])
   end
   -- A commit shows that the work can be done, so earlier deaths no longer count against it.
   redis.call('HSET', meta_key,
-    'version', version, 'hash', a.hash, 'version_stamp', a.last_stamp, 'deaths', 0)
+    'version', version, 'hash', a.hash, 'version_stamp', a.stamps[#a.stamps] or '', 'deaths', 0)
   redis.call('HDEL', meta_key, 'ousted', 'stretch', 'fault')
   note_latencies(a.accepted, a.latency_bounds_ms)
   if a.error ~= '' then redis.call('HSET', meta_key, 'error', a.error) end
@@ -122,7 +115,7 @@ function commands.commit(a)
       wants_snapshot = 1
     end
   end
-  announce(notice_of(a, stamps, bytes))
+  announce(notice_of(a, bytes))
   return {last_wakeup(meta.queue), waiting(meta.queue), wants_snapshot}
 end
 
