@@ -31,10 +31,10 @@ def browser():
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    """One `onegood serve`, for the tests that leave it running."""
-    from tests.support.processes import serving
+    """One `onegood serve`, for the tests that leave it running. It is no fork, as most are."""
+    from tests.support.processes import ONEGOOD, serving
 
-    with serving(tmp_path_factory.mktemp("shared")) as server:
+    with serving(tmp_path_factory.mktemp("shared"), program=ONEGOOD) as server:
         yield server
     assert "Traceback" not in server.output()
 
