@@ -151,7 +151,8 @@ class Lease:
         are gone, and `TooLarge` if Redis goes on refusing so much.
         """
         head = Head.after(entries[-1]) if entries else self.head
-        texts = [*map(dumps, entries), dumps(result) if result else ""]
+        texts = [entry.get("text") or dumps(entry) for entry in entries]  # entry 1 brings its own
+        texts.append(dumps(result) if result else "")
         # Updates that came in one request share a time, so Redis measures them together.
         accepted = Counter(pending.accepted_ms for pending in updates if pending.accepted_ms)
         arguments = {

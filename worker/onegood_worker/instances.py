@@ -16,7 +16,7 @@ import structlog
 
 from onegood import InvalidInput
 from onegood._internal import Head, Json, Ledger, accepted_problem, parse_update
-from onegood._internal.solving import LiveSolver
+from onegood._internal.solving import LiveSolver, first_entry_as_text
 from onegood_store.keys import SMALL_BYTES
 from onegood_store.lease import PendingUpdate
 from onegood_worker.turn import Turn
@@ -80,7 +80,9 @@ class _InboxProcessor:
         def create() -> Json:
             with self._turn.solve_time_limit():
                 problem = accepted_problem(pending.update()["problem"])
-                solver, entry = LiveSolver.create(problem, self._turn.progress, self._limits)
+                solver, entry = LiveSolver.create(
+                    problem, self._turn.progress, self._limits, first_entry_as_text
+                )
             self._solver = solver
             return entry
 
@@ -88,12 +90,13 @@ class _InboxProcessor:
         entry = self._turn.attempt(Head(), pending.update, create)
         self._record = replace(self._record, status="ready" if self._solver else "failed")
         if self._solver and self._lease.queue != "live":
-            self._solver.forget_engine()  # which leaves room to write the entry
+            self._solver.forget_engine()  # which leaves room to write the snapshot
         self._lease.commit([entry], self._record.status)
         _log_entry(pending, entry)
+        is_large = len(entry.get("text", "")) > SMALL_BYTES  # a few bytes can ask for many moves
         del entry
         # A large instance is now loaded by another process, which a snapshot makes far quicker.
-        if self._solver and len(pending.text) > SMALL_BYTES:
+        if self._solver and is_large:
             self._turn.solvers.history.save_snapshot(self._record, self._solver.ledger)
 
     def _preload_solver(self) -> None:
