@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import typer
 
@@ -15,6 +15,7 @@ from onegood._internal import loads, loads_all, printable, within
 from onegood._internal.files import Source, decode
 
 _MOST_WARNINGS = 20
+_MOST_UNSYNCED_BYTES = 8 * 2**20
 
 
 def name_of(file: Path | str) -> str:
@@ -118,12 +119,26 @@ def write_whole(path: Path, pieces: Iterable[bytes]) -> None:
         with temporary.open("wb") as file:
             if mode:
                 temporary.chmod(mode)
-            file.writelines(pieces)
-            file.flush()
-            os.fsync(file.fileno())
+            _write_through(file, pieces)
         temporary.replace(path)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def _write_through(file: BinaryIO, pieces: Iterable[bytes]) -> None:
+    """Writes to the disk a little at a time, or a store on that disk would wait for it all."""
+    unsynced = 0
+    for piece in pieces:
+        if unsynced >= _MOST_UNSYNCED_BYTES:
+            _sync(file)
+            unsynced = 0
+        unsynced += file.write(piece)
+    _sync(file)
+
+
+def _sync(file: BinaryIO) -> None:
+    file.flush()
+    os.fsync(file.fileno())
 
 
 def _write_note(note: str) -> None:
