@@ -26,6 +26,7 @@ _ROLES = {
     "--queue live": "live worker",
     "--queue solve": "solve worker",
     "valkey-server": "Redis",
+    "aof-rewrite": "Redis",  # its child, which rewrites the file
     "side_process": "side process",
 }
 
