@@ -7,7 +7,7 @@ import structlog
 
 from onegood import Problem
 from onegood._internal import Head, Json, Trace, accepted_problem, parse_update, result_of
-from onegood._internal.solving import LiveSolver, allocator_for
+from onegood._internal.solving import LiveSolver, allocator_for, first_entry_as_text
 from onegood_store.lease import PendingUpdate
 from onegood_worker.turn import Turn
 
@@ -85,7 +85,9 @@ class _JobRunner:
                     # This raises if a plain job would be refused.
                     allocator_for(first, self._turn.progress)
                     first = self._trace.first
-                self._solver, entry = LiveSolver.create(first, self._turn.progress, limits)
+                self._solver, entry = LiveSolver.create(
+                    first, self._turn.progress, limits, first_entry_as_text
+                )
             return entry
 
         return self._turn.attempt(Head(), self._pending.update, create)
