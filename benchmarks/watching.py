@@ -14,6 +14,7 @@ from typing import NamedTuple
 from benchmarks.service_rig import ONEGOOD, Client, Service, serving
 from benchmarks.service_work import copy_arrivals, milliseconds
 from benchmarks.workloads import Json, courses
+from onegood_cli.files import write_whole
 
 _PAUSE_SECONDS = 0.1
 
@@ -75,5 +76,6 @@ class Run:
 def write_problem(make: Callable[[int], Json], size: int, file: Path) -> list[Json]:
     """Returns only some goods. Call it in a new process, as the one that times must stay small."""
     problem = make(size)
-    file.write_text(json.dumps(problem, separators=(",", ":")))
+    # Left to the kernel, it would reach the disk during some step, and hold up the store's writes.
+    write_whole(file, [json.dumps(problem, separators=(",", ":")).encode()])
     return list(problem["goods"][:100_000])
