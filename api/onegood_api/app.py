@@ -57,7 +57,7 @@ def create_app(service: Service) -> FastAPI:
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        with closing(service.side_work):
+        with closing(service):
             async with service.watcher.running(), delivering(service):
                 yield
 

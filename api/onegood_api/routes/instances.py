@@ -130,7 +130,7 @@ async def send_updates(
     most_pending, if_tags = service.settings.max_pending, tags_in(if_match)
     # This comes before the updates are stored, since a worker may commit them at once.
     change = service.watcher.next_change(instance.slug)
-    record, seqs = await run_in_threadpool(
+    record, seqs = await service.in_intake_thread(
         service.intake.append, instance, updates, if_version, most_pending, request_id(), if_tags
     )
     log.info("updates_accepted", instance=instance.name, first_seq=seqs.start, count=len(seqs))
