@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 
 import uvicorn
 
-from onegood._internal import InvalidInput, printable
+from onegood._internal import InvalidInput, parse_update, printable
 from onegood_api.app import create_app
 from onegood_api.middleware.access import has_keys
 from onegood_api.middleware.local import is_loopback
@@ -101,6 +101,7 @@ class _Server(uvicorn.Server):
 def serving(settings: Settings, store: Store, listener: socket.socket) -> Iterator[None]:
     """Answers requests for as long as the context lasts."""
     _allow_many_connections()
+    parse_update({"type": "unlock_all"})  # builds the validators, for which an update would wait
     server = _Server(Service(settings, store))
     thread = threading.Thread(target=server.run, args=[[listener]], name="api", daemon=True)
     thread.start()

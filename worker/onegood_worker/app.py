@@ -1,5 +1,6 @@
 """Runs a Celery prefork worker for one queue, with its two tasks and its periodic sweep."""
 
+import gc
 import multiprocessing
 import os
 import warnings
@@ -11,6 +12,7 @@ import structlog
 from celery import bootsteps, signals
 from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
 
+from onegood._internal import parse_update
 from onegood_store.connection import Unavailable
 from onegood_store.errors import Conflict, NotFound
 from onegood_store.keys import Queue, SubjectRef
@@ -100,6 +102,9 @@ def run_worker(settings: Settings, queue: Queue) -> int:
     # This warning is about running pickled tasks as root, and ours are JSON.
     warnings.simplefilter("ignore", SecurityWarning)
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Celery prints its shutdown past any logging
+    if queue == "live":
+        parse_update({"type": "unlock_all"})  # builds the validators, once for all the processes
+    gc.freeze()  # or Celery would walk all that is imported before it forks each process
     worker = store.celery.Worker(
         hostname=name,
         queues=[queue],
