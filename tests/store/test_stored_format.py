@@ -12,7 +12,7 @@ from onegood_cli.exports import EXPORT_FORMAT
 from onegood_store.connection import FORMAT_VERSION
 from tests.support.checks import holdings, housing, replayed, replayed_members
 from tests.support.http import answer, whole_log
-from tests.support.processes import run, serving, store_of
+from tests.support.processes import StoreProcess, run, serving, store_of
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 LAST_VERSIONS = {1: 5, 2: 13, 3: 13, 4: 13, 5: 13}  # by format, once the pending update is applied
@@ -22,8 +22,8 @@ LAST_VERSIONS = {1: 5, 2: 13, 3: 13, 4: 13, 5: 13}  # by format, once the pendin
 def test_a_store_opens_whole(tmp_path, number):
     stored = json.loads((FIXTURES / f"store-format-{number}.json").read_text())
     assert ["SET", "onegood:format", str(number)] in stored["commands"]
-    with serving(tmp_path, "--workers", 1) as server, store_of(server) as store:
-        restore = store.pipeline().flushdb()
+    with StoreProcess(tmp_path / "data") as earlier, store_of(earlier) as store:
+        restore = store.pipeline()
         for command in stored["commands"]:
             restore.execute_command(*command)
         restore.execute()
