@@ -1,16 +1,19 @@
 """What one more update or listener costs, counted in calls and never by the clock."""
 
 import asyncio
+import json
 import signal
 import time
 from contextlib import AsyncExitStack, aclosing, closing, contextmanager
 
 import pytest
 
+from onegood._updates import parse_update
 from onegood_api.watcher import Watcher
 from onegood_store.changes import Notice
 from onegood_store.connection import connect
 from onegood_store.keys import CHANGES_CHANNEL
+from onegood_store.submissions import NewUpdates
 from onegood_worker.interrupts import Alarm
 from tests.store.driving import IN_A_WORKER, TERM, send, work
 from tests.support.problems import add_copies
@@ -48,6 +51,26 @@ def test_updates_are_read_once_and_share_a_timer_however_many_commits_they_take(
     assert sum("commit" in command for command in commands) == 9
     assert sum(command[0] == "XREAD" for command in commands) == 2  # the second finds no more
     assert [seconds for _, seconds in timers] == [1000, 0]
+
+
+@IN_A_WORKER
+def test_short_updates_are_parsed_in_a_row_and_the_others_in_their_turn(store, monkeypatch):
+    work(store, "live")
+    monkeypatch.setattr("onegood_worker.instances._BATCH_SECONDS", -1)
+    long = {"type": "add_good", "good": {"id": "g" * 5000}}
+    texts = list(map(json.dumps, [ARRIVAL, long, {"type": "unheard_of"}, ARRIVAL]))
+    store.intake.append(TERM, NewUpdates(texts, "", "", False), None, 9, "request")
+    versions = []
+
+    def parse(update):
+        versions.append(store.history.record(TERM).head.version)
+        return parse_update(update)
+
+    monkeypatch.setattr("onegood_worker.instances.parse_update", parse)
+    work(store, "live")
+    assert versions == [1, 1, 1, 2, 3]
+    entries = store.history.entries(store.history.record(TERM), 1, 5)
+    assert [entry["status"] for entry in entries] == ["applied", "applied", "rejected", "applied"]
 
 
 @IN_A_WORKER

@@ -10,12 +10,14 @@ the next turn loads one from what was committed.
 """
 
 import time
+from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import structlog
 
 from onegood import InvalidInput
-from onegood._internal import Head, Json, Ledger, accepted_problem, parse_update
+from onegood._internal import Head, Json, Ledger, Update, accepted_problem, parse_update
 from onegood._internal.solving import LiveSolver, first_entry_as_text
 from onegood_store.keys import SMALL_BYTES
 from onegood_store.lease import PendingUpdate
@@ -23,6 +25,7 @@ from onegood_worker.turn import Turn
 
 _BATCH_SIZE = 200
 _BATCH_SECONDS = 0.05  # after which a batch is committed, even if it has more updates
+_SHORT_BYTES = 4096
 _IDLE_SECONDS = 1.0  # for which the lease is kept, so that the next update needs no Celery task
 
 log = structlog.get_logger()
@@ -31,6 +34,11 @@ log = structlog.get_logger()
 def apply_pending_updates(turn: Turn) -> None:
     """Works through the instance's inbox until it stays empty, or until other work waits."""
     _InboxProcessor(turn).run()
+
+
+class _Waiting(NamedTuple):
+    pending: PendingUpdate
+    parsed: Update | None  # unless that is left for its turn
 
 
 class _InboxProcessor:
@@ -52,17 +60,21 @@ class _InboxProcessor:
         # The `solve` queue does only the first solve. Releasing the lease moves the instance on.
         if lease.queue != "live":
             return
-        batch = lease.pending_updates(self._batch_size())
+        batch = self._next_batch(0)
         while True:
             if batch:
                 del batch[: self._apply_batch(batch)]
             self._turn.solvers.collector.collect_if_due()
             if lease.others_wait or self._turn.is_stopping():
                 break
-            if not (batch := batch or lease.pending_updates(self._batch_size(), _IDLE_SECONDS)):
+            if not (batch := batch or self._next_batch(_IDLE_SECONDS)):
                 break
         if self._solver:
             self._turn.solvers.keep(self._record, self._solver)
+
+    def _next_batch(self, wait_seconds: float) -> list[_Waiting]:
+        updates = self._lease.pending_updates(self._batch_size(), wait_seconds)
+        return [_Waiting(pending, _parsed_ahead(pending)) for pending in updates]
 
     def _batch_size(self) -> int:
         """Returns how many updates to commit together.
@@ -103,32 +115,35 @@ class _InboxProcessor:
         if self._record.status == "ready":
             self._ready_solver()
 
-    def _apply_batch(self, batch: list[PendingUpdate]) -> int:
+    def _apply_batch(self, batch: list[_Waiting]) -> int:
         """Applies as much of the batch as time allows, commits the entries, and counts them."""
         entries: list[Json] = []
         head, deadline = self._lease.head, time.monotonic() + _BATCH_SECONDS
-        for pending in batch:
-            update = pending.update()
-            if entries and update["type"] == "restore":  # it may go back to one of these entries
+        for pending, parsed in batch:
+            update = parsed or pending.update()
+            kind = update["type"] if isinstance(update, dict) else update.type
+            if entries and kind == "restore":  # it may go back to one of these entries
                 break
-            entries.append(self._apply(head, update))
+            entries.append(self._apply(head, pending, update))
             head = Head.after(entries[-1])
             # A lost solver is loaded again from the log, so the entries so far must be in it first.
             if time.monotonic() > deadline or not self._solver:
                 break
-        self._lease.commit(entries, updates=batch[: len(entries)])
-        for pending, entry in zip(batch, entries, strict=False):
+        done = [waiting.pending for waiting in batch[: len(entries)]]
+        self._lease.commit(entries, updates=done)
+        for pending, entry in zip(done, entries, strict=True):
             _log_entry(pending, entry)
         return len(entries)
 
-    def _apply(self, head: Head, update: Json) -> Json:
+    def _apply(self, head: Head, pending: PendingUpdate, update: Update | Json) -> Json:
         """Returns the entry after `head` for one update, whether it is applied or rejected."""
 
         def apply() -> Json:
             if self._record.status == "failed":
                 raise InvalidInput("the instance's problem was refused, so it takes no updates")
             solver = self._ready_solver()  # outside the update's time limit
-            parsed = solver.resolved(parse_update(update), self._past)  # and so is reading the log
+            parsed = parse_update(update) if isinstance(update, dict) else update
+            parsed = solver.resolved(parsed, self._past)  # and so is reading the log
             # A refusal changes nothing. Any other error, such as a time limit, can come at any
             # line, so the solver is put back only if the update was applied or refused.
             self._solver = None
@@ -141,7 +156,7 @@ class _InboxProcessor:
             self._solver = solver
             return entry
 
-        entry = self._turn.attempt(head, lambda: update, apply)
+        entry = self._turn.attempt(head, pending.update, apply)
         # The solver did not make this entry, but its next one must follow it in the chain of
         # hashes.
         if self._solver and entry["status"] == "rejected":
@@ -162,6 +177,17 @@ class _InboxProcessor:
         self._solver.engine(self._turn.progress)
         self._solver.problem_size()
         return self._solver
+
+
+def _parsed_ahead(pending: PendingUpdate) -> Update | None:
+    """Parses a short update. Doing so for many in a row takes a third of the time.
+
+    A long one could fill the memory, and a fault must become an entry, so both wait for their turn.
+    """
+    if len(pending.text) <= _SHORT_BYTES:
+        with suppress(Exception):
+            return parse_update(pending.update())
+    return None
 
 
 def _log_entry(pending: PendingUpdate, entry: Json) -> None:
