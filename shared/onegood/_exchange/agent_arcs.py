@@ -23,6 +23,8 @@ GoodValues = Mapping[int, Score]  # what each good is worth, by its node
 # that gains gives up `None`, and the agent that loses takes `None`.
 Trade = tuple[int, int | None, int | None]
 
+_NONE_LOCKED: dict[int, int] = {}  # shared by all the agents that have never had a lock
+
 
 class NestedLimits(NamedTuple):
     """Limits that nest: the room left under each, and for each good the places of those on it."""
@@ -188,7 +190,7 @@ class CountingArcs(AgentArcs):
         self.limit = limit
         self._network = network
         self._bundle: dict[int, int] = {}
-        self._locked: dict[int, int] = {}  # a part of the bundle
+        self._locked: dict[int, int] = _NONE_LOCKED  # a part of the bundle
 
     @abstractmethod
     def _exchange(self, copies: Mapping[int, int]) -> None:
@@ -233,6 +235,8 @@ class CountingArcs(AgentArcs):
         return self._bundle.get(good, 0) - self._locked.get(good, 0)
 
     def lock(self, good: int, member: Member, copies: int) -> None:
+        if self._locked is _NONE_LOCKED:
+            self._locked = {}
         add_to(self._locked, good, copies)
         if not self._can_move(good):
             self._draw_holding(good, False)

@@ -54,15 +54,18 @@ class GoodsIndex:
     def __init__(self, network: Network) -> None:
         self.network = network
         self.goods: dict[int, Good] = {}  # by node
+        self.goods_ever = 0  # how many have been entered, whether or not they are still here
         self.by_id: dict[str, Good] = {}
         self.node: dict[str, int] = {}  # by a good's id
-        self.agent_ids: dict[int, str] = {}  # by node, for messages
+        self.newest_agent = ""  # the id of the agent that is being drawn, for its messages
+        self.some_may_refuse = False  # whether any agent that was registered `may_refuse_goods`
         # The agents that any good, or any further copy, may matter to. A Python function is one.
         self.told_of_every_good: dict[AgentArcs, None] = {}
         # Answers that agents with equal valuations share. It is emptied whenever they could change.
         self.scratch: dict[object, Any] = {}
         # The agents that name each id, less those that the good's arcs lead to, if it is here.
         self._naming: dict[str, list[AgentArcs]] = {}
+        self._has_found_all = True  # until `find` is asked for an id that no good has
         self._tagged: dict[_Tag, set[int]] | None = None  # until some agent wants goods by tags
         # Subscribers by each value of their pattern's first tag, or by `None` if any good matches.
         self._subscribers: dict[_Tag | None, list[tuple[Pattern, Subscriber]]] = {}
@@ -70,7 +73,7 @@ class GoodsIndex:
 
     def add_first(self, goods: Sequence[Good], nodes: Sequence[int]) -> None:
         """Enters all of a problem's goods, before any agent could be told of them."""
-        ids = [good.id for good in goods]
+        ids, self.goods_ever = [good.id for good in goods], len(goods)
         self.goods.update(zip(nodes, goods, strict=True))
         self.by_id.update(zip(ids, goods, strict=True))
         self.node.update(zip(ids, nodes, strict=True))
@@ -79,6 +82,7 @@ class GoodsIndex:
         """Enters a good, and tells the subscribers. The caller tells the agents `concerned`."""
         self.goods[node] = self.by_id[good.id] = good
         self.node[good.id] = node
+        self.goods_ever += 1
         if self._tagged is not None:
             _enter_tags(self._tagged, good, node)
         for subscriber in self._subscribed_to(good) if self._subscribers else ():
@@ -108,6 +112,9 @@ class GoodsIndex:
 
     def register(self, arcs: AgentArcs) -> None:
         """Enters an agent under each id that it names. Only updates need this, and no solve."""
+        self.some_may_refuse |= arcs.may_refuse_goods
+        if self._has_found_all and arcs.is_found_by_arcs:
+            return
         for name in self._names_to_register(arcs):
             self._naming.setdefault(name, []).append(arcs)
 
@@ -146,6 +153,7 @@ class GoodsIndex:
         try:  # nearly always all of them are here, and this way is much quicker
             return set(map(self.node.__getitem__, ids))
         except KeyError:
+            self._has_found_all = False
             return {self.node[name] for name in ids if name in self.node}
 
     def in_nodes(self, holdings: Holdings) -> Held:

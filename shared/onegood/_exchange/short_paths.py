@@ -15,7 +15,7 @@ from itertools import islice
 from onegood._exchange.network import Network
 from onegood._exchange.search import Path
 
-_MOST_ENDINGS = 6
+_MOST_ENDINGS = 4  # of two arcs. All those of one arc cost no more than a level of a search
 _MOST_TAILS = 1000  # with more, sorting them could take longer than a whole search
 
 
@@ -39,7 +39,7 @@ def short_path(
         return path
     if len(tails) > _MOST_TAILS:
         return None
-    for ending in islice(_endings(network, end, region, is_odd), _MOST_ENDINGS):
+    for ending in islice(_endings(network, end, region, is_odd), _MOST_ENDINGS if is_odd else None):
         if path := _three_arcs(network, start, ending[0]):
             return path + ending[1:]
     return None

@@ -33,7 +33,7 @@ class AgentsInNetwork:
 
     def draw(self, agent: Agent, node: int) -> Claimant:
         """Puts an agent with an empty bundle at `node`, and draws its arcs. It sets no price."""
-        name = self._index.agent_ids[node] = agent.id
+        name = self._index.newest_agent = agent.id
         turn = node
         if self._rank:
             self._state.network.set_turn(node, turn := self.turn(name, node))

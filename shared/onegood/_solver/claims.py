@@ -15,6 +15,7 @@ the next claim 3/2 and the last served claim 3.
 
 from fractions import Fraction
 from functools import lru_cache
+from operator import itemgetter
 from typing import Any
 
 from onegood._base.holdings import Member
@@ -30,6 +31,7 @@ NODE_MASK = (1 << NODE_BITS) - 1
 # `min` and a heap give the winner: `a < b` says that a is stronger than b, or as strong and
 # earlier. It is a plain pair because a named tuple takes several times as long to make.
 Claim = tuple[Strength, int]
+_TURN = itemgetter(1)
 
 CEILING: Claim = (MinimumStrength.infinite(1), -1)  # better than any agent's claim
 FLOOR: Claim = (Strength.infinite(-1), -1)  # worse than any agent's claim
@@ -59,6 +61,18 @@ Mirrored = tuple[Weakness, int]
 def unmirrored(claim: Mirrored) -> Claim:
     """Returns the same claim in the usual form, to compare it with prices and next claims."""
     return claim[0].strength, -claim[1]
+
+
+def best_first(claims: list[Claim]) -> list[Claim]:
+    """Sorts claims. Comparing strengths is slow, so it first sorts by floats that nearly agree."""
+    by_turn = sorted(claims, key=_TURN)
+    return sorted(sorted(by_turn, key=lambda claim: -claim[0].estimate))
+
+
+def weakest_first(claims: list[Mirrored]) -> list[Mirrored]:
+    """Sorts mirrored claims in the same way."""
+    by_turn = sorted(claims, key=_TURN)
+    return sorted(sorted(by_turn, key=lambda claim: claim[0].strength.estimate))
 
 
 class Claimant:

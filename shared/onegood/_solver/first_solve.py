@@ -13,7 +13,8 @@ For example, under `harmonic` Ana of weight 3 has the claims 3, 3/2, 1, ... and 
 again, who is listed first and so wins the tie at 1.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from array import array
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from onegood._solver.claim_queue import ClaimQueue
 from onegood._solver.claims import Claimant
@@ -113,7 +114,7 @@ def _gain_maker(state: SolverState) -> Callable[[Claimant], Iterator[bool]]:
     return gains_of
 
 
-def _places_by_demand(state: SolverState) -> list[int]:
+def _places_by_demand(state: SolverState) -> Sequence[int]:
     """Returns a number for each free good's node, which is lower the less demand there is per copy.
 
     Each agent's demand is spread over its wants, so one with few wants counts for more on each.
@@ -122,7 +123,7 @@ def _places_by_demand(state: SolverState) -> list[int]:
     first_taker, takers = min(state.agents, default=0), network.backward.direct
     demand = [0] * first_taker
     demand += [_WHOLE_DEMAND // (len(goods) + 1) for goods in network.forward.direct[first_taker:]]
-    of_taker, places = demand.__getitem__, [0] * len(network)
+    of_taker, places = demand.__getitem__, array("i", bytes(4 * len(network)))
     per_copy = {good: sum(map(of_taker, takers[good])) / n for good, n in free_copies.items()}
     for place, good in enumerate(sorted(per_copy, key=per_copy.__getitem__)):
         places[good] = place

@@ -35,6 +35,8 @@ class GoodsInNetwork:
         That happens when a good makes two of an agent's quotas cross. Nothing is changed.
         """
         self._index.scratch.clear()
+        if not self._index.some_may_refuse:
+            return
         named = set(wanted_by)
         agents = filter(attrgetter("may_refuse_goods"), named.union(self._concerned(good)))
         order = self._state.network.order

@@ -7,12 +7,21 @@ block also keeps its agents' claims in heaps, to find the first that a moving pr
 from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from heapq import heapify, heappop, heappush
+from heapq import heappop, heappush
 from operator import attrgetter, gt, lt
 
-from onegood._solver.claims import NODE_MASK, Claim, Claimant, Mirrored, unmirrored
+from onegood._solver.claims import (
+    NODE_MASK,
+    Claim,
+    Claimant,
+    Mirrored,
+    best_first,
+    unmirrored,
+    weakest_first,
+)
 
 _PRICE = attrgetter("price")
+_FEW = 16  # claims, which are not worth building a heap afresh
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,17 +64,25 @@ class PriceBlocks:
     def put(self, nodes: set[int], price: Claim) -> None:
         """Moves nodes to the block at `price`, which is made if there is none."""
         blocks = self.blocks
-        is_last = not blocks or blocks[-1].price < price
-        place = len(blocks) if is_last else bisect_left(blocks, price, key=_PRICE)
-        if is_last or price < blocks[place].price:
-            blocks.insert(place, Block(price))
+        place = len(blocks) - 1
+        if not blocks or blocks[place].price < price:
+            blocks.append(Block(price))
+            place += 1
+        elif blocks[place].price is not price:  # as the floor is, at which every new node starts
+            place = bisect_left(blocks, price, key=_PRICE)
+            if price < blocks[place].price:
+                blocks.insert(place, Block(price))
         self._move(nodes, blocks[place])
 
     def put_with_highest(self, node: int, others: set[int]) -> None:
-        """Moves a node to the highest price that any of `others` has."""
-        block = min(set(map(self.block_of.__getitem__, others)), key=_PRICE)  # the best sorts first
-        if self.block_of.get(node) is not block:
-            self._move({node}, block)
+        """Moves a good or a circuit, which has no claims, to the highest price among `others`."""
+        block_of = self.block_of
+        block = min(set(map(block_of.__getitem__, others)), key=_PRICE)  # the best sorts first
+        if (old := block_of.get(node)) is not block:
+            block_of[node] = block
+            block.nodes.add(node)
+            if old:
+                self._remove({node}, old)
 
     def split_off(self, nodes: set[int], block: Block) -> Block:
         """Takes some nodes out of a block, and returns them as a new block at the same price.
@@ -97,20 +114,22 @@ class PriceBlocks:
             block.price = neighbour.price
         return False
 
-    def enter_claims(self, agents: Iterable[Claimant], block: Block) -> None:
+    def enter_claims(self, agents: list[Claimant], block: Block) -> None:
         """Adds the present claims of some of a block's agents to its heaps."""
+        in_heaps = len(block.claims) + len(block.served)
+        # An agent has at most two claims, so past this size over half of the heaps is outdated.
+        is_stale = in_heaps > _FEW + 4 * min(len(self._agents), len(block.nodes))
+        if is_stale or len(agents) > _FEW + len(block.nodes) // 8:
+            agents = self._agents_among(block.nodes)
+            # A sorted list is a heap.
+            block.claims = best_first([agent.claim for agent in agents if agent.claim])
+            block.served = weakest_first([agent.served for agent in agents if agent.served])
+            return
         for agent in agents:
             if agent.claim:
                 heappush(block.claims, agent.claim)
             if agent.served:
                 heappush(block.served, agent.served)
-        # An agent has at most two claims, so past this size over half of the heaps is outdated.
-        if len(block.claims) + len(block.served) > 4 * min(len(block.nodes), len(self._agents)):
-            agents = self._agents_among(block.nodes)
-            block.claims = [agent.claim for agent in agents if agent.claim]
-            block.served = [agent.served for agent in agents if agent.served]
-            heapify(block.claims)
-            heapify(block.served)
 
     def first_claim(self, block: Block, direction: Direction) -> Claim | None:
         """Returns the block's best next claim on the way down, or its weakest served one going up.
@@ -150,12 +169,16 @@ class PriceBlocks:
         block_of = self.block_of
         for old in set(map(block_of.get, nodes)):
             if old and old is not block:
-                old.nodes -= nodes
-                if not old.nodes:
-                    del self.blocks[self._place(old)]
+                self._remove(nodes, old)
         block_of.update(dict.fromkeys(nodes, block))
         block.nodes |= nodes
-        self.enter_claims(filter(None, map(self._agents.get, nodes)), block)
+        if agents := list(filter(None, map(self._agents.get, nodes))):
+            self.enter_claims(agents, block)
+
+    def _remove(self, nodes: set[int], block: Block) -> None:
+        block.nodes -= nodes
+        if not block.nodes:
+            del self.blocks[self._place(block)]
 
     def _agents_among(self, nodes: set[int]) -> list[Claimant]:
         return list(map(self._agents.__getitem__, self._agents.keys() & nodes))

@@ -50,7 +50,7 @@ Losing a copy is the mirror image: the price rises until it meets the weakest se
 from onegood._exchange.network import Unreached
 from onegood._exchange.search import Cut, Path, shortest_path
 from onegood._exchange.short_paths import short_path
-from onegood._solver.claims import CEILING, FLOOR, NODE_MASK, Claim, Claimant
+from onegood._solver.claims import CEILING, FLOOR, NODE_MASK, Claim, Claimant, best_first
 from onegood._solver.price_blocks import DOWN, UP, Block, Direction, PriceBlocks
 from onegood._solver.state import SolverState
 
@@ -70,7 +70,7 @@ class Prices:
         unpriced = set(range(len(network)))
         unreached: Unreached = {}
         # A better claim has already priced all that lies beyond its nodes, so each is visited once.
-        for claim in _best_first(claims):
+        for claim in best_first(claims):
             if (node := claim[1] & NODE_MASK) in unpriced:
                 level, reached = {node}, set[int]()
                 while level:
@@ -110,7 +110,8 @@ class Prices:
 
     def set_lowest(self, node: int) -> None:
         """Gives `node` the lowest price that (1) allows: the highest of those with an arc to it."""
-        if tails := self._network.backward.expand({node}, {}):
+        backward = self._network.backward
+        if tails := backward.expand({node}, {}) if backward.bicliques else backward.direct[node]:
             self._blocks.put_with_highest(node, tails)
         else:
             self.set(node, FLOOR)
@@ -185,8 +186,3 @@ class Prices:
             staying = blocks.split_off(cut.nodes, block)
             self._shift_to_first_claim(block, direction, bound)
             blocks.insert(staying)
-
-
-def _best_first(claims: list[Claim]) -> list[Claim]:
-    """Sorts claims. Comparing strengths is slow, so it first sorts by floats that nearly agree."""
-    return sorted(sorted(claims, key=lambda claim: (-claim[0].estimate, claim[1])))

@@ -201,7 +201,7 @@ class _OracleArcs(GuessedArcs):
     """Guessed arcs that go on checking the function as goods arrive and the bundle changes."""
 
     def __init__(self, index: GoodsIndex, node: int, oracle: _Oracle) -> None:
-        self._oracle = oracle
+        self._oracle, self._agent = oracle, index.newest_agent
         oracle.rank({})  # first, so that a fault is shown on the smallest bundle
         super().__init__(index, node, oracle.rank)
         self._spot_check(None)
@@ -236,7 +236,7 @@ class _OracleArcs(GuessedArcs):
 
     def _naming_the_agent(self) -> AbstractContextManager[None]:
         """Returns a context that puts the agent's id before the message of an `InvalidInput`."""
-        return within(f"agent {quote(self._index.agent_ids[self.node])}")
+        return within(f"agent {quote(self._agent)}")
 
     def _spot_check(self, arriving: Good | None) -> None:
         """Checks the function over the goods here and `arriving`, once for all agents with it."""

@@ -159,7 +159,7 @@ class ApprovalArcs(CountingArcs):
             wanted = self._index.find(self._named) & goods
         if self._pattern:
             wanted |= self._pattern.biclique_of.keys() & goods
-            self._quotas.record_groups(wanted, self._index.goods)
+            self._quotas.record_groups(wanted, self._index)
         bundle, limits = self._bundle, NestedLimits([], {})
         rooms, place_of = limits.rooms, dict[Group, int]()
         if self.limit is not None:
@@ -201,7 +201,7 @@ class ApprovalArcs(CountingArcs):
             self._named = {*named, arrived.id}
         if self.is_found_by_arcs and not quotas.may_cross:  # as for nearly every agent
             if quotas.shapes and good not in quotas.groups_of:
-                quotas.record_groups({good}, self._index.goods)
+                quotas.record_groups({good}, self._index)
             taker = self.node
             for group in quotas.groups_of.get(good, ()):
                 if self._held_in.get(group) == group.limit:
@@ -331,7 +331,7 @@ class ApprovalArcs(CountingArcs):
 
     def _draw_direct_arcs(self, goods: set[int]) -> None:
         """Gives these wanted goods direct arcs, unless they have them, in place of a biclique's."""
-        self._quotas.record_groups(goods, self._index.goods)
+        self._quotas.record_groups(goods, self._index)
         if not (self._pattern or self._bundle or self._needs or self._quotas.may_forbid):
             # The usual case for a new agent. No group is full, so the own node takes them all.
             self._network.link_all(self.node, goods)
