@@ -128,7 +128,8 @@ class Adjacency:
         return cost
 
     def _bicliques_of(self, nodes: Iterable[int]) -> Iterable[Biclique]:
-        return set[Biclique]().union(*filter(None, map(self.bicliques.get, nodes)))
+        found: set[Biclique] = set().union(*filter(None, map(self.bicliques.get, nodes)))
+        return found
 
     def _barred_to_all(self, nodes: set[int], ends: set[int]) -> set[int]:
         """Returns those of `ends` that none of `nodes` reaches through their biclique."""

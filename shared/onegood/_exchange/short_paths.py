@@ -16,6 +16,7 @@ from onegood._exchange.network import Network
 from onegood._exchange.search import Path
 
 _MOST_ENDINGS = 4  # of two arcs. All those of one arc cost no more than a level of a search
+_LEAST_TAILS = 10  # with fewer, the goods are too little wanted for an early one of those to fit
 _MOST_TAILS = 1000  # with more, sorting them could take longer than a whole search
 
 
@@ -27,7 +28,8 @@ def short_path(
     Every path from `start` to `end` must lie in `region`, and have an odd number of arcs just if
     `is_odd`.
     """
-    heads, tails = network.forward.direct[start], network.backward.direct[end]
+    tails_of = network.backward.direct
+    heads, tails = network.forward.direct[start], tails_of[end]
     if network.forward.bicliques or region.isdisjoint(heads):
         return None
     if not is_odd:
@@ -35,28 +37,29 @@ def short_path(
             return [start, min(between, key=network.order.__getitem__), end]
     elif end in heads:
         return [start, end]
-    elif path := _three_arcs(network, start, end):
-        return path
-    if len(tails) > _MOST_TAILS:
+    elif arc := _earliest_arc(network, heads, tails):
+        return [start, *arc, end]
+    if len(tails) > _MOST_TAILS or (is_odd and len(tails) < _LEAST_TAILS):
         return None
+    tried: set[int] = set()
     for ending in islice(_endings(network, end, region, is_odd), _MOST_ENDINGS if is_odd else None):
-        if path := _three_arcs(network, start, ending[0]):
-            return path + ending[1:]
+        if arc := _earliest_arc(network, heads, untried := tails_of[ending[0]] - tried):
+            return [start, *arc, *ending]
+        tried |= untried
     return None
 
 
-def _three_arcs(network: Network, start: int, end: int) -> Path | None:
-    """Returns the earliest path of just three arcs, from the end that has fewer neighbours."""
+def _earliest_arc(network: Network, near: set[int], far: set[int]) -> tuple[int, int] | None:
+    """Returns the arc from `near` to the earliest of `far`. It goes through the smaller set."""
     heads_of, tails_of = network.forward.direct, network.backward.direct
-    heads, tails = heads_of[start], tails_of[end]
-    if len(heads) < len(tails):
-        reached = set[int]().union(*map(tails.intersection, map(heads_of.__getitem__, heads)))
+    if len(near) < len(far):
+        reached: set[int] = set().union(*map(far.intersection, map(heads_of.__getitem__, near)))
     else:
-        reached = {tail for tail in tails if not heads.isdisjoint(tails_of[tail])}
+        reached = {node for node in far if not near.isdisjoint(tails_of[node])}
     if not reached:
         return None
-    last = min(reached, key=(order := network.order.__getitem__))
-    return [start, min(heads & tails_of[last], key=order), last, end]
+    head = min(reached, key=(order := network.order.__getitem__))
+    return min(near & tails_of[head], key=order), head
 
 
 def _endings(network: Network, end: int, region: set[int], is_odd: bool) -> Iterator[Path]:

@@ -388,5 +388,6 @@ def _as_data(value: Any, depth: int = 4) -> Any:
     if depth > 1 and type(value) is dict:
         return {key: _as_data(part, depth - 1) for key, part in value.items()}
     if depth > 1 and type(value) in (list, tuple):
-        return [part if type(part) is str else _as_data(part, depth - 1) for part in value]
+        is_ids = set(map(type, value)) == {str}
+        return list(value) if is_ids else [_as_data(part, depth - 1) for part in value]
     return value

@@ -121,7 +121,8 @@ class DistanceLabels:
         passed, the more it finds for later, or its gains would take quadratic time.
         """
         label, forward = self._label, self._network.forward
-        barred, found, passed = forward.barred.get(taker, ()), list[int](), 0
+        barred, passed = forward.barred.get(taker, ()), 0
+        found: list[int] = []
         for biclique in forward.bicliques[taker]:
             goods = self._biclique_goods.get((biclique, level), [])
             while goods and label[goods[-1]] != level:

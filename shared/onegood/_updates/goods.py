@@ -87,7 +87,7 @@ class AddGood(DirectUpdate):
         return not self.good.traits()
 
     def check_in_engine(self, edited: EditedProblem, engine: Engine) -> None:
-        engine.check_good(self.good, self._wanters())
+        engine.check_good(self.good, (_agent_and_member(one)[0] for one in self.wanted_by))
 
     def perform(self, edited: EditedProblem, engine: Engine) -> None:
         engine.add_good(self.good, self._wanters())
