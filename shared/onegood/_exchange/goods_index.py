@@ -6,9 +6,9 @@ share one `Subscriber`, which adds the good to a biclique for all of them at onc
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import filterfalse
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import Any, Protocol, TypeVar
 
 from onegood._base.goods import Good, Pattern
@@ -148,13 +148,13 @@ class GoodsIndex:
             agents.extend(subscriber.concerned(good))
         return agents
 
-    def find(self, ids: Iterable[str]) -> set[int]:
+    def find(self, ids: Collection[str]) -> tuple[int, ...]:
         """Returns the nodes of the goods with these ids. An id that no good has is skipped."""
         try:  # nearly always all of them are here, and this way is much quicker
-            return set(map(self.node.__getitem__, ids))
+            return itemgetter(*ids)(self.node) if len(ids) > 1 else tuple(self.node[g] for g in ids)
         except KeyError:
             self._has_found_all = False
-            return {self.node[name] for name in ids if name in self.node}
+            return tuple([self.node[name] for name in ids if name in self.node])
 
     def in_nodes(self, holdings: Holdings) -> Held:
         """Returns the same copies, with each good's node in place of its id."""

@@ -51,7 +51,7 @@ class GuessedArcs(CircuitArcs):
         self._rank = rank
         self._names = frozenset(usable or ())
         # The goods whose first arcs are drawn. Further copies of them must not reset those arcs.
-        self._seen = set(index.goods) if usable is None else index.find(self._names)
+        self._seen = set(index.goods) if usable is None else set(index.find(self._names))
         self._good_of: dict[int, int] = {}  # by circuit
         # The arcs that proved real, and the takers whose goods were asked about all at once. Both
         # are forgotten whenever the bundle changes.

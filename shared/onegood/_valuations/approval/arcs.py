@@ -102,7 +102,7 @@ class ApprovalArcs(CountingArcs):
             for biclique, groups in self._pattern.groups_of.items():
                 self.redraw_biclique(biclique, groups)
             # A good that a quota names by id is in a group that its biclique does not know of.
-            named.update(filter(self._is_in_biclique, index.find(quotas.named)))
+            named += tuple(filter(self._is_in_biclique, index.find(quotas.named)))
         self._draw_direct_arcs(named)
         if quotas.may_cross:
             self._set_slack(self._find_slack(None))
@@ -156,7 +156,7 @@ class ApprovalArcs(CountingArcs):
         if len(goods) < len(self._named):
             wanted = {good for good in goods if self._names(self._index.goods[good].id)}
         else:
-            wanted = self._index.find(self._named) & goods
+            wanted = set(self._index.find(self._named)) & goods
         if self._pattern:
             wanted |= self._pattern.biclique_of.keys() & goods
             self._quotas.record_groups(wanted, self._index)
@@ -329,7 +329,7 @@ class ApprovalArcs(CountingArcs):
             circuits[group] for group in self._quotas.groups_of.get(good, ()) if group in circuits
         ]
 
-    def _draw_direct_arcs(self, goods: set[int]) -> None:
+    def _draw_direct_arcs(self, goods: Collection[int]) -> None:
         """Gives these wanted goods direct arcs, unless they have them, in place of a biclique's."""
         self._quotas.record_groups(goods, self._index)
         if not (self._pattern or self._bundle or self._needs or self._quotas.may_forbid):
@@ -438,7 +438,7 @@ class ApprovalArcs(CountingArcs):
         its id.
         """
         index = self._index
-        outside_bicliques = index.find(self._named)
+        outside_bicliques = set(index.find(self._named))
         if self._pattern:
             outside_bicliques = outside_bicliques.difference(self._pattern.biclique_of)
         # Agents with the same question share the answer. `arriving` need not be part of it, since

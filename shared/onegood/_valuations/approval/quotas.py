@@ -5,7 +5,8 @@ a group for each value of its tag, so `{"each": "slot", "limit": 1}` has one for
 another for Tuesday's.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import filterfalse
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, Self
 
 from pydantic import Field, SerializeAsAny, WrapValidator, model_validator
@@ -206,11 +207,11 @@ class Quotas(ByTags):
         found: Self = share((cls, described), lambda: cls(described))
         return found
 
-    def record_groups(self, goods: set[int], index: GoodsIndex) -> None:
+    def record_groups(self, goods: Iterable[int], index: GoodsIndex) -> None:
         """Enters these goods in `groups_of` and `goods_in`, unless they are there already."""
         if not self.shapes or len(self.groups_of) == index.goods_ever:
             return
-        for good in goods.difference(self.groups_of):
+        for good in filterfalse(self.groups_of.__contains__, goods):
             groups = self.groups(index.goods[good])
             if len(groups) > 1 and groups not in self._known:
                 together = set(groups)  # or each would be hashed again for each of the others

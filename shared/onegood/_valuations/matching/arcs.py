@@ -64,9 +64,9 @@ class MatchingArcs(AgentArcs):
         naming = self._naming
         for member, selector in enumerate(wants.values()):
             names, pattern = (selector, None) if type(selector) is tuple else Selection.of(selector)
-            if len(goods := index.find(names)) < len(names):
-                names = tuple(set(names))  # one may be repeated
-            self._named_goods.append(tuple(goods))
+            if len(set(names)) < len(names):
+                names = tuple(dict.fromkeys(names))
+            self._named_goods.append(index.find(names))
             for name in names:
                 naming[name].append(member)
             if pattern is not None:
