@@ -61,7 +61,7 @@ def test_neither_a_worker_nor_a_request_takes_a_lost_update_for_a_later_one(
     http, store, path, later
 ):
     wire, key = store.address, {"Idempotency-Key": "lost"}
-    wire.hold(b"XREAD")  # the worker keeps its lease while it waits for more
+    wire.hold(b"BLOCK")  # the worker keeps its lease while it waits for more
     apply(http, path, KEPT)
     assert wire.trapped.wait(60)
     store.lag()
