@@ -52,7 +52,7 @@ class _Client(redis.Redis):
     parse_response: Callable[..., Any]
 
     def execute_command(self, *command: Any, **options: Any) -> Any:
-        """Does without redis-py's retries and metrics, which cost a third of a command."""
+        """Does without redis-py's retries and metrics, which take time and are never used."""
         connection: Any = self.connection_pool.get_connection()
         try:
             # A connection closes itself on any error that could leave a reply unread.

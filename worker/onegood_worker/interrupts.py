@@ -32,8 +32,8 @@ def termination_deferred() -> Iterator[Callable[[], bool]]:
 class Alarm:
     """Interrupts blocks of code, one after another, until it is closed.
 
-    Setting a timer costs a tenth of a quick update. So the timer is left running between blocks,
-    and stops by itself if it goes off outside one.
+    Setting and stopping a timer for each update would slow a list of them. So the timer is left
+    running between blocks, and stops by itself if it goes off outside one.
     """
 
     def __init__(self) -> None:
@@ -48,7 +48,7 @@ class Alarm:
         The block can be ended at any line, so it must do no I/O.
         """
         try:
-            self._check = check
+            self._check, self._raised = check, []
             if not self._is_set:
                 signal.signal(signal.SIGALRM, self._go_off)
                 self._set(_CHECK_SECONDS)
