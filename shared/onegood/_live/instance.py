@@ -82,10 +82,9 @@ class Instance:
             goods, agents = self._first.goods, self._first.agents
             share_written_fields(chain(goods, agents, map(attrgetter("valuation"), agents)))
             self._solver, entry = LiveSolver.create(
-                self._first, ignore_progress, write=first_entry_as_text
+                self._first, ignore_progress, write=first_entry_as_text, prepare=True
             )
             self._log, self._updates = [entry["text"]], {}
-            self._solver.engine(ignore_progress)  # now, so that the first update is quick too
 
     @classmethod
     def resume(cls, entries: Iterable[Entry | Mapping[str, Any]]) -> Self:

@@ -77,13 +77,19 @@ class LiveSolver:
         progress: Progress,
         limits: Limits = UNLIMITED,
         write: Callable[[Problem, Allocation, Json | None], Json] = first_entry,
+        prepare: bool = False,
     ) -> tuple["LiveSolver", Json]:
-        """Solves `problem`, and returns its solver and its log's first entry, from `write`."""
+        """Solves `problem`, and returns its solver and its log's first entry, from `write`.
+
+        It can `prepare` for updates at once, which frees memory that the entry then uses.
+        """
         size = limits.check_problem(problem)
         with collector_paused():
             engine = allocator_for(problem, progress)
             engine.solve(progress)
             allocation = engine.allocation()
+            if prepare:
+                engine.prepare_for_updates()
             entry = write(problem, allocation, engine.quality())
             # The entry's moves are in `allocation` already, so only the head has to advance.
             solver = cls(Ledger(problem, allocation, Head()), size)

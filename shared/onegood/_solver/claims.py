@@ -75,6 +75,12 @@ def weakest_first(claims: list[Mirrored]) -> list[Mirrored]:
     return sorted(sorted(by_turn, key=lambda claim: claim[0].strength.estimate))
 
 
+@lru_cache(maxsize=1024)
+def _one_pair(above: int, below: int) -> tuple[int, int]:
+    """A pair hashes much faster than a `Fraction`, and agents of one weight share it."""
+    return above, below
+
+
 class Claimant:
     """An agent as the solver sees it: its arcs, its utility, and the two claims that follow."""
 
@@ -96,7 +102,7 @@ class Claimant:
     ) -> None:
         self.id = agent_id
         self.turn = turn
-        self.weight = weight.as_integer_ratio()  # a pair hashes much faster than a `Fraction`
+        self.weight = _one_pair(*weight.as_integer_ratio())
         self.minimum = minimum
         self.arcs = arcs
         self.utility = 0

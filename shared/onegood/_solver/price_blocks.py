@@ -11,6 +11,7 @@ from heapq import heappop, heappush
 from operator import attrgetter, gt, lt
 
 from onegood._solver.claims import (
+    FLOOR,
     NODE_MASK,
     Claim,
     Claimant,
@@ -52,14 +53,21 @@ class Block:
         self.served: list[Mirrored] = []
 
 
+_NO_BLOCK = Block(FLOOR)
+
+
 class PriceBlocks:
     """The blocks in order of price. It leaves the invariants of prices to its caller."""
 
     def __init__(self, agents: dict[int, Claimant]) -> None:
         # The highest price comes first. No block is empty, and no two have the same price.
         self.blocks: list[Block] = []
-        self.block_of: dict[int, Block] = {}
+        self.block_of: list[Block] = []  # by node
         self._agents = agents
+
+    def make_room(self, nodes: int) -> None:
+        """Takes in the nodes that are new, up to so many in all. They are in no block yet."""
+        self.block_of += [_NO_BLOCK] * (nodes - len(self.block_of))
 
     def put(self, nodes: set[int], price: Claim) -> None:
         """Moves nodes to the block at `price`, which is made if there is none."""
@@ -78,10 +86,10 @@ class PriceBlocks:
         """Moves a good or a circuit, which has no claims, to the highest price among `others`."""
         block_of = self.block_of
         block = min(set(map(block_of.__getitem__, others)), key=_PRICE)  # the best sorts first
-        if (old := block_of.get(node)) is not block:
+        if (old := block_of[node]) is not block:
             block_of[node] = block
             block.nodes.add(node)
-            if old:
+            if old is not _NO_BLOCK:
                 self._remove({node}, old)
 
     def split_off(self, nodes: set[int], block: Block) -> Block:
@@ -167,10 +175,11 @@ class PriceBlocks:
     def _move(self, nodes: set[int], block: Block) -> None:
         """Moves nodes into `block`, and removes any block that this leaves empty."""
         block_of = self.block_of
-        for old in set(map(block_of.get, nodes)):
-            if old and old is not block:
+        for old in set(map(block_of.__getitem__, nodes)):
+            if old is not _NO_BLOCK and old is not block:
                 self._remove(nodes, old)
-        block_of.update(dict.fromkeys(nodes, block))
+        for node in nodes:
+            block_of[node] = block
         block.nodes |= nodes
         if agents := list(filter(None, map(self._agents.get, nodes))):
             self.enter_claims(agents, block)

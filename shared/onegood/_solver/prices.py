@@ -66,6 +66,7 @@ class Prices:
         self._state = state
         self._network = network = state.network
         self._blocks = PriceBlocks(state.agents)
+        self._blocks.make_room(len(network))
         network.opened.clear()
         unpriced = set(range(len(network)))
         unreached: Unreached = {}
@@ -102,6 +103,7 @@ class Prices:
 
     def set(self, node: int, price: Claim) -> None:
         """Sets one node's price. The caller answers for the invariants."""
+        self._blocks.make_room(len(self._network))
         self._blocks.put({node}, price)
 
     def enter_claims(self, agent: Claimant) -> None:
@@ -123,6 +125,7 @@ class Prices:
         So the lowest price for its circuit suits the arcs out of it too.
         """
         if opened := self._network.opened:
+            self._blocks.make_room(len(self._network))
             for circuit in set(opened):
                 self.set_lowest(circuit)
             opened.clear()
