@@ -5,6 +5,7 @@ import pstats
 import random
 from contextlib import suppress
 from functools import partial
+from statistics import median
 
 import pytest
 
@@ -12,8 +13,12 @@ import onegood
 from benchmarks.workloads import courses, housing
 from onegood._exchange.network import Adjacency, Network
 from onegood._exchange.search import shortest_path
+from onegood._exchange.short_paths import short_path
 from onegood._live import solver
+from onegood._rules.base import Strength
+from onegood._solver import prices
 from onegood._solver.reviser import Reviser
+from onegood._valuations.approval.arcs import ApprovalArcs
 from tests.library.solver.test_engine import assert_prices_hold, engine_of
 from tests.support.checks import dump
 from tests.support.kinds import KINDS
@@ -149,3 +154,53 @@ def test_a_search_looks_at_few_nodes_where_many_shortest_paths_meet():
         arcs.direct = Counted(arcs.direct)
     assert shortest_path(network, {start}, {end}, None) == [start, nodes[0], nodes[300], end]
     assert len(looks) < 60
+
+
+def test_a_short_path_is_the_one_that_the_search_finds():
+    lengths = set()
+    for seed in range(300):
+        rng, network = random.Random(seed), Network()
+        nodes = rng.sample(network.add_nodes(120), 120)
+        takers, goods = nodes[:80], nodes[80:]
+        for taker in takers:
+            network.link_all(taker, rng.sample(goods, rng.randint(1, 9)))
+            for good in rng.sample(goods, rng.randint(0, 2)):
+                network.link(good, taker)
+        start, is_odd = takers[0], seed % 2 == 0
+        end = goods[0] if is_odd else takers[1]
+        if path := short_path(network, start, end, set(nodes), is_odd):
+            assert path == shortest_path(network, {start}, {end}, None), seed
+            lengths.add(len(path) - 1)
+    assert lengths == {1, 2, 3, 4, 5}
+
+
+def test_few_arrivals_need_a_search(monkeypatch):
+    live, searches = onegood.Instance(courses(2000)), []
+    monkeypatch.setattr(
+        prices, "shortest_path", lambda *ends: searches.append(ends) or shortest_path(*ends)
+    )
+    arrivals = [partial(live.apply, add_copies(f"c{n}")) for n in range(0, 200, 4)]
+    lines = median(map(lines_run, arrivals))
+    assert lines < 800 and len(searches) < 10
+
+
+def test_a_new_good_takes_few_lines_for_each_agent_that_wants_it():
+    live = onegood.Instance(courses(400))
+
+    def lines(agents):
+        good = {"id": f"for {agents}", "copies": 0, "tags": {"slot": "new"}}
+        update = {"type": "add_good", "good": good, "wanted_by": [f"s{n}" for n in range(agents)]}
+        return lines_run(partial(live.apply, update))
+
+    lines(1)  # which builds the validators
+    assert (lines(400) - lines(100)) / 300 < 27
+
+
+def test_loading_compares_few_claims_and_lists_no_agents_wants(monkeypatch):
+    live, compared, is_stronger = onegood.Instance(courses(1000)), [], Strength.__lt__
+    monkeypatch.setattr(Strength, "__lt__", lambda *two: compared.append(1) or is_stronger(*two))
+    monkeypatch.setattr(ApprovalArcs, "names", lambda arcs: pytest.fail("listed"))
+    live._solver.forget_engine()
+    engine = engine_of(live)
+    assert len(compared) < 200
+    assert_prices_hold(engine)
