@@ -15,9 +15,10 @@ from itertools import islice
 from onegood._exchange.network import Network
 from onegood._exchange.search import Path
 
-_MOST_ENDINGS = 4  # of two arcs. All those of one arc cost no more than a level of a search
-_LEAST_TAILS = 10  # with fewer, the goods are too little wanted for an early one of those to fit
-_MOST_TAILS = 1000  # with more, sorting them could take longer than a whole search
+_MOST_ARCS = 5000  # beyond so many, a search may well be quicker, since it takes the cheaper end
+# Endings of two arcs are tried only for a good with this many takers, and only this many of them.
+_LEAST_TAKERS = 10
+_MOST_ENDINGS = 16
 
 
 def short_path(
@@ -28,9 +29,9 @@ def short_path(
     Every path from `start` to `end` must lie in `region`, and have an odd number of arcs just if
     `is_odd`.
     """
-    tails_of = network.backward.direct
-    heads, tails = network.forward.direct[start], tails_of[end]
-    if network.forward.bicliques or region.isdisjoint(heads):
+    forward, tails_of = network.forward, network.backward.direct
+    heads, tails = forward.direct[start], tails_of[end]
+    if forward.bicliques or region.isdisjoint(heads):
         return None
     if not is_odd:
         if between := heads & tails:
@@ -39,27 +40,26 @@ def short_path(
         return [start, end]
     elif arc := _earliest_arc(network, heads, tails):
         return [start, *arc, end]
-    if len(tails) > _MOST_TAILS or (is_odd and len(tails) < _LEAST_TAILS):
+    if (is_odd and len(tails) < _LEAST_TAKERS) or forward.cost(heads) + len(tails) > _MOST_ARCS:
         return None
-    tried: set[int] = set()
+    two_arcs_away = forward.expand(heads, {})
     for ending in islice(_endings(network, end, region, is_odd), _MOST_ENDINGS if is_odd else None):
-        if arc := _earliest_arc(network, heads, untried := tails_of[ending[0]] - tried):
-            return [start, *arc, *ending]
-        tried |= untried
+        if reached := two_arcs_away & tails_of[ending[0]]:
+            return [start, *_earliest_arc(network, heads, reached), *ending]
     return None
 
 
-def _earliest_arc(network: Network, near: set[int], far: set[int]) -> tuple[int, int] | None:
-    """Returns the arc from `near` to the earliest of `far`. It goes through the smaller set."""
+def _earliest_arc(network: Network, near: set[int], far: set[int]) -> Path:
+    """Returns the arc from `near` to the earliest of `far`, or no nodes if there is none."""
     heads_of, tails_of = network.forward.direct, network.backward.direct
     if len(near) < len(far):
         reached: set[int] = set().union(*map(far.intersection, map(heads_of.__getitem__, near)))
     else:
         reached = {node for node in far if not near.isdisjoint(tails_of[node])}
     if not reached:
-        return None
+        return []
     head = min(reached, key=(order := network.order.__getitem__))
-    return min(near & tails_of[head], key=order), head
+    return [min(near & tails_of[head], key=order), head]
 
 
 def _endings(network: Network, end: int, region: set[int], is_odd: bool) -> Iterator[Path]:
