@@ -7,6 +7,8 @@ from numbers import Integral
 from operator import attrgetter
 from typing import Any, Self
 
+from pydantic_core import to_json
+
 from onegood._base.collector import collector_paused
 from onegood._base.errors import InvalidInput
 from onegood._base.json import dumps
@@ -158,7 +160,7 @@ class Instance:
             self._solver = solver
             raise
         self._updates[entry["seq"]] = parsed  # first, so that no entry is ever without it
-        self._log.append(dumps(entry))
+        self._log.append(to_json(entry).decode())  # in half the time of `dumps`
         self._solver = solver
         return Entry.model_validate(entry)
 

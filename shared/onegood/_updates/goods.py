@@ -98,7 +98,7 @@ class AddGood(DirectUpdate):
 
     def _wanters(self) -> Mapping[str, Sequence[Member]]:
         """Returns the members in `wanted_by`, by agent. `None` stands for the whole agent."""
-        if WantingMember not in map(type, self.wanted_by):
+        if WantingMember not in set(map(type, self.wanted_by)):
             return dict.fromkeys(cast(tuple[str, ...], self.wanted_by), (None,))
         wanters: dict[str, list[Member]] = {}
         for agent, member in map(_agent_and_member, self.wanted_by):
