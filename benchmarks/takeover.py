@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 from pathlib import Path
+from statistics import median
 
 import onegood
 from benchmarks.figures import Figure
@@ -21,27 +22,32 @@ def measure(quick: bool) -> list[Figure]:
     figures: list[Figure] = []
     for agents in (5000,) if quick else (40_000, 100_000):
         with tempfile.TemporaryDirectory() as folder:
-            figures += _takeover(Path(folder), agents)
+            figures += _takeover(Path(folder), agents, 1 if quick else 5)
     return figures
 
 
-def _takeover(folder: Path, agents: int) -> Iterator[Figure]:
+def _takeover(folder: Path, agents: int, turns: int) -> Iterator[Figure]:
     """A takeover lasts from sending an update to a service that has just started to its entry."""
     problem, workload = courses(agents), f"courses {agents}"
     arrivals = both_arrivals(problem["goods"], agents)
     with serving(folder, workers=1) as service:
         opening = milliseconds(service.open, "term", problem) / 1000
         service.apply("term", list(islice(arrivals, _EARLIER_UPDATES)))
-    solving = in_new_process(partial(_seconds_to_solve, agents))
-    cpu = defaultdict[str, float](float)
-    with serving(folder, workers=1) as service:
-        with service.process.counting_cpu(cpu):
-            loading = milliseconds(service.apply, "term", next(arrivals)) / 1000
-        memory = service.process.peak_megabytes()["live worker"]
+    loadings, ratios, by_cpu = [], [], []
+    for _ in range(turns):
+        solving = in_new_process(partial(_seconds_to_solve, agents))
+        cpu = defaultdict[str, float](float)
+        with serving(folder, workers=1) as service:
+            with service.process.counting_cpu(cpu):
+                loadings.append(milliseconds(service.apply, "term", next(arrivals)) / 1000)
+            memory = service.process.peak_megabytes()["live worker"]
+        ratios.append(loadings[-1] / solving)
+        by_cpu.append(sum(cpu.values()) / 1000 / solving)
     yield Figure(f"{workload}, from PUT to ready", opening, "s")
-    yield Figure(f"{workload}, a takeover", loading, "s", f"the worker peaks at {memory:.0f} MB")
-    note = f"solving takes {solving:.2f} s; by CPU time {sum(cpu.values()) / 1000 / solving:.2f}"
-    yield Figure(f"{workload}, takeover / solving", loading / solving, "x", note)
+    note = f"the worker peaks at {memory:.0f} MB"
+    yield Figure(f"{workload}, a takeover", median(loadings), "s", note)
+    note = f"{min(ratios):.2f} to {max(ratios):.2f}; by CPU time {median(by_cpu):.2f}"
+    yield Figure(f"{workload}, takeover / solving", median(ratios), "x", note)
 
 
 def _seconds_to_solve(agents: int) -> float:
