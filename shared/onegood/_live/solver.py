@@ -223,7 +223,7 @@ class LiveSolver:
     def _cost_of_undoing(self, engine: Allocator, undo_log: UndoLog, entry: Json) -> int:
         """Returns an estimate, in the units of `Ledger.size`."""
         # Only the plain engine can take back an agent's moves without drawing it again.
-        redrawn = undo_log.agents if type(engine) is Engine else undo_log.touched_agents()
+        redrawn = undo_log.changed_agents() if type(engine) is Engine else undo_log.touched_agents()
         bundles, members = self.ledger.allocation.bundles, self.ledger.allocation.members
         held = sum(len(members.get(agent) or bundles.get(agent, ())) for agent in redrawn)
         return _COST_OF_UNDOING * max(held, len(entry["moves"]))

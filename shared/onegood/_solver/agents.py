@@ -1,10 +1,9 @@
 """How an agent enters the network and leaves it. A new valuation is the one after the other."""
 
-from collections.abc import Callable, Collection
-from operator import attrgetter
+from collections.abc import Callable
 
 from onegood._base.holdings import Holder, Holdings, add_to, bundle_of
-from onegood._exchange.agent_arcs import AgentArcs, Held
+from onegood._exchange.agent_arcs import Held
 from onegood._exchange.goods_index import GoodsIndex
 from onegood._model.agent import Agent
 from onegood._solver.claims import FLOOR, NODE_BITS, Claimant
@@ -14,8 +13,6 @@ from onegood._solver.state import SolverState
 
 # Gives each agent, by its id, a number that sorts as the tie order does.
 Rank = Callable[[str], int]
-
-_NODE = attrgetter("node")
 
 
 class AgentsInNetwork:
@@ -51,13 +48,6 @@ class AgentsInNetwork:
         claimant = self.by_id[agent]
         self._reallocator.undo_log.agents.setdefault(agent, claimant.arcs.node)
         return claimant
-
-    def all_to_change(self, agents: Collection[str]) -> list[AgentArcs]:
-        """Does the same for many agents at once, and returns their arcs."""
-        arcs = [self.by_id[agent].arcs for agent in agents]
-        # An agent that is noted already has the same node, since it has not left in between.
-        self._reallocator.undo_log.agents.update(zip(agents, map(_NODE, arcs), strict=True))
-        return arcs
 
     def add(self, agent: Agent, node: int, old_copies: Held) -> None:
         """Brings an agent in, and makes the allocation optimal again.

@@ -196,13 +196,13 @@ class Engine(Allocator):
 
     def add_good(self, good: Good, wanted_by: Mapping[str, Sequence[Member]]) -> None:
         """Draws the arcs to a new good, and hands out its copies by `Reallocator.add_copies`."""
-        agents, undo_log = self._agents.all_to_change(wanted_by), self._reallocator.undo_log
-        undo_log.arrived = good.id
+        by_id, undo_log = self._agents.by_id, self._reallocator.undo_log
+        undo_log.arrived, undo_log.wanting = good.id, wanted_by.keys()
+        wanting = {}
         for name, members in wanted_by.items():
-            if members[0] and good.id not in self._agents.by_id[name].arcs.names():
-                del undo_log.agents[name]  # so an undo does not draw the whole group again
+            wanting[arcs := by_id[name].arcs] = members
+            if members[0] and good.id not in arcs.names():
                 undo_log.newly_naming.append(name)
-        wanting = dict(zip(agents, wanted_by.values(), strict=True))
         self._goods.add(good, node := self._new_node(), wanting)
         self._reallocator.add_copies(node, good.copies)
 
@@ -281,7 +281,7 @@ class Engine(Allocator):
     def undo(self, undo_log: UndoLog, before: Target) -> bool:
         """Revises back to the old problem, and then gives each holder the very copies it had."""
         self.begin(ignore_progress)
-        agents = undo_log.agents
+        agents = self._nodes((), undo_log.changed_agents())[1] | undo_log.agents
         # Scores and guessed arcs have more than prices to keep, so all who moved are drawn again.
         if self._reallocator.chains or self._network.has_guesses:
             agents = self._nodes((), undo_log.touched_agents())[1] | agents

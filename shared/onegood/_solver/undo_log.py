@@ -1,5 +1,7 @@
 """The record of what one update has done to the engine."""
 
+from collections.abc import Set
+
 from onegood._base.holdings import Holder
 from onegood._base.json import Json
 from onegood._model.moves import Transfers, move_of, moves_of
@@ -14,6 +16,7 @@ class UndoLog:
         # first node that it had.
         self.agents: dict[str, int] = {}
         self.goods: dict[str, int] = {}
+        self.wanting: Set[str] = frozenset()  # the agents that added the new good to their wants
         # Three changes that an undo reverses without drawing any agent again.
         self.reweighted: list[str] = []  # the agents that got another weight
         self.arrived: str | None = None  # the new good
@@ -52,9 +55,13 @@ class UndoLog:
             for name, node in more.items():
                 nodes.setdefault(name, node)
 
+    def changed_agents(self) -> set[str]:
+        """Returns the ids of the agents that an undo must draw again."""
+        return set(self.wanting).difference(self.newly_naming).union(self.agents)
+
     def touched_agents(self) -> set[str]:
         """Returns the ids of the agents that were changed, or that gave or received a copy."""
         holders = (holder for net in self.transfers.values() for holder in net)
         return {holder.agent for holder in holders if holder}.union(
-            self.agents, self.reweighted, self.newly_naming
+            self.agents, self.reweighted, self.wanting
         )

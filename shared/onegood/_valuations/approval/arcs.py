@@ -50,6 +50,7 @@ class ApprovalArcs(CountingArcs):
 
     # There is one of these for each agent, so slots save much memory.
     __slots__ = (
+        "_added",
         "_biclique_takers",
         "_circuits",
         "_held_in",
@@ -77,6 +78,7 @@ class ApprovalArcs(CountingArcs):
         super().__init__(index.network, node, 0 if per_good == 0 else limit)
         self._index = index
         self._named: tuple[str, ...] | set[str] = wants.ids
+        self._added: list[str] | None = None  # ids that are yet to be put among those
         self._per_good = per_good
         self._needs = needs  # by id. These goods are among those that `wants` names
         self._quotas = quotas
@@ -108,7 +110,7 @@ class ApprovalArcs(CountingArcs):
             self._set_slack(self._find_slack(None))
 
     def names(self) -> Collection[str]:
-        return {*self._named, *self._quotas.named} if self._pattern else set(self._named)
+        return {*self._all_named(), *(self._quotas.named if self._pattern else ())}
 
     def take(self, good: int) -> bool:
         """Adds a copy of a good that the own node takes, as `trade` would but more quickly.
@@ -153,10 +155,10 @@ class ApprovalArcs(CountingArcs):
                 self._redraw_filled_group(group)
 
     def limits_on(self, goods: Set[int]) -> NestedLimits:
-        if len(goods) < len(self._named):
+        if len(goods) < len(named := self._all_named()):
             wanted = {good for good in goods if self._names(self._index.goods[good].id)}
         else:
-            wanted = set(self._index.find(self._named)) & goods
+            wanted = set(self._index.find(named)) & goods
         if self._pattern:
             wanted |= self._pattern.biclique_of.keys() & goods
             self._quotas.record_groups(wanted, self._index)
@@ -193,12 +195,10 @@ class ApprovalArcs(CountingArcs):
         if not wanted_by:
             if not self._wants(arrived):
                 return False
-        elif type(named := self._named) is set:
-            named.add(arrived.id)
-        elif len(named) < _FEW_NAMES:
-            self._named = (*named, arrived.id)
+        elif self._added:
+            self._added.append(arrived.id)
         else:
-            self._named = {*named, arrived.id}
+            self._added = [arrived.id]
         if self.is_found_by_arcs and not quotas.may_cross:  # as for nearly every agent
             if quotas.shapes and good not in quotas.groups_of:
                 quotas.record_groups({good}, self._index)
@@ -427,9 +427,19 @@ class ApprovalArcs(CountingArcs):
         return self._names(good.id)
 
     def _names(self, good: str) -> bool:
-        if len(self._named) > _FEW_NAMES and isinstance(self._named, tuple):
-            self._named = set(self._named)
+        if len(named := self._all_named()) > _FEW_NAMES and isinstance(named, tuple):
+            self._named = set(named)
         return good in self._named
+
+    def _all_named(self) -> Collection[str]:
+        """Returns the ids that it names. An arrival only lists its own, which is far quicker."""
+        if self._added:
+            if isinstance(self._named, set):
+                self._named.update(self._added)
+            else:
+                self._named += tuple(self._added)
+            self._added = None
+        return self._named
 
     def _find_slack(self, arriving: Good | None) -> Slack:
         """Returns the slack groups, or raises `InvalidInput` if two groups that bind cross.
@@ -438,7 +448,7 @@ class ApprovalArcs(CountingArcs):
         its id.
         """
         index = self._index
-        outside_bicliques = set(index.find(self._named))
+        outside_bicliques = set(index.find(self._all_named()))
         if self._pattern:
             outside_bicliques = outside_bicliques.difference(self._pattern.biclique_of)
         # Agents with the same question share the answer. `arriving` need not be part of it, since
