@@ -193,7 +193,7 @@ def test_a_new_good_takes_few_lines_for_each_agent_that_wants_it():
         return lines_run(partial(live.apply, update))
 
     lines(1)  # which builds the validators
-    assert (lines(400) - lines(100)) / 300 < 27
+    assert (lines(400) - lines(100)) / 300 < 26
 
 
 def test_loading_compares_few_claims_and_lists_no_agents_wants(monkeypatch):
