@@ -1,4 +1,4 @@
-"""A problem at each default limit, through the real service. Takes an hour, and 16 GB of memory."""
+"""A problem at each default limit, through the real service. Takes an hour, and 10 GB of memory."""
 
 import tempfile
 from collections.abc import Iterator
