@@ -24,7 +24,7 @@ from onegood._internal import InvalidInput, now
 from onegood_store.connection import FORMAT_VERSION, Script
 from onegood_store.errors import Busy, Conflict, NotFound, Unmatched
 from onegood_store.keys import SubjectRef, queue_for
-from onegood_store.pieces import PieceWriter
+from onegood_store.pieces import PieceWriter, as_one_value
 from onegood_store.records import Record
 from onegood_store.submissions import KEY_REUSED, Key, NewProblem, NewUpdates, digest
 from onegood_store.tasks import TaskSender
@@ -86,7 +86,7 @@ class Intake:
         """
         outcome, meta, task_queue, first, stamp = self._script.replicated(
             "append",
-            *updates.texts,
+            *map(as_one_value, updates.texts),
             slug=instance.slug,
             key_digest=updates.key_digest,
             known_digests=updates.known_digests,

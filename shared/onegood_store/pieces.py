@@ -22,16 +22,28 @@ from typing import Any, NamedTuple
 
 import redis
 
+from onegood._internal import OverLimit
 from onegood_store import keys
 from onegood_store.connection import Script, Unavailable
 from onegood_store.outages import HistoryChanged
 
 LONGEST_WHOLE = 256 * 1024  # characters
 
+_LONGEST_VALUE = 2**29  # bytes
 _PIECE = 2**20
 _ENDS = 100  # characters from each end, in a stub
 _FINAL_HASH = re.compile(r'"hash":"([0-9a-f]+)"}$')
 _UNKEPT_SECONDS = 3600  # after which the pieces go, if their writer was killed
+
+
+def as_one_value(text: str) -> str:
+    """Returns an update or a question, which is stored whole, or refuses it if Redis would."""
+    if len(text) > _LONGEST_VALUE:
+        raise OverLimit(
+            f"this takes over {_LONGEST_VALUE} bytes as ASCII JSON, which is the most that Redis "
+            "stores in one piece"
+        )
+    return text
 
 
 class LongText(NamedTuple):

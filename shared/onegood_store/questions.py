@@ -19,6 +19,7 @@ from onegood._internal import InvalidInput, OverLimit, dumps
 from onegood_store.connection import Script
 from onegood_store.errors import Conflict, NotFound, Unanswered
 from onegood_store.keys import SMALL_BYTES, Queue, SubjectRef
+from onegood_store.pieces import as_one_value
 from onegood_store.tasks import TaskSender
 
 Topic = Literal["preview", "explanation", "good", "fairness", "verdict"]
@@ -58,7 +59,7 @@ class Questions:
             "ask",
             # The body may be large, so it goes as a text of its own and is not escaped as JSON.
             dumps({**question._asdict(), "body": ""}),
-            question.body,
+            as_one_value(question.body),
             id=handle.id,
             slug=question.subject.slug if question.subject else "",
             queue=queue,

@@ -5,11 +5,13 @@ import json
 import pytest
 
 import onegood
+from onegood._internal import OverLimit
 from onegood_store import pieces
 from onegood_store.connection import Unavailable, will_not_pass
 from onegood_store.keys import SubjectRef
 from onegood_store.outages import HistoryChanged
 from onegood_store.pieces import LongText, PieceWriter
+from onegood_store.questions import Question
 from tests.store.driving import IN_A_WORKER, TERM, new, send, work
 from tests.support.problems import add_copies, seminar
 
@@ -116,3 +118,12 @@ def test_an_import_keeps_its_pieces_only_if_it_is_published(store):
     store.intake.delete(TERM)
     assert texts_in(store) == 1
     assert store.history.ledger(store.history.record(copy)).head == record.head
+
+
+def test_what_is_stored_whole_is_refused_if_it_is_too_long_for_redis(store, monkeypatch):
+    monkeypatch.setattr(pieces, "_LONGEST_VALUE", 200)
+    with pytest.raises(OverLimit, match="over 200 bytes as ASCII JSON"):
+        send(store, add_copies("algo"), add_copies("é" * 40))
+    assert store.history.record(TERM).accepted == 1
+    with pytest.raises(OverLimit, match="over 200 bytes"):
+        store.questions.ask(Question("explanation", "a" * 201, "request"), "live")
