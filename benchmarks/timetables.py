@@ -6,7 +6,6 @@ The proof is by HiGHS alone, on the plain model below, with one thread. Times ar
 import json
 import math
 import os
-import resource
 import subprocess
 import sys
 import time
@@ -17,7 +16,7 @@ from statistics import median
 
 import onegood
 from benchmarks.figures import Figure, rounded
-from benchmarks.timing import timed
+from benchmarks.timing import peak_megabytes, timed
 from benchmarks.workloads import Json, _Zipf
 from onegood._base.times import simultaneous
 
@@ -175,8 +174,7 @@ def _quality(result: onegood.Result) -> onegood.Quality:
 def _solve_one_size(agents: int) -> None:
     problem = timetables(agents)
     quality, seconds = timed(lambda: _quality(onegood.solve(problem)))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    json.dump([seconds, quality.gap, peak / (1e6 if sys.platform == "darwin" else 1e3)], sys.stdout)
+    json.dump([seconds, quality.gap, peak_megabytes()], sys.stdout)
 
 
 if __name__ == "__main__":
