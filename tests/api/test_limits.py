@@ -34,12 +34,15 @@ MIB = 2**20
 
 @pytest.fixture(scope="module")
 def capped(tmp_path_factory):
-    """With the default limits but for these, and 300 MiB more than it needs to start."""
+    """With the default limits but for these, and little more memory than it needs to start.
+
+    It has room for one largest body, which the allocator may keep, and for its threads' stacks.
+    """
     settings = {"max_pending": 4, "max_listeners": 2, "max_copies": 3 * MANY}
     with serving(tmp_path_factory.mktemp("capped"), "--workers", 1, **settings) as server:
         pid = server.process.pid
         used = 1024 * int(re.search(r"VmData:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1])
-        resource.prlimit(pid, resource.RLIMIT_DATA, (used + 300 * MIB,) * 2)
+        resource.prlimit(pid, resource.RLIMIT_DATA, (used + (256 + 172) * MIB,) * 2)
         yield server
 
 
