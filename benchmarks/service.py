@@ -160,21 +160,28 @@ def taking_turns(folder: Path, quick: bool) -> Iterator[Figure]:
             times: list[float] = []
             holders: list[bool] = []
             while len(times) < turns:  # but for each worker's first, in which it loads the instance
-                if len(holders) > 10 * (turns + 2):
+                if (turn := len(holders)) > 10 * (turns + 2):
                     raise RuntimeError("the workers do not take turns")
-                service.rest()
-                service.open("other", _slow_to_share(1))
-                endless = {"type": "add_copies", "good": "seat", "copies": _MANY}
-                service.call("POST", "instances/other/updates", endless)
-                time.sleep(0.1)
+                _occupy_the_free_worker(service, turn)
                 before = second.output().count('"term"')
                 first = _latencies(service, arrivals, missed)[0]
-                service.call("DELETE", "instances/other")
                 holders.append(second.output().count('"term"') != before)
                 if holders[-1] in holders[:-1] and holders[-1] != holders[-2]:
                     times.append(first)
+            service.call("DELETE", f"instances/endless-{turn}")
     note = f"courses {agents}; it repeats the other's {missed} updates; {tail(times)}"
     yield Figure("first update of a turn, two workers alternating", median(times), "ms", note)
+
+
+def _occupy_the_free_worker(service: Service, turn: int) -> None:
+    """The other is freed only afterwards, so it is not left to chance which of them is occupied."""
+    service.open(name := f"endless-{turn}", _slow_to_share(1))
+    endless = {"type": "add_copies", "good": "seat", "copies": _MANY}
+    service.call("POST", f"instances/{name}/updates", endless)
+    time.sleep(0.2)
+    if turn:
+        service.call("DELETE", f"instances/endless-{turn - 1}")
+    service.open(f"small-{turn}", courses(12))  # which waits until the other is free
 
 
 def many_instances(folder: Path, quick: bool) -> Iterator[Figure]:
