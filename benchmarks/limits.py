@@ -45,11 +45,7 @@ def _run(limit: str, shape: str, size: int) -> Run:
                 service.apply("term", updates)
             with run.step("page"):
                 service.download("instances/term/allocation?limit=1000")
-        with run.serving() as service:
-            with run.step("takeover"):
-                service.apply("term", next(arrivals))
-            with run.step("export"):
-                run.export("term")
+        run.take_over_and_export("term", next(arrivals))
     return run
 
 

@@ -56,9 +56,5 @@ def _run(agents: int, updates: int) -> Run:
             for name, path in reads.items():
                 with run.step(name):
                     service.download(f"instances/term/{path}")
-        with run.serving() as service:
-            with run.step("a takeover"):
-                service.apply("term", next(arrivals))
-            with run.step("an export"):
-                run.export("term")
+        run.take_over_and_export("term", next(arrivals))
     return run

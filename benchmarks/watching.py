@@ -56,10 +56,15 @@ class Run:
         del cpu["client"]
         self.steps[name] = Step(seconds, sum(cpu.values()) / 1000, watching.result())
 
-    def export(self, instance: str) -> None:
+    def take_over_and_export(self, instance: str, update: Json) -> None:
+        """Measures a new service's first update to a stored instance, and then its export."""
         file = self.folder / "export.jsonl"
         command = [*ONEGOOD, "export", instance, "--data-dir", str(self.folder), "-o", str(file)]
-        subprocess.run(command, check=True, capture_output=True)
+        with self.serving() as service:
+            with self.step("a takeover"):
+                service.apply(instance, update)
+            with self.step("an export"):
+                subprocess.run(command, check=True, capture_output=True)
         file.unlink()
 
     def _longest_wait_ms(self, done: threading.Event) -> float:
